@@ -1,0 +1,85 @@
+"""What a backend must offer. This is the only module that loads `sap_fast`, and only on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sap.model.errors import require_choice
+
+if TYPE_CHECKING:
+    from sap.model.evaluator import Evaluator
+    from sap.model.network import Network
+    from sap.model.power_flow import PowerFlow
+    from sap.model.problem import Problem, Switches
+    from sap.model.reliability import Indices
+    from sap.model.solution import LowestSaidi, Solution, Watch
+
+BACKENDS = ("fast", "reference")
+
+
+@dataclass(frozen=True)
+class Backend:
+    """Two implementations of these functions, which tests/agreement holds together."""
+
+    power_flow: Callable[[Network, Sequence[float]], PowerFlow]
+    indices: Callable[[Problem, Switches], Indices]
+    evaluator: Callable[[Problem], Evaluator]
+    lowest_saidi: Callable[[Problem, Watch], LowestSaidi]
+    # Improves a feasible solution in place until it is proven within the gap.
+    solve_exact: Callable[[Problem, Solution, float, Watch], None]
+    # The least ENS for each number of manual switches up to the given one, and the plan for one.
+    least_ens_by_count: Callable[[Problem, int], list[float]]
+    least_ens_plan: Callable[[Problem, int], Switches]
+
+
+def get_backend(name: str) -> Backend:
+    require_choice("backend", name, BACKENDS)
+    return _fast() if name == "fast" else _reference()
+
+
+def _reference() -> Backend:
+    from sap.exact import by_count, solver
+    from sap.memetic.evaluator import ReferenceEvaluator
+    from sap.model import power_flow, reliability
+
+    return Backend(
+        power_flow.power_flow,
+        reliability.indices,
+        ReferenceEvaluator,
+        solver.lowest_saidi,
+        solver.solve_exact,
+        by_count.least_ens_by_count,
+        by_count.least_ens_plan,
+    )
+
+
+def _fast() -> Backend:
+    from sap_fast import by_count, evaluator, power_flow, reliability
+    from sap_fast.exact import solver
+
+    return Backend(
+        power_flow.power_flow,
+        reliability.indices,
+        evaluator.FastEvaluator,
+        solver.lowest_saidi,
+        solver.solve_exact,
+        by_count.least_ens_by_count,
+        by_count.least_ens_plan,
+    )
+
+
+def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
+    """The MILP is a witness apart from both backends, so there is only one."""
+    from sap_fast import milp
+
+    milp.solve_milp(problem, solution, gap, watch)
+
+
+def milp_text(problem: Problem, suffix: str) -> str:
+    """The MILP as the text of an `.lp` or `.mps` file."""
+    from sap_fast import milp_files, milp_model
+
+    model = milp_model.build_model(problem)
+    return milp_files.lp_text(model) if suffix == ".lp" else milp_files.mps_text(model)

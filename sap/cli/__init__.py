@@ -1,0 +1,1 @@
+"""The `sap` command: one module for each subcommand."""

@@ -1,0 +1,65 @@
+"""How commands speak: results to standard output, warnings and progress to standard error."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from sap.model.solution import Progress
+
+FORMAT_VERSION = 1
+PROGRESS_DELAY_S = 1.0
+
+
+def print_json(content: Mapping[str, object]) -> None:
+    print(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[Sequence[str]], headers: Sequence[str] = (), left: int = 1) -> None:
+    """Cells are already text. The first `left` columns are aligned left, the others right."""
+    from tabulate import tabulate
+
+    cells = [list(row) for row in rows]
+    if cells:
+        align = ["left" if column < left else "right" for column in range(len(cells[0]))]
+        style = "simple" if headers else "plain"
+        print(tabulate(cells, headers, style, colalign=align, disable_numparse=True))
+
+
+def print_list(title: str, items: Sequence[str]) -> None:
+    if items:
+        print(f"\n{title}")
+        for item in items:
+            print(textwrap.fill(item, 100, initial_indent="- ", subsequent_indent="  "))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"sap: warning: {warning}", file=sys.stderr)
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """
+    >>> number(117846.257), number(None)
+    ('117,846.26', '-')
+    """
+    return "-" if value is None else f"{value:,.{decimals}f}"
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """A bar that appears on a terminal once a run has taken a second."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(delay=PROGRESS_DELAY_S, leave=False, unit="", miniters=0) as bar:
+
+        def show(activity: str, done: int, total: int | None) -> None:
+            bar.set_description_str(activity, refresh=False)
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show

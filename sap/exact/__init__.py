@@ -1,0 +1,1 @@
+"""The exact method written plainly, and brute force. docs/exact.md explains it."""

@@ -1,0 +1,1 @@
+"""The files that the product reads and writes, over one shared reader of text."""

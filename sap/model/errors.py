@@ -1,0 +1,72 @@
+"""The one family of exceptions that the product raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+FAULTS_SHOWN = 25
+
+
+class SapError(Exception):
+    """Base of every error that is the input's fault and not the program's."""
+
+
+class InputError(SapError):
+    """A file or an argument cannot be used. `faults` holds one message for each cause."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        lines = list(self.faults[:FAULTS_SHOWN])
+        if len(self.faults) > FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class InfeasibleError(SapError):
+    """No plan was found that meets Eqs. (9) and (10). `lowest_saidi` is the best one reached."""
+
+    def __init__(self, message: str, lowest_saidi: float | None = None) -> None:
+        super().__init__(message)
+        self.lowest_saidi = lowest_saidi
+
+
+def located(file: str, line: int, cause: str) -> str:
+    """A message that names the file, and the line if it is known.
+
+    >>> located("grid.csv", 7, "load_kw is negative")
+    'grid.csv, line 7: load_kw is negative'
+    """
+    return f"{file}, line {line}: {cause}" if line else f"{file}: {cause}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that points out a near miss, or nothing.
+
+    >>> suggestion("fuze", ["breaker", "fuse"])
+    "; did you mean 'fuse'?"
+    """
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold()[:80], by_folded, n=1, cutoff=0.7)
+    return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
+
+
+def require_number(name: str, value: object, low: float = 0.0, high: float = 1e15) -> None:
+    """Refuse a setting that is no number, or is outside [low, high]."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        expected = f"from {low:g} to {high:g}" if high < 1e15 else f"of at least {low:g}"
+        raise InputError(f"{name} must be a finite number {expected}, not {value!r}")
+
+
+def require_count(name: str, value: object, low: int = 0) -> None:
+    """Refuse a setting that is no whole number of at least `low`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+
+
+def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    """Refuse a setting that is none of `choices`."""
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

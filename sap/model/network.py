@@ -1,0 +1,155 @@
+"""Section 2.2: a radial network is a forest of nodes, each with the arc that feeds it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sap.model.catalogue import NO_DEVICE, NOT_SWITCHES, PROTECTION
+
+NO_PARENT = -1
+KVA_PER_CUSTOMER = 2.5
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A node together with its feeding arc. A source has no `parent`. None means unknown."""
+
+    name: str
+    parent: str | None = None
+    arc: str = ""
+    kv: float | None = None
+    load_kw: float = 0.0
+    load_kvar: float = 0.0
+    customers: int = 0
+    dg_kw: float = 0.0
+    failure_rate: float | None = None
+    length_km: float | None = None
+    r_ohm: float | None = None
+    x_ohm: float | None = None
+    x: float | None = None
+    y: float | None = None
+    locate_h: float | None = None
+    repair_h: float | None = None
+    # For data that gives only failure rate x t_d and failure rate x t_r, and so no SAIFI.
+    locate_h_per_year: float | None = None
+    repair_h_per_year: float | None = None
+    device: str = NO_DEVICE
+    line: int = field(default=0, compare=False, repr=False)
+
+    @property
+    def trips(self) -> bool:
+        """A fault below is cleared here: by protection on the feeding arc, or by the source."""
+        return self.parent is None or self.device in PROTECTION
+
+    @property
+    def has_switch(self) -> bool:
+        return self.device not in NOT_SWITCHES
+
+    @property
+    def has_yearly_hours(self) -> bool:
+        return self.locate_h_per_year is not None or self.repair_h_per_year is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Tie:
+    """An open arc. It restores nobody, but a switch on it is paid for."""
+
+    arc: str
+    from_node: str
+    to_node: str
+    device: str = NO_DEVICE
+    length_km: float | None = None
+    r_ohm: float | None = None
+    x_ohm: float | None = None
+    line: int = field(default=0, compare=False, repr=False)
+
+    @property
+    def has_switch(self) -> bool:
+        return self.device not in NOT_SWITCHES
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """A validated network, from `sap.load`.
+
+    Nodes stand in depth-first order, and the code refers to a node by its place in that order.
+    So node j is at or below node i exactly when i <= j < end[i].
+    """
+
+    name: str = field(compare=False)
+    nodes: tuple[Node, ...]
+    ties: tuple[Tie, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name}: {len(self.nodes)} nodes, {len(self.ties)} ties>"
+
+    @cached_property
+    def index_of_node(self) -> dict[str, int]:
+        return {node.name: i for i, node in enumerate(self.nodes)}
+
+    @cached_property
+    def index_of_arc(self) -> dict[str, int]:
+        """For each closed arc, the node that it feeds."""
+        return {node.arc: i for i, node in enumerate(self.nodes) if node.parent is not None}
+
+    @cached_property
+    def parent(self) -> list[int]:
+        index = self.index_of_node
+        return [NO_PARENT if node.parent is None else index[node.parent] for node in self.nodes]
+
+    @cached_property
+    def end(self) -> list[int]:
+        """For each node, the place just after the last node below it."""
+        end = list(range(1, len(self.nodes) + 1))
+        for i, parent in zip(reversed(range(len(end))), reversed(self.parent), strict=True):
+            if parent != NO_PARENT and end[i] > end[parent]:
+                end[parent] = end[i]
+        return end
+
+    @cached_property
+    def trip(self) -> list[int]:
+        """For each node, the nearest protection or source at or above it: the head of its zone."""
+        trip: list[int] = []
+        for i, (node, parent) in enumerate(zip(self.nodes, self.parent, strict=True)):
+            trip.append(i if node.trips else trip[parent])
+        return trip
+
+    @cached_property
+    def feeder_heads(self) -> list[int]:
+        """The topmost protection zones that can fail. No fault reaches from one to another."""
+        can_fail = {
+            trip
+            for node, trip in zip(self.nodes, self.trip, strict=True)
+            if node.parent is not None and node.failure_rate != 0
+        }
+        heads: list[int] = []
+        for head in sorted(can_fail):
+            if not heads or head >= self.end[heads[-1]]:
+                heads.append(head)
+        return heads
+
+    @cached_property
+    def feeder(self) -> list[int]:
+        """For each node, the head of its feeder; inside a substation, the head of its zone."""
+        feeder = list(self.trip)
+        for head in self.feeder_heads:
+            feeder[head : self.end[head]] = [head] * (self.end[head] - head)
+        return feeder
+
+    def feeder_name(self, i: int) -> str:
+        head = self.nodes[self.feeder[i]]
+        return f"source {head.name}" if head.parent is None else f"feeder {head.arc}"
+
+
+def estimated_customers(load_kw: float, load_kvar: float) -> int:
+    """Customers of a node that has only a load: one for each 2.5 kVA, halves rounded up.
+
+    >>> estimated_customers(100, 60), estimated_customers(6.25, 0), estimated_customers(0.1, 0)
+    (47, 3, 1)
+    """
+    kva = math.hypot(load_kw, load_kvar)
+    if not 0 < kva < math.inf:
+        return 0
+    return max(1, math.floor(kva / KVA_PER_CUSTOMER + 0.5))

@@ -1,0 +1,70 @@
+"""Section 3, Eqs. (8) to (11): what a plan costs, and what it must respect."""
+
+import math
+from collections.abc import Iterator
+
+from sap.model.catalogue import FORBIDDEN, SwitchType, can_carry
+from sap.model.parameters import Parameters
+from sap.model.problem import Problem, Switches, installed_type
+
+SAIDI_TOLERANCE_H = 1e-9
+
+
+def annual_cost(switch: SwitchType, parameters: Parameters) -> float:
+    """c_sw of Eq. (8): the price as a yearly payment, price x i / (1 - (1 + i)^-n).
+
+    >>> round(annual_cost(SwitchType("C100", 100, 2817), Parameters()), 2)
+    370.36
+    """
+    i, n = parameters.interest_rate, parameters.amortization_years
+    if 1 + i == 1:
+        return switch.price / n
+    return switch.price * i / (1 - math.pow(1 + i, -n))
+
+
+def ens_cost(ens_kwh: float, parameters: Parameters) -> float:
+    """The first term of Eq. (8): c_e x ENS.
+
+    >>> ens_cost(35_200, Parameters())
+    3520.0
+    """
+    return parameters.energy_cost_per_mwh * parameters.load_factor * ens_kwh / 1000
+
+
+def tie_cost(problem: Problem) -> float:
+    """The part of Eq. (8) that no plan changes: the switches on open arcs."""
+    parameters = problem.parameters
+    ties = [installed_type(tie, parameters) for tie in problem.network.ties if tie.has_switch]
+    return math.fsum(annual_cost(switch, parameters) for switch in ties)
+
+
+def switch_cost(problem: Problem, switches: Switches) -> float:
+    """The second term of Eq. (8), ties included."""
+    placed = math.fsum(annual_cost(switch, problem.parameters) for switch in switches.values())
+    return placed + tie_cost(problem)
+
+
+def total_cost(problem: Problem, switches: Switches, ens_kwh: float) -> float:
+    """Eq. (8)."""
+    return ens_cost(ens_kwh, problem.parameters) + switch_cost(problem, switches)
+
+
+def meets_saidi_limit(problem: Problem, saidi: float) -> bool:
+    """Eq. (9)."""
+    return saidi <= problem.saidi_limit + SAIDI_TOLERANCE_H
+
+
+def violations(problem: Problem, switches: Switches, saidi: float) -> Iterator[str]:
+    """Each way in which a plan breaks Eqs. (9) to (11)."""
+    if not meets_saidi_limit(problem, saidi):
+        limit = problem.saidi_limit
+        yield f"Eq. 9: SAIDI {saidi:.6g} h is {saidi - limit:.3g} h over the limit of {limit:.6g} h"
+    for i, switch in sorted(switches.items()):
+        node, current_a = problem.network.nodes[i], problem.current_a[i]
+        if not can_carry(switch, current_a):
+            rating = f"{switch.name} is rated for {switch.capacity_a:g} A"
+            yield f"Eq. 10: arc {node.arc} carries {current_a:.1f} A, but its {rating}"
+        if node.trips:
+            yield f"Eq. 11: arc {node.arc} already holds a {node.device} and can take no switch"
+        if node.device == FORBIDDEN:
+            yield f"Eq. 11: arc {node.arc} is forbidden for switches"

@@ -1,0 +1,54 @@
+"""Tables 8 and 9, and the figures that the paper needs but does not give."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+from sap.model.catalogue import TABLE_9, SwitchType
+from sap.model.errors import InputError, require_number
+
+# A gene is one byte, and also has to name the types of Table 9 that are already installed.
+MAX_SWITCH_TYPES = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """What a study assumes. docs/decisions.md has the evidence for each default."""
+
+    energy_cost_per_mwh: float = 100.0
+    load_factor: float = 1.0
+    interest_rate: float = 0.10
+    amortization_years: float = 15
+    locate_h: float = 0.91
+    repair_h: float = 2.28
+    remote_h: float = 0.0
+    failure_rate_per_km: float = 0.24
+    failure_rate_per_arc: float = 0.028
+    catalogue: tuple[SwitchType, ...] = TABLE_9
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.name != "catalogue":
+                require_number(field.name, getattr(self, field.name))
+        require_number("load_factor", self.load_factor, high=1)
+        require_number("interest_rate (a fraction: 0.1 is 10%)", self.interest_rate, high=1)
+        require_number("amortization_years", self.amortization_years, low=1)
+        object.__setattr__(self, "catalogue", tuple(self.catalogue))
+        if not all(isinstance(switch, SwitchType) for switch in self.catalogue):
+            raise InputError("the catalogue must hold SwitchType objects")
+        if not 1 <= len(self.catalogue) <= MAX_SWITCH_TYPES:
+            raise InputError(f"the catalogue must have 1 to {MAX_SWITCH_TYPES} switch types")
+        names = [switch.name.casefold() for switch in self.catalogue]
+        for switch in self.catalogue:
+            if names.count(switch.name.casefold()) > 1:
+                raise InputError(f"the catalogue names {switch.name!r} twice")
+
+    @cached_property
+    def _known_types(self) -> dict[str, SwitchType]:
+        return {switch.name.casefold(): switch for switch in (*TABLE_9, *self.catalogue)}
+
+    def installed_type(self, name: str) -> SwitchType | None:
+        """The type of an installed switch: the catalogue's, else Table 9's, in any letter case.
+
+        A catalogue says what can be bought. What is already in the field still needs a price.
+        """
+        return self._known_types.get(name.casefold())

@@ -1,0 +1,88 @@
+"""The data of Eqs. (8) to (11): a network, with every figure that was left open filled in."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sap.model.catalogue import SwitchType
+from sap.model.errors import InputError
+from sap.model.network import Network, Node, Tie
+from sap.model.parameters import Parameters
+
+# X of Eq. (8): for each node with a switch on its feeding arc, that switch.
+Switches = Mapping[int, SwitchType]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Each sequence has one entry for each node of the network."""
+
+    network: Network
+    parameters: Parameters
+    failure_rate: Sequence[float]
+    locate_h: Sequence[float]
+    repair_h: Sequence[float]
+    dg_kw: Sequence[float]
+    current_a: Sequence[float | None]
+    saidi_limit: float = math.inf
+    keep_existing: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_dg(self) -> bool:
+        return any(self.dg_kw)
+
+    @property
+    def knows_failure_rates(self) -> bool:
+        return not any(node.has_yearly_hours for node in self.network.nodes)
+
+
+def problem_as_read(network: Network, parameters: Parameters) -> Problem:
+    """The network with its own DG, no SAIDI limit, and no currents yet."""
+    nodes = network.nodes
+    faults = [_fault_data(node, parameters) for node in nodes]
+    return Problem(
+        network,
+        parameters,
+        failure_rate=[rate for rate, _, _ in faults],
+        locate_h=[locate_h for _, locate_h, _ in faults],
+        repair_h=[repair_h for _, _, repair_h in faults],
+        dg_kw=[node.dg_kw for node in nodes],
+        current_a=[None] * len(nodes),
+    )
+
+
+def _fault_data(node: Node, parameters: Parameters) -> tuple[float, float, float]:
+    """The failure rate, t_d and t_r of the arc that feeds a node."""
+    if node.has_yearly_hours:
+        # SAIDI and ENS depend only on the products, so one fault a year stands for them all.
+        return 1.0, node.locate_h_per_year or 0.0, node.repair_h_per_year or 0.0
+    if node.parent is None:
+        rate = 0.0
+    elif node.failure_rate is not None:
+        rate = node.failure_rate
+    elif node.length_km is not None:
+        rate = node.length_km * parameters.failure_rate_per_km
+    else:
+        rate = parameters.failure_rate_per_arc
+    locate_h = parameters.locate_h if node.locate_h is None else node.locate_h
+    repair_h = parameters.repair_h if node.repair_h is None else node.repair_h
+    return rate, locate_h, repair_h
+
+
+def installed_type(holder: Node | Tie, parameters: Parameters) -> SwitchType:
+    """The type of the switch that the network has on a closed or an open arc."""
+    switch = parameters.installed_type(holder.device)
+    if switch is None:
+        raise InputError(f"arc {holder.arc!r} holds {holder.device!r}, which the catalogue lacks")
+    return switch
+
+
+def installed_switches(problem: Problem) -> Switches:
+    """The plan that the network has today."""
+    return {
+        i: installed_type(node, problem.parameters)
+        for i, node in enumerate(problem.network.nodes)
+        if node.has_switch
+    }

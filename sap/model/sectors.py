@@ -1,0 +1,103 @@
+"""Section 2.2: devices cut the network into sectors, whose nodes are always out together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sap.model.network import NO_PARENT
+from sap.model.problem import Problem, Switches
+
+ISLAND_TOLERANCE_KW = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """A node with a device on its feeding arc, and all below it down to the next devices.
+
+    `below`, `below_remote` and `below_trip` are the nodes at or below its own device, the nearest
+    RCS or protection, and the nearest protection.
+    """
+
+    nodes: Sequence[int]
+    load_kw: float
+    load_kvar: float
+    customers: int
+    failure_rate: float
+    dg_kw: float
+    locate_h: float
+    repair_h: float
+    below: range
+    below_remote: range
+    below_trip: range
+
+    @property
+    def head(self) -> int:
+        return self.nodes[0]
+
+
+def active_power(problem: Problem, nodes: Sequence[int]) -> float:
+    """Eq. (1): P_k, in kW."""
+    return sum(problem.network.nodes[i].load_kw for i in nodes)
+
+
+def reactive_power(problem: Problem, nodes: Sequence[int]) -> float:
+    """Eq. (2): Q_k, in kvar."""
+    return sum(problem.network.nodes[i].load_kvar for i in nodes)
+
+
+def customers(problem: Problem, nodes: Sequence[int]) -> int:
+    """Eq. (3): N_k."""
+    return sum(problem.network.nodes[i].customers for i in nodes)
+
+
+def failure_rate(problem: Problem, nodes: Sequence[int]) -> float:
+    """Eq. (7): Lambda_l, in faults a year."""
+    return sum(problem.failure_rate[i] for i in nodes)
+
+
+def mean_time(problem: Problem, nodes: Sequence[int], hours: Sequence[float]) -> float:
+    """t_d or t_r of a sector's average fault, since each arc may have times of its own."""
+    rate = failure_rate(problem, nodes)
+    return sum(problem.failure_rate[i] * hours[i] for i in nodes) / rate if rate else 0.0
+
+
+def can_island(dg_kw: float, load_kw: float) -> bool:
+    """Section 3: a sector runs as an island when it has DG, and enough for its own load.
+
+    >>> can_island(300, 300), can_island(299, 300), can_island(0, 0)
+    (True, False, False)
+    """
+    return dg_kw > 0 and dg_kw >= load_kw - ISLAND_TOLERANCE_KW
+
+
+def find_sectors(problem: Problem, switches: Switches) -> list[Sector]:
+    """Figs. 1 and 2: the sectors that the protection and the given switches make."""
+    network = problem.network
+    head_of: dict[int, int] = {NO_PARENT: NO_PARENT}
+    remote_of: dict[int, int] = {NO_PARENT: NO_PARENT}
+    members: dict[int, list[int]] = defaultdict(list)
+    for i, (node, parent) in enumerate(zip(network.nodes, network.parent, strict=True)):
+        is_remote = node.trips or (i in switches and switches[i].remote)
+        head_of[i] = i if node.trips or i in switches else head_of[parent]
+        remote_of[i] = i if is_remote else remote_of[parent]
+        members[head_of[i]].append(i)
+
+    def below(i: int) -> range:
+        return range(i, network.end[i])
+
+    return [
+        Sector(
+            nodes,
+            load_kw=active_power(problem, nodes),
+            load_kvar=reactive_power(problem, nodes),
+            customers=customers(problem, nodes),
+            failure_rate=failure_rate(problem, nodes),
+            dg_kw=sum(problem.dg_kw[i] for i in nodes),
+            locate_h=mean_time(problem, nodes, problem.locate_h),
+            repair_h=mean_time(problem, nodes, problem.repair_h),
+            below=below(head),
+            below_remote=below(remote_of[head]),
+            below_trip=below(network.trip[head]),
+        )
+        for head, nodes in members.items()
+    ]

@@ -1,0 +1,1 @@
+"""The exact method on arrays. docs/exact.md explains it."""
