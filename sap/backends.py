@@ -41,7 +41,7 @@ def get_backend(name: str) -> Backend:
 
 def _reference() -> Backend:
     from sap.exact import by_count, solver
-    from sap.memetic.evaluator import ReferenceEvaluator
+    from sap.memetic.reference_evaluator import ReferenceEvaluator
     from sap.model import power_flow, reliability
 
     return Backend(

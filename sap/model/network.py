@@ -8,6 +8,7 @@ from sap.model.catalogue import NO_DEVICE, NOT_SWITCHES, PROTECTION
 
 NO_PARENT = -1
 KVA_PER_CUSTOMER = 2.5
+CUSTOMERS_ESTIMATED = f"Customers are estimated from the load, one for each {KVA_PER_CUSTOMER} kVA."
 
 
 @dataclass(frozen=True, slots=True)

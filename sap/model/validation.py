@@ -1,4 +1,4 @@
-"""The one way to make a Network: check nodes and ties, report every fault, and put them in order."""
+"""The one way to make a Network: check nodes and ties, report every fault, and order them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

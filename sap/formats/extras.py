@@ -1,0 +1,13 @@
+"""The optional dependencies, and the one line that says how to get each."""
+
+from importlib.util import find_spec
+
+from sap.model.errors import InputError
+
+PACKAGE_OF_EXTRA = {"plot": "matplotlib", "excel": "openpyxl", "cluster": "distributed"}
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    package = PACKAGE_OF_EXTRA[extra]
+    if find_spec(package) is None:
+        raise InputError(f"{purpose} needs the `{extra}` extra: pip install {package}")

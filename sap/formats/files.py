@@ -1,0 +1,121 @@
+"""Bytes in and out: size limits, encodings, line ends, and writes that never leave half a file."""
+
+import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sap.model.errors import InputError, located
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**30
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+ACCENT_IN_UTF_8 = re.compile(rb"\xc3[\x80-\x8f\x93-\xbf]")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, so the read is bounded too.
+            data = b"" if size > MAX_FILE_BYTES else file.read((size or MAX_FILE_BYTES) + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {_reason(error)}") from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is over the limit of {MAX_FILE_BYTES:,} bytes")
+    return data
+
+
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def decode(data: bytes, file: str) -> str:
+    """The text of a file in any encoding that people save, with every line end as a newline.
+
+    >>> decode("São\\r\\nJosé".encode("cp1252"), "a.csv")
+    'São\\nJosé'
+    """
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"not valid {encoding}, or in mixed encodings; save it again as UTF-8"
+        raise InputError(located(file, line, cause)) from None
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(located(file, line, "holds a zero byte, so it is no text file"))
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    if start[0::2].count(0) > len(start) / 4:
+        return "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "utf-8" if ACCENT_IN_UTF_8.search(data) else "cp1252"
+    return "utf-8"
+
+
+def suffix_of(path: FilePath) -> str:
+    return Path(path).suffix.lower()
+
+
+def require_output(path: FilePath, suffixes: tuple[str, ...]) -> None:
+    """Refuse a bad output path before the work is done, not after."""
+    if suffix_of(path) not in suffixes:
+        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
+    if not os.path.isdir(Path(path).parent):
+        raise InputError(f"{path}: cannot be written: the folder does not exist")
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot be written: it is a folder")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` only once it is complete."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{os.getpid()}.{target.name}")
+    try:
+        yield draft
+        with open(draft, "rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode("utf-8"))
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

@@ -1,0 +1,73 @@
+"""From a path, a name or a live pandapower net to the reader that understands it."""
+
+import gc
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from sap.formats.arc_table import read_arc_table
+from sap.formats.brazil import read_brazil
+from sap.formats.files import suffix_of
+from sap.formats.instances import SHIPPED, find_instance, public_networks
+from sap.formats.matpower import read_matpower
+from sap.formats.pandapower import convert_pandapower, read_pandapower
+from sap.formats.reds import read_reds
+from sap.formats.switch import read_switch
+from sap.model.errors import InputError, suggestion
+from sap.model.network import Network
+from sap.model.parameters import Parameters
+
+READERS: dict[str, Callable[[Path, Parameters], Network]] = {
+    ".csv": read_arc_table,
+    ".tsv": read_arc_table,
+    ".txt": read_arc_table,
+    ".xlsx": read_arc_table,
+    ".dat": read_brazil,
+    ".pos": lambda path, _: read_reds(path),
+    ".switch": lambda path, _: read_switch(path),
+    ".json": lambda path, _: read_pandapower(path),
+    ".m": lambda path, _: read_matpower(path),
+}
+
+
+def load_network(source: object, parameters: Parameters) -> Network:
+    if isinstance(source, Mapping) and "bus" in source:
+        return convert_pandapower(source)
+    if not isinstance(source, str | os.PathLike):
+        expected = "a path, a name or a pandapower net"
+        raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
+    path = _locate(source if isinstance(source, str) else Path(source))
+    reader = read_brazil if path.is_dir() else READERS.get(suffix_of(path))
+    if reader is None:
+        raise InputError(f"{path}: unknown format; a network's name ends in {', '.join(READERS)}")
+    with _collector_paused():
+        return reader(path, parameters)
+
+
+def _locate(source: str | Path) -> Path:
+    # A folder of results called `town` must not hide the network of that name.
+    is_network = os.path.isfile(source) or (
+        os.path.isdir(source) and any(Path(source).glob("*.[dD][aA][tT]"))
+    )
+    if is_network:
+        return Path(source)
+    if isinstance(source, str) and (found := find_instance(source)):
+        return found
+    if os.path.exists(source):
+        return Path(source)
+    names = [*SHIPPED, *(network.name for network in public_networks())]
+    hint = suggestion(str(source), names)
+    raise InputError(f"{source}: no such file, and no name that `sap instances` lists{hint}")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; searching them doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

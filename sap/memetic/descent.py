@@ -1,0 +1,125 @@
+"""Beyond the paper: a local search that repeats the best moves until none improves.
+
+A move that saves money usually costs SAIDI, so a plan at the limit has hardly any feasible move.
+The descent therefore puts a price on SAIDI, follows cost + price x SAIDI downhill, and looks for
+the price at which that ends just feasible. Then it spends what is left of the limit.
+Feeders do not affect each other, so one batch of changes gives a move for each of them.
+"""
+
+import math
+from collections import defaultdict
+from itertools import zip_longest
+
+from sap.memetic.population import Individual, individual, is_fitter
+from sap.model.chromosome import Chromosome
+from sap.model.evaluator import Evaluator
+from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
+from sap.model.solution import COST_TOLERANCE, Watch
+
+PRICE_STEP = 1.3
+MAX_PRICES = 12
+PRICE_PRECISION = 1.03
+
+
+class Descent:
+    """Remembers the last good price, and the individuals that it has already finished."""
+
+    def __init__(self, evaluator: Evaluator, watch: Watch) -> None:
+        self._evaluator, self._watch = evaluator, watch
+        self._price: float | None = None
+        self._finished: set[bytes] = set()
+
+    def __call__(self, start: Individual) -> Individual:
+        if bytes(start.chromosome) in self._finished:
+            return start
+        best = self._downhill(self._cheapest_by_price(start), 0.0, self._limit)
+        self._finished.add(bytes(best.chromosome))
+        return best
+
+    @property
+    def _limit(self) -> float:
+        return self._evaluator.problem.saidi_limit + SAIDI_TOLERANCE_H / 2
+
+    def _cheapest_by_price(self, start: Individual) -> Individual:
+        too_low, high_enough, step = 0.0, math.inf, PRICE_STEP
+        price = self._price or start.cost / (start.saidi or 1) / 4 or 1.0
+        best = current = start
+        for _ in range(MAX_PRICES):
+            current = self._downhill(current, price, math.inf)
+            if meets_saidi_limit(self._evaluator.problem, current.saidi):
+                high_enough = self._price = price
+                best = current if is_fitter(current, best) else best
+            else:
+                too_low = price
+            if high_enough < too_low * PRICE_PRECISION:
+                break
+            if too_low and high_enough < math.inf:
+                price = math.sqrt(too_low * high_enough)
+            else:
+                price, step = price * step if too_low else price / step, step * PRICE_STEP
+        return best
+
+    def _downhill(self, start: Individual, price: float, limit: float) -> Individual:
+        tolerance = COST_TOLERANCE * (start.cost + price * start.saidi)
+        walk = Walk(self._evaluator, start, price, limit, tolerance)
+        while walk.change_genes() or walk.move_switches():
+            self._watch.check()
+        return individual(self._evaluator, walk.chromosome)
+
+
+class Walk:
+    """One chromosome on its way downhill at a fixed price, with SAIDI kept under `limit`."""
+
+    def __init__(
+        self, evaluator: Evaluator, start: Individual, price: float, limit: float, tolerance: float
+    ) -> None:
+        self.chromosome: Chromosome = start.chromosome.copy()
+        self._evaluator, self._price, self._tolerance = evaluator, price, tolerance
+        self._slack = limit - start.saidi
+        self._feeders = set(evaluator.genes.feeder)
+
+    def change_genes(self) -> bool:
+        """In each feeder, make the best insertion, removal or change of type."""
+        allowance = dict.fromkeys(self._feeders, self._slack)
+        changes = self._evaluator.changes(self.chromosome)
+        improved = False
+        for change in changes.best(self._price, allowance, self._tolerance):
+            if self._accepts(change.value(self._price), change.saidi):
+                self.chromosome[change.gene], improved = change.allele, True
+        return improved
+
+    def move_switches(self) -> bool:
+        """Lift each switch in turn, and put it back unless another change does better."""
+        genes = self._evaluator.genes
+        in_feeder = defaultdict(list)
+        for gene in genes.occupied(self.chromosome):
+            if not genes.required[gene]:
+                in_feeder[genes.feeder[gene]].append(gene)
+        improved = False
+        for one_of_each in zip_longest(*in_feeder.values()):
+            improved |= self._move([gene for gene in one_of_each if gene is not None])
+        return improved
+
+    def _move(self, lifted: list[int]) -> bool:
+        feeder_of = self._evaluator.genes.feeder
+        without = self.chromosome.copy()
+        for gene in lifted:
+            without[gene] = 0
+        changes = self._evaluator.changes(without)
+        undo = {feeder_of[gene]: changes.of(gene, self.chromosome[gene]) for gene in lifted}
+        allowance = {feeder: self._slack + back.saidi for feeder, back in undo.items()}
+        improved = False
+        for change in changes.best(self._price, allowance, self._tolerance):
+            back = undo[feeder_of[change.gene]]
+            gain = change.value(self._price) - back.value(self._price)
+            if self._accepts(gain, change.saidi - back.saidi):
+                self.chromosome[back.gene] = 0
+                self.chromosome[change.gene], improved = change.allele, True
+        return improved
+
+    def _accepts(self, value: float, saidi: float) -> bool:
+        """If so, the move's SAIDI is taken from the slack."""
+        if value < -self._tolerance and saidi <= self._slack:
+            self._slack -= saidi
+            return True
+        return False

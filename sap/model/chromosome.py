@@ -1,0 +1,83 @@
+"""Section 4.1 and Fig. 4: a plan as one gene for each candidate arc."""
+
+from collections import defaultdict
+from functools import cached_property
+from itertools import compress
+
+from sap.model.candidates import candidates
+from sap.model.catalogue import SwitchType
+from sap.model.network import NO_PARENT
+from sap.model.objective import annual_cost
+from sap.model.problem import Problem, Switches
+
+# Each gene's allele is 0 for no switch, else the switch's place in the catalogue, from 1.
+Chromosome = bytearray
+
+
+class Genes:
+    """What each gene stands for and may hold.
+
+    `manual` and `remote` are each gene's cheapest adequate allele of that kind, or 0.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._network = problem.network
+        options = candidates(problem)
+        distinct = dict.fromkeys(options.values())
+        in_use = (switch for arc in distinct for switch in arc.types)
+        self.types = tuple(dict.fromkeys((*problem.parameters.catalogue, *in_use)))
+        self._allele: dict[SwitchType | None, int] = {None: 0}
+        self._allele |= {switch: place for place, switch in enumerate(self.types, start=1)}
+        alleles = {arc: tuple(self._allele[switch] for switch in arc.types) for arc in distinct}
+        manual = {arc: self._allele[arc.manual] for arc in distinct}
+        remote = {arc: self._allele[arc.remote] for arc in distinct}
+
+        self.node = list(options)
+        self.feeder = [problem.network.feeder[i] for i in options]
+        self.required = [arc.required for arc in options.values()]
+        self.adequate = [alleles[arc] for arc in options.values()]
+        self.manual = bytes(manual[arc] for arc in options.values())
+        self.remote = bytes(remote[arc] for arc in options.values())
+        self.is_remote = [False, *(switch.remote for switch in self.types)]
+        self.cost = [0.0, *(annual_cost(switch, problem.parameters) for switch in self.types)]
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    def fewest_switches(self) -> Chromosome:
+        """No switch, but for those that must be kept."""
+        return Chromosome(
+            alleles[0] if required else 0
+            for alleles, required in zip(self.adequate, self.required, strict=True)
+        )
+
+    def occupied(self, chromosome: Chromosome) -> list[int]:
+        return list(compress(range(len(self)), chromosome))
+
+    def decode(self, chromosome: Chromosome) -> Switches:
+        return {self.node[g]: self.types[chromosome[g] - 1] for g in self.occupied(chromosome)}
+
+    def encode(self, switches: Switches) -> Chromosome:
+        return Chromosome(self._allele[switches.get(i)] for i in self.node)
+
+    def neighbours(self, gene: int, distance: int) -> list[int]:
+        """The genes whose arcs are at most `distance` arcs away; arcs that meet are 1 apart."""
+        parent = self._network.parent
+        arcs = frontier = {self.node[gene]}
+        while frontier and distance:
+            ends = {end for arc in frontier for end in (arc, parent[arc])}
+            meeting = {arc for end in ends for arc in (end, *self._children[end])}
+            frontier = {arc for arc in meeting - arcs if parent[arc] != NO_PARENT}
+            arcs, distance = arcs | frontier, distance - 1
+        return sorted({self._gene_of[arc] for arc in arcs if arc in self._gene_of} - {gene})
+
+    @cached_property
+    def _gene_of(self) -> dict[int, int]:
+        return {i: gene for gene, i in enumerate(self.node)}
+
+    @cached_property
+    def _children(self) -> dict[int, list[int]]:
+        children = defaultdict(list)
+        for i, parent in enumerate(self._network.parent):
+            children[parent].append(i)
+        return children

@@ -1,0 +1,50 @@
+"""The array types, and a few idioms on runs of consecutive elements."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+Values = TypeVar("Values", bound=NDArray[Any])
+
+
+def prefix_sums(values: Values) -> Values:
+    """Along the last axis and from 0, so that elements i to j - 1 sum to [j] - [i].
+
+    >>> prefix_sums(np.array([2, 3, 4])).tolist()
+    [0, 2, 5, 9]
+    """
+    sums = np.zeros_like(values, shape=(*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """All the ranges joined, and for each element the range that it came from.
+
+    >>> [part.tolist() for part in spans(np.array([4, 0]), np.array([6, 1]))]
+    [[4, 5, 0], [0, 0, 1]]
+    """
+    lengths = stops - starts
+    owner = np.repeat(np.arange(len(starts)), lengths)
+    return np.arange(len(owner)) + (stops - np.cumsum(lengths))[owner], owner
+
+
+def run_starts(keys: NDArray[Any]) -> Ints:
+    """Where each run of equal keys begins.
+
+    >>> run_starts(np.array([7, 7, 2, 5, 5])).tolist()
+    [0, 2, 3]
+    """
+    is_start = np.ones(len(keys), dtype=bool)
+    is_start[1:] = keys[1:] != keys[:-1]
+    return np.flatnonzero(is_start)
+
+
+def totals(group: Ints, values: Floats, groups: int) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(group, values, groups).astype(np.float64, copy=False)

@@ -1,0 +1,152 @@
+"""The evaluator of the fast backend. A chromosome's bytes are read in place."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sap.model.chromosome import Chromosome, Genes
+from sap.model.evaluator import Change, Score
+from sap.model.objective import ens_cost, tie_cost
+from sap.model.problem import Problem
+from sap_fast.arrays import Bools, Floats, Ints, run_starts, spans, totals
+from sap_fast.deltas import effect_of_device, effect_of_remote
+from sap_fast.network import CUSTOMERS, LOAD, NetworkArrays
+from sap_fast.sectors import Sectors
+
+# What an arc holds, as far as restoration goes.
+NONE, MANUAL, REMOTE = 0, 1, 2
+
+
+class FastEvaluator:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.genes = problem, Genes(problem)
+        self.arrays = NetworkArrays(problem)
+        genes = self.genes
+        self.node = np.array(genes.node, dtype=np.intp)
+        self.feeder = np.array(genes.feeder, dtype=np.intp)
+        self.cost_per_kwh = ens_cost(1.0, problem.parameters)
+        self.cost_of_allele = np.array(genes.cost)
+        self.kind_of_allele = np.array([NONE, *(MANUAL + each for each in genes.is_remote[1:])])
+        # For each kind and gene: the cheapest allele, and its cost or infinity if there is none.
+        self.cheapest = np.array([bytearray(len(genes)), *map(bytearray, (genes.manual, genes.remote))])
+        allowed = self.cheapest > 0
+        allowed[NONE] = ~np.array(genes.required, dtype=bool)
+        self.cheapest_cost = np.where(allowed, self.cost_of_allele[self.cheapest], np.inf)
+        self.by_feeder = np.argsort(self.feeder, kind="stable")
+        self._can_fail = np.isin(self.feeder, problem.network.feeder_heads)
+        self._tie_cost = tie_cost(problem)
+
+    def devices(self, chromosome: Chromosome) -> tuple[Bools, Bools, float]:
+        """Which nodes head a sector, which of those are remote, and what the switches cost."""
+        alleles = np.frombuffer(chromosome, dtype=np.uint8)
+        genes = np.flatnonzero(alleles > 0)
+        nodes, placed = self.node[genes], alleles[genes].astype(np.intp)
+        has_device, is_remote = self.arrays.trips.copy(), self.arrays.trips.copy()
+        has_device[nodes] = True
+        is_remote[nodes] = self.kind_of_allele[placed] == REMOTE
+        return has_device, is_remote, float(self.cost_of_allele[placed].sum())
+
+    def score(self, chromosome: Chromosome) -> Score:
+        has_device, is_remote, switch_cost = self.devices(chromosome)
+        sectors = Sectors(self.arrays, np.flatnonzero(has_device))
+        remote = Sectors(self.arrays, np.flatnonzero(is_remote))
+        repairing, locating = self._hours(sectors, remote)
+        hours = self.arrays.fixed_hours + repairing.sum(axis=1) + locating.sum(axis=1)
+        ens_kwh, customer_hours = hours.tolist()
+        cost = self.cost_per_kwh * ens_kwh + switch_cost + self._tie_cost
+        return Score(cost, customer_hours / self.arrays.customers)
+
+    def _hours(self, sectors: Sectors, remote: Sectors) -> tuple[Floats, Floats]:
+        """The weighted hours that the faults of each sector, and of each remote section, cause."""
+        return (
+            sectors.sums(self.arrays.repairing_below) * sectors.waiting_for_repair(),
+            remote.sums(self.arrays.locating_below) * remote.weight_below,
+        )
+
+    def saidi_along(
+        self, chromosome: Chromosome, insertions: Sequence[tuple[int, int]]
+    ) -> list[float]:
+        """An insertion changes only its feeder, so one copy of that feeder stands for each step."""
+        genes, alleles = np.array(insertions, dtype=np.intp).reshape(-1, 2).T
+        has_device, is_remote, _ = self.devices(chromosome)
+        steps, nodes = np.arange(len(genes)), self.node[genes]
+        has_device[nodes], is_remote[nodes] = True, self.kind_of_allele[alleles] == REMOTE
+        heads = np.flatnonzero(has_device)
+        arrives = np.full(len(heads), -1)
+        arrives[np.searchsorted(heads, nodes)] = steps
+
+        steps = steps[self._can_fail[genes]]
+        feeders = self.feeder[genes[steps]]
+        untouched = np.unique(feeders)
+        feeders = np.concatenate([untouched, feeders])
+        steps = np.concatenate([np.full(len(untouched), -1), steps])
+        order = np.argsort(feeders, kind="stable")
+        feeders, steps = feeders[order], steps[order]
+
+        places, copy = spans(*np.searchsorted(heads, [feeders, self.arrays.tour.end[feeders]]))
+        present = arrives[places] <= steps[copy]
+        hours = self._customer_hours(heads[places[present]], copy[present], is_remote, len(steps))
+        change = np.zeros(len(genes))
+        after = np.flatnonzero(steps >= 0)
+        change[steps[after]] = hours[after] - hours[after - 1]
+        saidis: list[float] = (
+            self.score(chromosome).saidi + np.cumsum(change) / self.arrays.customers
+        ).tolist()
+        return saidis
+
+    def _customer_hours(self, heads: Ints, copy: Ints, is_remote: Bools, copies: int) -> Floats:
+        shift, remote = copy * len(is_remote), is_remote[heads]
+        repairing, locating = self._hours(
+            Sectors(self.arrays, heads, shift), Sectors(self.arrays, heads[remote], shift[remote])
+        )
+        located = totals(copy[remote], locating[CUSTOMERS], copies)
+        return totals(copy, repairing[CUSTOMERS], copies) + located
+
+    def changes(self, chromosome: Chromosome) -> "FastChanges":
+        return FastChanges(self, chromosome)
+
+
+class FastChanges:
+    """`saidi`, `ens_kwh` and `cost` have a row for each kind and a column for each gene."""
+
+    def __init__(self, evaluator: FastEvaluator, chromosome: Chromosome) -> None:
+        self._evaluator, arrays = evaluator, evaluator.arrays
+        self._alleles = np.frombuffer(chromosome, dtype=np.uint8).astype(np.intp)
+        has_device, is_remote, _ = evaluator.devices(chromosome)
+        device = effect_of_device(arrays, has_device, evaluator.node)
+        remote = effect_of_remote(arrays, is_remote, evaluator.node)
+        hours = np.empty((3, *device.shape))
+        hours[MANUAL] = device * ~has_device[evaluator.node] - remote * is_remote[evaluator.node]
+        hours[NONE] = hours[MANUAL] - device
+        hours[REMOTE] = hours[MANUAL] + remote
+        self.saidi = hours[:, CUSTOMERS] / arrays.customers
+        self.ens_kwh = hours[:, LOAD]
+        self.cost = evaluator.cost_per_kwh * self.ens_kwh + evaluator.cheapest_cost
+        self.cost -= evaluator.cost_of_allele[self._alleles]
+
+    def of(self, gene: int, allele: int) -> Change:
+        evaluator = self._evaluator
+        kind, cost = evaluator.kind_of_allele.item(allele), evaluator.genes.cost
+        ens_kwh = self.ens_kwh.item(kind, gene)
+        total = cost[allele] - cost[self._alleles.item(gene)] + evaluator.cost_per_kwh * ens_kwh
+        return Change(gene, allele, total, self.saidi.item(kind, gene), ens_kwh)
+
+    def best(
+        self, saidi_price: float, allowance: Mapping[int, float], tolerance: float
+    ) -> list[Change]:
+        evaluator = self._evaluator
+        allowed_rise = np.full(len(evaluator.arrays.tour), -np.inf)
+        allowed_rise[list(allowance)] = list(allowance.values())
+        barred = self.saidi > allowed_rise[evaluator.feeder]
+        barred |= evaluator.cheapest == self._alleles
+        value = np.where(barred, np.inf, self.cost + saidi_price * self.saidi)
+
+        least = value.min(axis=0)[evaluator.by_feeder]
+        starts = run_starts(evaluator.feeder[evaluator.by_feeder])
+        lengths = np.diff(starts, append=len(least))
+        threshold = np.repeat(np.minimum.reduceat(least, starts) + tolerance, lengths)
+        near = np.flatnonzero((least <= threshold) & (least < np.inf))
+        near = near[run_starts(evaluator.feeder[evaluator.by_feeder[near]])]
+        genes = evaluator.by_feeder[near]
+        kinds = (value[:, genes] <= threshold[near]).argmax(axis=0)
+        return list(map(self.of, genes.tolist(), evaluator.cheapest[kinds, genes].tolist()))

@@ -1,0 +1,1 @@
+least_ens_by_count=least_ens_plan=lowest_saidi=solve_exact=None

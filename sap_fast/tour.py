@@ -1,0 +1,72 @@
+"""The Euler tour of a forest: in depth-first order, the subtree of i is the range i to end[i].
+
+A sum over a subtree is then the difference of two prefix sums, and a sum over the path to the
+root is one prefix sum of values that enter at i and leave at end[i].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints, Values, prefix_sums, totals
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    """`parent` is -1 at a root."""
+
+    parent: Ints
+    end: Ints
+
+    def __len__(self) -> int:
+        return len(self.end)
+
+    def subtree_sums(self, values: Values) -> Values:
+        """Along the last axis: each node's value plus all those below it."""
+        sums = prefix_sums(values)
+        below: Values = sums.take(self.end, axis=-1) - sums[..., :-1]
+        return below
+
+    def path_sums(self, values: Floats) -> Floats:
+        """Each node's value plus all those above it."""
+        return np.cumsum(values - totals(self.end, values, len(self) + 1)[:-1])
+
+    def own_share(self, subtree_sums: Floats) -> Floats:
+        """The inverse of `subtree_sums`: what is left when the children's are taken away."""
+        return subtree_sums - totals(self.parent + 1, subtree_sums, len(self) + 1)[1:]
+
+    def among(self, kept: Ints) -> "Tour":
+        """The tour of some of the nodes, each hanging from the nearest kept one above it."""
+        return nested(kept, self.end[kept])
+
+    def nearest(self, kept: Ints, among: "Tour") -> Ints:
+        """For each node, the place in `kept` of the nearest kept node at or above it, or -1."""
+        steps = np.zeros(len(self))
+        steps[kept] = np.arange(len(kept)) - among.parent
+        return self.path_sums(steps).astype(np.intp) - 1
+
+    def nearest_marked(self, marked: Bools) -> Ints:
+        """For each node, the nearest marked node at or above it. Every root must be marked."""
+        kept = np.flatnonzero(marked)
+        return kept[self.nearest(kept, self.among(kept))]
+
+
+def nested(starts: Ints, ends: Ints) -> Tour:
+    """The forest of ranges that are nested or apart, given in the order of their starts.
+
+    >>> nested(np.array([0, 2, 3, 7]), np.array([9, 5, 4, 9])).parent.tolist()
+    [-1, 0, 1, 0]
+    """
+    count = len(starts)
+    places = np.arange(count)
+    end = np.searchsorted(starts, ends)
+    depth = places - np.cumsum(np.bincount(end, minlength=count + 1)[:-1])
+    # Level by level, siblings stand together, and the first of them directly follows its parent
+    # in the tour. A narrow type makes the sort a radix sort.
+    by_level = np.argsort(depth.astype(np.min_scalar_type(count)), kind="stable")
+    is_first_child = np.zeros(count, dtype=bool)
+    is_first_child[1:] = depth[1:] > depth[:-1]
+    first_sibling = np.maximum.accumulate(places * is_first_child[by_level])
+    parent = np.empty(count, dtype=np.intp)
+    parent[by_level] = by_level[first_sibling] - 1
+    return Tour(parent, end)
