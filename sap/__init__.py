@@ -3,4 +3,59 @@
 Only the names in `__all__` are public. docs/python.md describes them.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sap.api import evaluate, load, solve
+    from sap.memetic.settings import MemeticSettings
+    from sap.model.catalogue import SwitchType
+    from sap.model.errors import InfeasibleError, InputError, SapError
+    from sap.model.network import Network
+    from sap.model.parameters import Parameters
+    from sap.results import Evaluation, Result
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "Evaluation",
+    "InfeasibleError",
+    "InputError",
+    "MemeticSettings",
+    "Network",
+    "Parameters",
+    "Result",
+    "SapError",
+    "SwitchType",
+    "evaluate",
+    "load",
+    "solve",
+]
+
+# Imported on first use, so that `sap --help` and the model alone start at once.
+_MODULE_OF = {
+    "Evaluation": "results",
+    "InfeasibleError": "model.errors",
+    "InputError": "model.errors",
+    "MemeticSettings": "memetic.settings",
+    "Network": "model.network",
+    "Parameters": "model.parameters",
+    "Result": "results",
+    "SapError": "model.errors",
+    "SwitchType": "model.catalogue",
+    "evaluate": "api",
+    "load": "api",
+    "solve": "api",
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'sap' has no attribute {name!r}")
+        return getattr(import_module(f"sap.{_MODULE_OF[name]}"), name)

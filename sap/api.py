@@ -10,7 +10,7 @@ from sap.formats.plan import read_plan, switches_of
 from sap.memetic.algorithm import memetic_algorithm
 from sap.memetic.settings import MemeticSettings
 from sap.model.candidates import fully_switched
-from sap.model.errors import InputError, require_choice, require_count, require_number
+from sap.model.errors import require_choice, require_count, require_number
 from sap.model.network import Network
 from sap.model.objective import meets_saidi_limit, total_cost
 from sap.model.parameters import Parameters
@@ -133,11 +133,8 @@ def solve_problem(
     require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
     require_number("time_limit", watch.time_limit or 0)
     require_count("seed", seed)
-    if method == "milp" and problem.has_dg:
-        raise InputError(
-            "the MILP does not model islands, so it cannot take a network with DG;"
-            " use the exact method"
-        )
+    if method == "milp":
+        problem.refuse_dg("the MILP")
     solution = _feasible_start(problem, backend, watch)
     with watch.until_stopped(solution.notes):
         if method == "exact":

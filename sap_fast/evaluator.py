@@ -28,13 +28,23 @@ class FastEvaluator:
         self.cost_of_allele = np.array(genes.cost)
         self.kind_of_allele = np.array([NONE, *(MANUAL + each for each in genes.is_remote[1:])])
         # For each kind and gene: the cheapest allele, and its cost or infinity if there is none.
-        self.cheapest = np.array([bytearray(len(genes)), *map(bytearray, (genes.manual, genes.remote))])
+        self.cheapest = np.array(
+            [bytearray(len(genes)), *map(bytearray, (genes.manual, genes.remote))]
+        )
         allowed = self.cheapest > 0
         allowed[NONE] = ~np.array(genes.required, dtype=bool)
         self.cheapest_cost = np.where(allowed, self.cost_of_allele[self.cheapest], np.inf)
+        self._fewest_switches = np.frombuffer(genes.fewest_switches(), dtype=np.uint8)
         self.by_feeder = np.argsort(self.feeder, kind="stable")
         self._can_fail = np.isin(self.feeder, problem.network.feeder_heads)
         self._tie_cost = tie_cost(problem)
+
+    def chromosome(self, genes: Ints, kinds: Ints) -> Chromosome:
+        """The cheapest switches of these kinds. A switch that must be kept is never left out."""
+        alleles = self._fewest_switches.copy()
+        chosen = self.cheapest[kinds, genes]
+        alleles[genes[chosen > 0]] = chosen[chosen > 0]
+        return Chromosome(alleles.tobytes())
 
     def devices(self, chromosome: Chromosome) -> tuple[Bools, Bools, float]:
         """Which nodes head a sector, which of those are remote, and what the switches cost."""

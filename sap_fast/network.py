@@ -54,7 +54,8 @@ class NetworkArrays:
 
         self.dg_kw = np.array(problem.dg_kw, dtype=np.float64)
         self.has_dg = bool(self.dg_kw.any())
-        self.supply_below = tour.subtree_sums(_supply(self.dg_kw, self.weight[LOAD]))
+        self.supply = _supply(self.dg_kw, self.weight[LOAD])
+        self.supply_below = tour.subtree_sums(self.supply)
 
     def devices(self, switches: Switches) -> tuple[Bools, Bools]:
         """Which nodes head a sector, and which of those have an RCS or protection."""

@@ -66,6 +66,8 @@ def first_improvement(
             for gene, allele in move.items():
                 chromosome[gene] = allele
             neighbour = individual(evaluator, chromosome)
-            if is_fitter(neighbour, start) and meets_saidi_limit(evaluator.problem, neighbour.saidi):
+            if is_fitter(neighbour, start) and meets_saidi_limit(
+                evaluator.problem, neighbour.saidi
+            ):
                 return neighbour
     return start

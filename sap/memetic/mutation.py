@@ -8,7 +8,9 @@ from sap.memetic.settings import MemeticSettings
 from sap.model.chromosome import Chromosome, Genes
 
 
-def mutate(chromosome: Chromosome, genes: Genes, settings: MemeticSettings, rng: Random) -> Chromosome:
+def mutate(
+    chromosome: Chromosome, genes: Genes, settings: MemeticSettings, rng: Random
+) -> Chromosome:
     """Each gene is selected with probability m_r."""
     mutant = chromosome.copy()
     for gene in selected_genes(len(mutant), settings.mutation_rate, rng):

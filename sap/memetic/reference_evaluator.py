@@ -59,6 +59,8 @@ class ReferenceChanges:
         return best
 
     def _alternatives(self, gene: int) -> list[int]:
-        switches = [allele for allele in (self._genes.manual[gene], self._genes.remote[gene]) if allele]
+        switches = [
+            allele for allele in (self._genes.manual[gene], self._genes.remote[gene]) if allele
+        ]
         alleles = switches if self._genes.required[gene] else [0, *switches]
         return [allele for allele in alleles if allele != self._chromosome[gene]]

@@ -70,3 +70,8 @@ def _replacements(problem: Problem, i: int) -> Options:
 def fully_switched(problem: Problem) -> Switches:
     """Section 4.6: the plan behind SAIDI_min, with the best adequate switch on every candidate."""
     return {i: arc.remote or arc.types[0] for i, arc in candidates(problem).items()}
+
+
+def manual_switches(problem: Problem) -> Switches:
+    """The cheapest adequate manual switch of every arc that can take one."""
+    return {i: arc.manual for i, arc in candidates(problem).items() if arc.manual}

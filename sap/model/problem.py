@@ -33,6 +33,13 @@ class Problem:
     def has_dg(self) -> bool:
         return any(self.dg_kw)
 
+    def refuse_dg(self, what: str) -> None:
+        if self.has_dg:
+            raise InputError(
+                f"{what} does not model islands, so it cannot take a network with distributed"
+                " generation (DG); `solve` with the exact method can"
+            )
+
     @property
     def knows_failure_rates(self) -> bool:
         return not any(node.has_yearly_hours for node in self.network.nodes)

@@ -38,7 +38,7 @@ class Solution:
     def is_within(self, gap: float) -> bool:
         if self.lower_bound is None:
             return False
-        return self.cost - self.lower_bound <= (gap + COST_TOLERANCE) * self.cost
+        return self.cost - self.lower_bound <= max(gap, COST_TOLERANCE) * self.cost
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,80 @@
+"""Smaller stand-ins for zones whose tables would not fit in memory.
+
+Both cut each long line into blocks. Allowing a switch only at the top of a block leaves plans
+that are real. Letting one switch isolate a whole block while it puts out only what lies below the
+block's end flatters every real plan, so its bounds hold.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, run_starts
+from sap_fast.evaluator import NONE
+from sap_fast.exact.goal import OutOfReach
+from sap_fast.exact.tree import COST, Tree
+
+# The outside pass keeps 8 bytes for each state of a zone.
+MAX_ZONE_STATES = 100_000_000
+
+
+def too_large(tree: Tree) -> Bools:
+    """The nodes of the zones whose tables would not fit."""
+    return tree.states[tree.zone] > MAX_ZONE_STATES
+
+
+def fits(tree: Tree) -> bool:
+    return not too_large(tree).any()
+
+
+def coarsened(tree: Tree) -> tuple[Tree, Tree]:
+    """The restricted tree and the relaxed one, with the shortest blocks at which both fit."""
+    starts_line = ~too_large(tree) | tree.trips | (tree.depth == 1) | ~_is_heaviest_child(tree)
+    length = 2
+    while length < 4 * (tree.depth.max() + 1):
+        is_top = starts_line | (tree.depth % length == 0)
+        restricted, relaxed = _restricted(tree, is_top), _relaxed(tree, is_top)
+        if fits(restricted) and fits(relaxed):
+            return restricted, relaxed
+        length += max(1, length // 4)
+    raise OutOfReach("A protection zone is too large for the tables to fit in memory.")
+
+
+def _is_heaviest_child(tree: Tree) -> Bools:
+    size = tree.below_in_zone(np.ones(len(tree))) * ~tree.trips
+    order = np.lexsort((-size, tree.tour.parent))
+    heaviest = np.zeros(len(tree), dtype=bool)
+    heaviest[order[run_starts(tree.tour.parent[order])]] = True
+    return heaviest
+
+
+def _restricted(tree: Tree, is_top: Bools) -> Tree:
+    cheapest = tree.option_cost.argmin(axis=0)
+    return tree.barring(~is_top & (np.arange(3)[:, None] != cheapest)).contracted()
+
+
+def _relaxed(tree: Tree, is_top: Bools) -> Tree:
+    tops = np.flatnonzero(is_top)
+    block = tree.tour.nearest(tops, tree.tour.among(tops))
+
+    def least_in_block(rows: Floats) -> Floats:
+        least = np.full((len(rows), len(tops)), np.inf)
+        for into, row in zip(least, rows, strict=True):
+            np.minimum.at(into, block, row)
+        return least
+
+    # Switches that must be kept are paid for at once and then free. A fault that an RCS makes
+    # worse is counted as if there were none.
+    paid = tree.option_cost.min(axis=0)
+    slowed = np.minimum(tree.locating, 0)
+    fixed = tree.fixed + (slowed * tree.remote_weight[:, tree.zone]).sum(axis=1)
+    fixed[COST] += paid.sum()
+    option_cost = least_in_block(tree.option_cost - paid)
+    option_cost[NONE] = 0.0
+    return replace(
+        replace(tree, locating=tree.locating - slowed).merged(is_top),
+        option_cost=option_cost,
+        remote_weight=least_in_block(tree.remote_weight),
+        repair_weight=least_in_block(tree.repair_weight),
+        fixed=fixed,
+    )

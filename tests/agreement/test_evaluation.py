@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sap.api import solve_problem
+from sap.model.validation import build_network
+from sap.prepare import prepare
+from tests.strategies import FAST, REFERENCE, limited, networks, plans, problems
+
+
+def close(value, scale=1.0):
+    return pytest.approx(value, rel=1e-9, abs=1e-9 * scale)
+
+
+@given(problems(max_arcs=25), st.data())
+def test_indices_agree(problem, data):
+    switches = data.draw(plans(problem))
+    fast, reference = FAST.indices(problem, switches), REFERENCE.indices(problem, switches)
+    assert vars(fast) == close(vars(reference))
+    assert (fast.saifi == 0) == (reference.saifi == 0)
+
+
+@given(networks(max_arcs=25))
+def test_power_flows_agree(network):
+    dg_kw = [node.dg_kw for node in network.nodes]
+    fast, reference = FAST.power_flow(network, dg_kw), REFERENCE.power_flow(network, dg_kw)
+    assert fast.current_a == pytest.approx(reference.current_a, abs=1e-6, rel=0)
+    assert fast.voltage_pu == close(reference.voltage_pu)
+    assert fast.losses_kw == close(reference.losses_kw)
+
+
+@given(problems(), st.data())
+def test_each_batched_delta_equals_a_full_evaluation(problem, data):
+    fast, reference = FAST.evaluator(problem), REFERENCE.evaluator(problem)
+    chromosome = fast.genes.encode(data.draw(plans(problem)))
+    assert fast.score(chromosome) == close(reference.score(chromosome))
+    batched, one_by_one = fast.changes(chromosome), reference.changes(chromosome)
+    for gene, alleles in enumerate(fast.genes.adequate):
+        for allele in (0, *alleles):
+            assert batched.of(gene, allele) == close(one_by_one.of(gene, allele))
+
+
+@given(problems(max_arcs=20), st.data())
+def test_a_series_of_insertions_equals_one_evaluation_after_each(problem, data):
+    fast, reference = FAST.evaluator(problem), REFERENCE.evaluator(problem)
+    chromosome = fast.genes.encode(data.draw(plans(problem)))
+    free = data.draw(st.permutations([g for g, allele in enumerate(chromosome) if not allele]))
+    insertions = [(g, data.draw(st.sampled_from(fast.genes.adequate[g]))) for g in free]
+    expected = list(reference.saidi_along(chromosome, insertions))
+    assert list(fast.saidi_along(chromosome, insertions)) == close(expected)
+
+
+@settings(max_examples=40)
+@given(limited(problems(max_arcs=9)), st.data())
+def test_results_do_not_depend_on_row_order_or_names(problem, data):
+    network = problem.network
+    new = dict(
+        zip(
+            network.index_of_node,
+            data.draw(st.permutations(list(network.index_of_node))),
+            strict=True,
+        )
+    )
+    nodes = [
+        replace(node, name=new[node.name], parent=new.get(node.parent), arc=node.arc[::-1])
+        for node in data.draw(st.permutations(network.nodes))
+    ]
+    ties = [replace(t, from_node=new[t.from_node], to_node=new[t.to_node]) for t in network.ties]
+    renamed = prepare(
+        build_network("renamed", nodes, ties),
+        FAST,
+        parameters=problem.parameters,
+        saidi_limit=problem.saidi_limit,
+        keep_existing=problem.keep_existing,
+    )
+    switches = data.draw(plans(problem))
+    moved = {
+        renamed.network.index_of_node[new[network.nodes[i].name]]: s for i, s in switches.items()
+    }
+    assert vars(FAST.indices(renamed, moved)) == close(vars(FAST.indices(problem, switches)))
+    costs = [solve_problem(each, FAST, gap=0).total_cost for each in (problem, renamed)]
+    assert costs[0] == close(costs[1])
+
+
+@given(networks(), st.data())
+def test_row_order_does_not_even_change_the_network(network, data):
+    shuffled = data.draw(st.permutations(network.nodes))
+    assert build_network("shuffled", shuffled, network.ties) == network

@@ -1,0 +1,112 @@
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sap.api import solve_problem
+from sap.exact.brute_force import brute_force
+from sap.model.candidates import manual_switches
+from sap.model.errors import InfeasibleError
+from sap.model.reliability import saidi_and_ens
+from sap_fast.exact import coarse, dominance, feeders, island_search, tables
+from tests.strategies import FAST, REFERENCE, limited, lowest_saidi_of_all, problems
+
+both_backends = pytest.mark.parametrize("backend", [FAST, REFERENCE], ids=["fast", "reference"])
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-9, abs=1e-7)
+
+
+def assert_proves(result, optimum):
+    assert result.feasible
+    assert result.status == "optimal"
+    assert result.total_cost == close(optimum)
+    assert result.lower_bound == close(optimum)
+
+
+def assert_brackets(result, optimum):
+    assert result.feasible
+    assert result.lower_bound - 1e-7 <= optimum <= result.total_cost + 1e-7
+
+
+@pytest.mark.parametrize("dg", [False, True])
+@given(st.data())
+def test_both_backends_equal_brute_force(dg, data):
+    problem = data.draw(limited(problems(max_arcs=7, dg=dg)))
+    optimum = brute_force(problem).cost
+    for backend in (FAST, REFERENCE):
+        assert_proves(solve_problem(problem, backend, gap=0), optimum)
+        loose = solve_problem(problem, backend, gap=0.2)
+        assert_brackets(loose, optimum)
+        assert loose.gap <= 0.2
+
+
+@given(limited(problems(max_arcs=18, dg=False)))
+def test_backends_agree_beyond_brute_force(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tables, "BATCH_STATES", 20)
+        patch.setattr(tables, "RANKS_IN_TURN", 2)
+        fast = solve_problem(problem, FAST, gap=0)
+    assert_proves(fast, solve_problem(problem, REFERENCE, gap=0).total_cost)
+
+
+@given(limited(problems(max_arcs=11)))
+def test_island_labels_survive_pruning_at_every_step(problem):
+    """Small networks have too few labels to be pruned, unless the thresholds come down."""
+    reference = solve_problem(problem, REFERENCE, gap=0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(island_search, "FEW_LABELS", 0)
+        patch.setattr(island_search, "JOINED_AT_ONCE", 6)
+        patch.setattr(dominance, "CHAMPIONS_FROM", 2)
+        patch.setattr(dominance, "FIRST_RIVALS", 2)
+        patch.setattr(feeders, "FIRST_WIDTH", 3)
+        fast = solve_problem(problem, FAST, gap=0)
+    assert_brackets(reference, fast.total_cost)
+    assert_proves(fast, reference.total_cost if reference.status == "optimal" else fast.total_cost)
+
+
+@pytest.mark.parametrize("dg", [False, True])
+@given(st.data())
+def test_bounds_hold_when_the_tables_do_not_fit(dg, data):
+    problem = data.draw(limited(problems(max_arcs=12, dg=dg)))
+    optimum = solve_problem(problem, FAST, gap=0).total_cost
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(coarse, "MAX_ZONE_STATES", 45)
+        assert_brackets(solve_problem(problem, FAST, gap=0), optimum)
+
+
+@both_backends
+@settings(max_examples=60)
+@given(problems(max_arcs=6))
+def test_the_lowest_saidi_is_reachable_and_nothing_below_it(backend, problem):
+    lowest = lowest_saidi_of_all(problem)
+    at_lowest = replace(problem, saidi_limit=lowest)
+    assert_proves(solve_problem(at_lowest, backend, gap=0), brute_force(at_lowest).cost)
+    with pytest.raises(InfeasibleError, match="lowest possible SAIDI") as refusal:
+        solve_problem(replace(problem, saidi_limit=lowest - 1e-6), backend)
+    assert refusal.value.lowest_saidi == close(lowest)
+
+
+@given(limited(problems(max_arcs=12, dg=False)))
+def test_milp_and_exact_agree(problem):
+    milp = solve_problem(problem, FAST, method="milp", gap=0)
+    assert_proves(milp, solve_problem(problem, FAST, gap=0).total_cost)
+
+
+@both_backends
+@settings(max_examples=60)
+@given(problems(max_arcs=8, dg=False, keep_existing=False), st.integers(0, 9))
+def test_least_ens_by_count_equals_brute_force(backend, problem, most):
+    allowed = manual_switches(problem)
+    expected = [
+        min(saidi_and_ens(problem, dict(plan))[1] for plan in combinations(allowed.items(), count))
+        for count in range(min(most, len(allowed)) + 1)
+    ]
+    assert backend.least_ens_by_count(problem, most) == close(expected)
+    for count, ens_kwh in enumerate(expected):
+        plan = backend.least_ens_plan(problem, count)
+        assert len(plan) == count
+        assert saidi_and_ens(problem, plan)[1] == close(ens_kwh)

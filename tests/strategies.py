@@ -1,0 +1,122 @@
+"""Random networks and problems, rich in the cases that break things."""
+
+import math
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from sap.backends import get_backend
+from sap.exact.brute_force import every_plan
+from sap.model.candidates import candidates
+from sap.model.catalogue import TABLE_9, SwitchType
+from sap.model.network import Node, Tie
+from sap.model.parameters import Parameters
+from sap.model.reliability import saidi_and_ens
+from sap.model.validation import build_network
+from sap.prepare import prepare
+
+FAST, REFERENCE = get_backend("fast"), get_backend("reference")
+
+
+def amounts(low, high):
+    """Round figures, which make ties, and arbitrary ones."""
+    return st.sampled_from([low, (low + high) / 2, high]) | st.floats(low, high)
+
+
+def or_zero(strategy):
+    return st.one_of(strategy, strategy, st.just(0.0))
+
+
+DEVICES = st.sampled_from(["none"] * 9 + ["fuse", "recloser", "forbidden", "C100", "C400", "A400"])
+
+
+@st.composite
+def networks(draw, max_arcs=14, dg=True):
+    sources = draw(st.integers(1, 2))
+    kv = draw(st.sampled_from([13.8, 13.8, None]))
+    nodes = [Node(f"s{k}", kv=kv, customers=1 - k) for k in range(sources)]
+    for k in range(draw(st.integers(1, max_arcs) | st.just(max_arcs))):
+        # Mostly near the newest node, since a uniform parent makes only shallow trees.
+        parent = draw(st.sampled_from(nodes[-2:]) | st.sampled_from(nodes))
+        load_kw = draw(or_zero(amounts(10, 900)))
+        nodes.append(
+            Node(
+                f"n{k}",
+                parent.name,
+                f"a{k}",
+                load_kw=load_kw,
+                load_kvar=load_kw * draw(amounts(0, 0.5)),
+                customers=draw(st.integers(0, 300))
+                * draw(st.sampled_from([bool(load_kw)] * 3 + [1])),
+                failure_rate=draw(or_zero(amounts(0.05, 2))),
+                r_ohm=draw(amounts(0, 0.3)),
+                x_ohm=draw(amounts(0, 0.3)),
+                locate_h=draw(st.none() | or_zero(amounts(0.1, 2))),
+                repair_h=draw(st.none() | or_zero(amounts(0.5, 8))),
+                device=draw(DEVICES),
+            )
+        )
+    for _ in range(draw(st.integers(1, 4)) if dg else 0):
+        nodes = draw(_with_generator(nodes))
+    ties = [Tie("t", nodes[-1].name, nodes[0].name, "C200")] * draw(st.integers(0, 1))
+    return build_network("random", nodes, ties)
+
+
+@st.composite
+def _with_generator(draw, nodes):
+    """Anywhere, trunk included; of any size, exactly some nodes' load, or enough for all."""
+    place = draw(st.integers(0, len(nodes) - 1))
+    at = nodes[place]
+    near = [n.load_kw for n in nodes if n.parent == at.name or n.name == at.parent]
+    exact = math.fsum([at.load_kw, *near[: draw(st.integers(0, 3))]])
+    everything = math.fsum(node.load_kw for node in nodes)
+    dg_kw = draw(st.sampled_from([exact, everything]) | amounts(5, 1500))
+    return [*nodes[:place], replace(at, dg_kw=dg_kw), *nodes[place + 1 :]]
+
+
+CATALOGUES = st.sampled_from(
+    [
+        TABLE_9,
+        TABLE_9,
+        TABLE_9[:2],
+        (SwitchType("m", 150, 900), SwitchType("r", 400, 2500, remote=True)),
+        (SwitchType("dear", 900, 3000), SwitchType("cheap", 60, 1500, remote=True)),
+    ]
+)
+
+
+@st.composite
+def problems(draw, max_arcs=14, dg=True, keep_existing=True):
+    network = draw(networks(max_arcs, dg))
+    parameters = Parameters(
+        energy_cost_per_mwh=draw(st.sampled_from([100, 100, 600, 10, 0])),
+        remote_h=draw(st.sampled_from([0, 0, 0.1, 1.5])),
+        catalogue=draw(CATALOGUES),
+    )
+    problem = prepare(network, REFERENCE, parameters=parameters)
+    overloaded = any(
+        n.has_switch and (a or 0) > 100
+        for n, a in zip(network.nodes, problem.current_a, strict=True)
+    )
+    return replace(problem, keep_existing=keep_existing and not overloaded and draw(st.booleans()))
+
+
+@st.composite
+def plans(draw, problem):
+    choices = {
+        i: draw(st.sampled_from([*arc.types, *[None] * (0 if arc.required else 4)]))
+        for i, arc in candidates(problem).items()
+    }
+    return {i: switch for i, switch in choices.items() if switch}
+
+
+@st.composite
+def limited(draw, problem_strategy):
+    """With a limit that some plan meets: exactly, or with a little to spare."""
+    problem = draw(problem_strategy)
+    saidi, _ = saidi_and_ens(problem, draw(plans(problem)))
+    return replace(problem, saidi_limit=saidi * draw(st.sampled_from([1, 1, 1.02, 1.2])))
+
+
+def lowest_saidi_of_all(problem):
+    return min(saidi_and_ens(problem, plan)[0] for plan in every_plan(problem))
