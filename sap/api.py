@@ -135,7 +135,7 @@ def solve_problem(
     require_count("seed", seed)
     if method == "milp":
         problem.refuse_dg("the MILP")
-    solution = _feasible_start(problem, backend, watch)
+    solution = feasible_start(problem, backend, watch)
     with watch.until_stopped(solution.notes):
         if method == "exact":
             backend.solve_exact(problem, solution, gap, watch)
@@ -148,7 +148,7 @@ def solve_problem(
     return result_of(evaluation, solution, method, gap, watch.seconds)
 
 
-def _feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
+def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
     """A plan that meets the limit at any cost, so that there is one whenever a run stops."""
     switches = fully_switched(problem)
     indices = backend.indices(problem, switches)

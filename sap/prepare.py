@@ -1,7 +1,7 @@
 """From a network and a study's options to a Problem, with a record of what was assumed."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from sap.backends import Backend
@@ -22,6 +22,7 @@ def prepare(
     calibrate_saidi: float | None = None,
     dg: Mapping[str, float] | None = None,
     keep_existing: bool = False,
+    with_currents: bool = True,
 ) -> Problem:
     """Calibration and the default limit both refer to the network as read, before `dg`."""
     if not isinstance(network, Network):
@@ -43,19 +44,24 @@ def prepare(
         notes.append(f"The SAIDI limit is the network's present SAIDI{less}.")
 
     dg_kw = _with_scenario(problem, dg or {})
-    flow = backend.power_flow(network, [0.0] * len(dg_kw))
-    currents = (
-        design_currents(flow, backend.power_flow(network, dg_kw)) if any(dg_kw) else flow.current_a
-    )
     return replace(
         problem,
         dg_kw=dg_kw,
-        current_a=currents,
+        current_a=line_currents(network, dg_kw, backend) if with_currents else problem.current_a,
         saidi_limit=limit,
         keep_existing=keep_existing,
         notes=tuple(notes),
         warnings=(*network.warnings, *_guessed_rates(problem)),
     )
+
+
+def line_currents(
+    network: Network, dg_kw: Sequence[float], backend: Backend
+) -> Sequence[float | None]:
+    dg_off = backend.power_flow(network, [0.0] * len(dg_kw))
+    if not any(dg_kw):
+        return dg_off.current_a
+    return design_currents(dg_off, backend.power_flow(network, dg_kw))
 
 
 def _calibration_factor(target: float, present_saidi: float) -> float:

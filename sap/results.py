@@ -7,6 +7,12 @@ from sap.model.problem import Problem, Switches
 from sap.model.reliability import Indices
 from sap.model.solution import Solution
 
+# The numbers of an evaluation, named alike in Python and in JSON.
+FIGURES = (
+    *("saidi", "saifi", "caidi", "asai", "ens_kwh"),
+    *("ens_cost", "switch_cost", "tie_cost", "total_cost", "saidi_limit"),
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlacedSwitch:

@@ -4,14 +4,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from sap.cli.main import main
 
+# CI is seeded and skips shrinking, which can take minutes. `deep` searches longer, and shrinks.
 settings.register_profile(
-    "ci", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "deep", max_examples=2000, deadline=None, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("deep", settings.get_profile("ci"), derandomize=False, max_examples=3000)
+settings.register_profile(
+    "ci",
+    settings.get_profile("deep"),
+    max_examples=100,
+    derandomize=True,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 

@@ -1,15 +1,23 @@
 """The options that several commands share, and the Problem that they describe."""
 
 import argparse
+import os
 from dataclasses import dataclass
 
+from sap.api import DEFAULT_GAP
 from sap.backends import BACKENDS, Backend, get_backend
 from sap.cli.output import warn
 from sap.formats.dg_scenario import read_dg_scenario
+from sap.formats.extras import require_extra
+from sap.formats.files import require_output, suffix_of
 from sap.formats.networks import load_network
 from sap.formats.study_file import Study, read_study
+from sap.formats.table_writer import TABLE_SUFFIXES
+from sap.model.errors import InputError
 from sap.model.problem import Problem
 from sap.prepare import prepare
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,11 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         help="scale all failure rates so that the network as read has this SAIDI",
     )
     dg = group.add_mutually_exclusive_group()
-    dg.add_argument("--dg", metavar="FILE", help="add the generators of a node,dg_kw table")
+    dg.add_argument(
+        "--dg",
+        metavar="FILE",
+        help="add the generators of a node,dg_kw table, or of a shipped scenario",
+    )
     dg.add_argument(
         "--dg-share",
         type=percentage,
@@ -77,7 +89,7 @@ def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} (.png, .svg or .pdf)")
 
 
-def add_keep_existing_argument(parser: argparse.ArgumentParser) -> None:
+def add_keep_existing_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--keep-existing",
         action="store_true",
@@ -85,13 +97,67 @@ def add_keep_existing_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_plan_argument(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    default = "" if required else " (default: the installed switches)"
+    parser.add_argument(
+        "--plan", metavar="FILE", required=required, help=f"a table of arc,type{default}"
+    )
+
+
+def add_proof_arguments(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--gap",
+        type=fraction,
+        default=DEFAULT_GAP,
+        help="stop once the plan is proven this near the optimum, as a fraction or with %%;"
+        " 0 gives the true optimum (default: 0.01%%)",
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="stop the search then, or on Ctrl-C, with the best plan so far",
+    )
+
+
+def check_outputs(args: argparse.Namespace, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> None:
+    """Refuse a bad -o or --plot before the work is done."""
+    if output := getattr(args, "output", None):
+        require_output(output, suffixes)
+        if suffix_of(output) == ".xlsx":
+            require_extra("excel", "writing a workbook")
+        for name in ("network", "dg", "plan", "config"):
+            source = getattr(args, name, None)
+            if (
+                source
+                and os.path.exists(source)
+                and os.path.realpath(source) == os.path.realpath(output)
+            ):
+                raise InputError(f"{output}: is also read as the {name}; write to another file")
+    if getattr(args, "plot", None):
+        require_output(args.plot, PLOT_SUFFIXES)
+        require_extra("plot", "--plot")
+
+
+def fraction(text: str) -> float:
+    """
+    >>> fraction("0.5%"), fraction("0.005")
+    (0.005, 0.005)
+    """
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
 def percentage(text: str) -> float:
     return float(text.removesuffix("%"))
 
 
-def count(text: str) -> int:
-    if int(text) < 0:
-        raise ValueError(text)
+def positive_count(text: str) -> int:
+    return count(text, least=1)
+
+
+def count(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"expected a whole number from {least}, not {text!r}")
     return int(text)
 
 
@@ -99,7 +165,7 @@ def study_of(args: argparse.Namespace) -> Study:
     return read_study(args.config) if args.config else Study()
 
 
-def set_up(args: argparse.Namespace) -> Setup:
+def set_up(args: argparse.Namespace, with_currents: bool = True) -> Setup:
     """Read what `add_problem_arguments` names, and print the warnings."""
     study, backend = study_of(args), get_backend(args.backend)
     network = load_network(args.network, study.parameters)
@@ -117,6 +183,7 @@ def set_up(args: argparse.Namespace) -> Setup:
         calibrate_saidi=args.calibrate_saidi,
         dg=dg,
         keep_existing=getattr(args, "keep_existing", False),
+        with_currents=with_currents,
     )
     warn(problem.warnings)
     return Setup(problem, backend, study)

@@ -16,15 +16,17 @@ def print_json(content: Mapping[str, object]) -> None:
     print(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=2, allow_nan=False))
 
 
-def print_table(rows: Iterable[Sequence[str]], headers: Sequence[str] = (), left: int = 1) -> None:
-    """Cells are already text. The first `left` columns are aligned left, the others right."""
+def print_table(
+    rows: Iterable[Sequence[str]], headers: Sequence[str] = (), align: str = "l"
+) -> None:
+    """Cells are already text. `align` has an l or an r for each column; the rest are r."""
     from tabulate import tabulate
 
     cells = [list(row) for row in rows]
     if cells:
-        align = ["left" if column < left else "right" for column in range(len(cells[0]))]
+        sides = ["left" if side == "l" else "right" for side in align.ljust(len(cells[0]))]
         style = "simple" if headers else "plain"
-        print(tabulate(cells, headers, style, colalign=align, disable_numparse=True))
+        print(tabulate(cells, headers, style, colalign=sides, disable_numparse=True))
 
 
 def print_list(title: str, items: Sequence[str]) -> None:

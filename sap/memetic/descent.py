@@ -16,9 +16,9 @@ from sap.model.evaluator import Evaluator
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
 from sap.model.solution import COST_TOLERANCE, Watch
 
-PRICE_STEP = 1.3
-MAX_PRICES = 12
-PRICE_PRECISION = 1.03
+FIRST_PRICE_STEP, WIDEST_PRICE_STEP = 1.2, 4.0
+MAX_PRICES = 8
+PRICE_PRECISION = 1.06
 
 
 class Descent:
@@ -41,8 +41,9 @@ class Descent:
         return self._evaluator.problem.saidi_limit + SAIDI_TOLERANCE_H / 2
 
     def _cheapest_by_price(self, start: Individual) -> Individual:
-        too_low, high_enough, step = 0.0, math.inf, PRICE_STEP
-        price = self._price or start.cost / (start.saidi or 1) / 4 or 1.0
+        guess = start.cost / (start.saidi or 1) / 4 or 1.0
+        price = guess if self._price is None else self._price
+        too_low, high_enough, step = 0.0, math.inf, FIRST_PRICE_STEP
         best = current = start
         for _ in range(MAX_PRICES):
             current = self._downhill(current, price, math.inf)
@@ -51,12 +52,15 @@ class Descent:
                 best = current if is_fitter(current, best) else best
             else:
                 too_low = price
-            if high_enough < too_low * PRICE_PRECISION:
+            if high_enough <= too_low * PRICE_PRECISION:
                 break
-            if too_low and high_enough < math.inf:
-                price = math.sqrt(too_low * high_enough)
+            if high_enough == math.inf:
+                price = price * step or guess
+            elif too_low or not price:
+                price = (too_low + high_enough) / 2
             else:
-                price, step = price * step if too_low else price / step, step * PRICE_STEP
+                price = price / step if step < WIDEST_PRICE_STEP else 0.0
+            step = min(step * step, WIDEST_PRICE_STEP)
         return best
 
     def _downhill(self, start: Individual, price: float, limit: float) -> Individual:

@@ -8,7 +8,7 @@ from sap.model.candidates import candidates
 from sap.model.catalogue import SwitchType
 from sap.model.network import NO_PARENT
 from sap.model.objective import annual_cost
-from sap.model.problem import Problem, Switches
+from sap.model.problem import Problem, Switches, installed_switches
 
 # Each gene's allele is 0 for no switch, else the switch's place in the catalogue, from 1.
 Chromosome = bytearray
@@ -24,7 +24,7 @@ class Genes:
         self._network = problem.network
         options = candidates(problem)
         distinct = dict.fromkeys(options.values())
-        in_use = (switch for arc in distinct for switch in arc.types)
+        in_use = installed_switches(problem).values()
         self.types = tuple(dict.fromkeys((*problem.parameters.catalogue, *in_use)))
         self._allele: dict[SwitchType | None, int] = {None: 0}
         self._allele |= {switch: place for place, switch in enumerate(self.types, start=1)}

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from sap.model.errors import InfeasibleError
+from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem, Switches
 
 # Costs that differ by less than this share are the same cost, summed in another order.
@@ -56,7 +57,9 @@ class LowestSaidi:
         if self.saidi - self.bound <= 1e-9 * max(1.0, self.saidi):
             message = f"no plan meets {limit}: the lowest possible SAIDI is {reached}"
         else:
-            verdict = "no plan meets" if self.bound > problem.saidi_limit else "no plan found meets"
+            verdict = (
+                "no plan found meets" if meets_saidi_limit(problem, self.bound) else "no plan meets"
+            )
             message = (
                 f"{verdict} {limit}: the lowest SAIDI found is {reached},"
                 f" and none is below {math.floor(self.bound * 1e6) / 1e6:.6f} h"

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sap_fast.arrays import Bools
-from sap_fast.exact.goal import NOISE, Goal
+from sap_fast.exact.goal import Goal
 from sap_fast.exact.parts import Parts, Priced
-from sap_fast.exact.tree import COST, SAIDI, priced
+from sap_fast.exact.tree import COST, SAIDI
 
 MAX_PASSES = 60
 WIDEST_STEP = 4.0

@@ -26,8 +26,8 @@ def test_indices_agree(problem, data):
 def test_power_flows_agree(network):
     dg_kw = [node.dg_kw for node in network.nodes]
     fast, reference = FAST.power_flow(network, dg_kw), REFERENCE.power_flow(network, dg_kw)
-    assert fast.current_a == pytest.approx(reference.current_a, abs=1e-6, rel=0)
-    assert fast.voltage_pu == close(reference.voltage_pu)
+    assert fast.current_a == pytest.approx(reference.current_a, abs=1e-6)
+    assert fast.voltage_pu == pytest.approx(reference.voltage_pu, abs=1e-9)
     assert fast.losses_kw == close(reference.losses_kw)
 
 

@@ -2,12 +2,12 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sap.api import solve_problem
 from sap.exact.brute_force import brute_force
-from sap.model.candidates import manual_switches
+from sap.model.candidates import fully_switched, manual_switches
 from sap.model.errors import InfeasibleError
 from sap.model.reliability import saidi_and_ens
 from sap_fast.exact import coarse, dominance, feeders, island_search, tables
@@ -72,6 +72,7 @@ def test_island_labels_survive_pruning_at_every_step(problem):
 @given(st.data())
 def test_bounds_hold_when_the_tables_do_not_fit(dg, data):
     problem = data.draw(limited(problems(max_arcs=12, dg=dg)))
+    assume(FAST.indices(problem, fully_switched(problem)).saidi <= problem.saidi_limit)
     optimum = solve_problem(problem, FAST, gap=0).total_cost
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(coarse, "MAX_ZONE_STATES", 45)

@@ -1,0 +1,94 @@
+"""What `tune` and `reproduce` share: workers, the run log, and the printing of statistics."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+from sap.cli import options
+from sap.cli.output import number, print_table, progress_bar
+from sap.formats.run_log import RunLog, digest
+from sap.formats.study_file import Study
+from sap.studies.runs import Runner, cluster_workers, local_workers
+from sap.studies.significance import SIGNIFICANCE, Analysis
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--generations",
+        type=options.count,
+        metavar="N",
+        help="G_v, the generations of each memetic run (default: 100)",
+    )
+    group = parser.add_argument_group("many runs")
+    workers = group.add_mutually_exclusive_group()
+    workers.add_argument(
+        "--jobs",
+        type=options.positive_count,
+        default=1,
+        metavar="N",
+        help="local processes (default: 1)",
+    )
+    workers.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to a Dask cluster")
+    group.add_argument(
+        "--log",
+        metavar="FILE",
+        help="where finished runs go, and are resumed from (default: a file in this folder, named"
+        " after the settings)",
+    )
+
+
+def with_generations(study: Study, args: argparse.Namespace) -> Study:
+    if args.generations is None:
+        return study
+    return replace(study, memetic=replace(study.memetic, generations=args.generations))
+
+
+@contextmanager
+def runner_for(
+    args: argparse.Namespace, name: str, settings: Mapping[str, object]
+) -> Iterator[Runner]:
+    settings = {"study": name, "seed": args.seed, **settings}
+    workers = cluster_workers(args.scheduler) if args.scheduler else local_workers(args.jobs)
+    with workers as executor, progress_bar() as progress:
+        log = RunLog(args.log or f"sap-{name}-{digest(settings)[:8]}.jsonl", settings)
+        resumed = f", which already has {len(log.records)}" if log.records else ""
+        print(f"Finished runs go to {log.path}{resumed}.", file=sys.stderr)
+        yield Runner(log, args.seed, args.backend, executor, progress or _progress_lines)
+
+
+def _progress_lines(activity: str, done: int, total: int | None) -> None:
+    """Without a terminal, as in a batch job, a line for each tenth."""
+    if total and done and 10 * done // total != 10 * (done - 1) // total:
+        print(f"{activity}: {done} of {total} runs", file=sys.stderr)
+
+
+def print_analysis(analysis: Analysis, heading: str) -> None:
+    print_table(
+        [
+            (s.name, f"{s.runs}", number(s.mean), number(s.deviation), number(s.normality_p, 3))
+            for s in analysis.samples
+        ],
+        (heading, "Runs", "Mean (R$)", "Deviation (R$)", "Shapiro-Wilk p"),
+    )
+    if analysis.equal_variance_p is not None:
+        print(f"Levene (median-centred): p = {analysis.equal_variance_p:.3f}")
+    for remark in analysis.remarks:
+        print(remark)
+    if analysis.comparisons:
+        print()
+    print_table(
+        [
+            (
+                f"{c.first} vs {c.second}",
+                number(c.z),
+                c.test,
+                f"{c.p:.4f}",
+                "yes" if c.significant else "no",
+            )
+            for c in analysis.comparisons
+        ],
+        ("Pair", "z", "Test used", "p", f"Differ at {SIGNIFICANCE:.0%}"),
+        align="lrlrl",
+    )

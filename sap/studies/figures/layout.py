@@ -1,0 +1,88 @@
+"""Where to draw each node: at its coordinates, or else as a one-line diagram."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sap.model.network import NO_PARENT, Network
+
+Point = tuple[float, float]
+
+WIDTH_TO_HEIGHT = 1.5
+# Coordinates count as real if nearly all nodes have them and they are not all in a few places.
+LOCATED_SHARE, DISTINCT_SHARE = 0.9, 0.3
+
+
+@dataclass(frozen=True)
+class Layout:
+    points: Sequence[Point]
+    is_geographic: bool
+
+    def route(self, start: int, end: int) -> list[Point]:
+        """A diagram's branch drops first and then runs to the right."""
+        (x, y), (far_x, far_y) = self.points[start], self.points[end]
+        corner = [] if self.is_geographic else [(x, far_y)]
+        return [(x, y), *corner, (far_x, far_y)]
+
+    def on_arc(self, start: int, end: int, along: float) -> Point:
+        (x, y), (far_x, far_y) = self.route(start, end)[-2:]
+        return x + along * (far_x - x), y + along * (far_y - y)
+
+
+def layout_of(network: Network) -> Layout:
+    known = {
+        i: (n.x, n.y) for i, n in enumerate(network.nodes) if n.x is not None and n.y is not None
+    }
+    size = len(network.nodes)
+    if len(known) < LOCATED_SHARE * size or len(set(known.values())) < DISTINCT_SHARE * size:
+        return Layout(_diagram(network), is_geographic=False)
+    # A node without coordinates is drawn at a child's, or else at its parent's.
+    for i in reversed(range(size)):
+        if i in known and network.parent[i] != NO_PARENT:
+            known.setdefault(network.parent[i], known[i])
+    anywhere = next(iter(known.values()))
+    for i, parent in enumerate(network.parent):
+        known.setdefault(i, known.get(parent, anywhere))
+    return Layout([known[i] for i in range(size)], is_geographic=True)
+
+
+def _diagram(network: Network) -> list[Point]:
+    """One panel for each source, on shelves."""
+    children: list[list[int]] = [[] for _ in network.nodes]
+    for i, parent in enumerate(network.parent):
+        if parent != NO_PARENT:
+            children[parent].append(i)
+    panels = [_panel(i, children) for i, parent in enumerate(network.parent) if parent == NO_PARENT]
+    sizes = [[max(cell[axis] for cell in p.values()) + 2 for axis in (0, 1)] for p in panels]
+    shelf_width = math.sqrt(WIDTH_TO_HEIGHT * sum(width * height for width, height in sizes))
+    points: dict[int, Point] = {}
+    left = top = shelf_height = 0
+    for panel, (width, height) in zip(panels, sizes, strict=True):
+        if left and left + width / 2 > shelf_width:
+            left, top, shelf_height = 0, top + shelf_height, 0
+        points |= {i: (left + column, -(top + row)) for i, (column, row) in panel.items()}
+        left, shelf_height = left + width, max(shelf_height, height)
+    return [points[i] for i in range(len(points))]
+
+
+def _panel(source: int, children: Sequence[Sequence[int]]) -> dict[int, tuple[int, int]]:
+    """Each line follows the largest subtree, which is the last child. Branches are placed from
+    right to left, each on the first row that is still free where it ends."""
+    cells: dict[int, tuple[int, int]] = {}
+    taken_from: list[float] = []
+    branches = [(source, 0, -1)]
+    while branches:
+        first, column, parent_row = branches.pop()
+        line = [first]
+        while children[line[-1]]:
+            line.append(children[line[-1]][-1])
+        row = parent_row + 1
+        while row < len(taken_from) and taken_from[row] < column + len(line):
+            row += 1
+        taken_from[parent_row + 1 : row + 1] = [column - 1] * (row - parent_row)
+        for offset, node in enumerate(line):
+            cells[node] = column + offset, row
+            branches += [
+                (child, column + offset + 1, row) for child in reversed(children[node][:-1])
+            ]
+    return cells

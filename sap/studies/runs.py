@@ -1,0 +1,162 @@
+"""Many independent runs: in this process, in several, or on a Dask cluster, with the same results."""
+
+import hashlib
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    ProcessPoolExecutor,
+    as_completed,
+)
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sap.api import solve_problem
+from sap.backends import get_backend
+from sap.formats.extras import require_extra
+from sap.formats.run_log import Record, RunLog
+from sap.memetic.settings import MemeticSettings
+from sap.model.errors import InputError, SapError
+from sap.model.problem import Problem
+from sap.model.solution import Progress, Watch
+
+CONNECT_TIMEOUT_S = 10
+
+
+@dataclass(frozen=True)
+class Run:
+    """`key` names the run within its study. Without `memetic` it is the exact method."""
+
+    key: str
+    problem: Problem
+    memetic: MemeticSettings | None = None
+
+
+def seed_of(study_seed: int, key: str) -> int:
+    """A run's seed depends on nothing else, so neither do its results.
+
+    >>> seed_of(0, "grid/0") == seed_of(0, "grid/0") != seed_of(1, "grid/0")
+    True
+    """
+    return int.from_bytes(hashlib.sha256(f"{study_seed}/{key}".encode()).digest()[:6])
+
+
+def execute(
+    key: str, problem: bytes, memetic: MemeticSettings | None, seed: int, backend: str
+) -> Record:
+    """The problem travels pickled, so that a worker needs none of the study's files."""
+    watch, method = Watch(), "memetic" if memetic else "exact"
+    result = solve_problem(
+        pickle.loads(problem),
+        get_backend(backend),
+        method=method,
+        memetic=memetic,
+        seed=seed,
+        watch=watch,
+    )
+    if watch.interrupted:
+        raise KeyboardInterrupt
+    return Record(
+        key=key,
+        seed=seed,
+        total_cost=result.total_cost,
+        ens_cost=result.ens_cost,
+        switch_cost=result.switch_cost,
+        saidi=result.saidi,
+        switches=dict(sorted(Counter(result.plan.values()).items())),
+        lower_bound=result.lower_bound,
+        history=list(result.history),
+        seconds=result.seconds,
+    )
+
+
+@dataclass(frozen=True)
+class Runner:
+    log: RunLog
+    seed: int
+    backend: str
+    executor: Executor | None = None
+    progress: Progress | None = None
+
+    def run(self, activity: str, runs: Sequence[Run]) -> list[Record]:
+        """The records in the order of `runs`. Those in the log are not run again."""
+        pending = [run for run in runs if run.key not in self.log.records]
+        done = len(runs) - len(pending)
+        self._report(activity, done, len(runs))
+        for record in self._finished(pending):
+            self.log.append(record)
+            self._report(activity, done := done + 1, len(runs))
+        return [self.log.records[run.key] for run in runs]
+
+    def _report(self, activity: str, done: int, total: int) -> None:
+        if self.progress:
+            self.progress(activity, done, total)
+
+    def _finished(self, runs: Sequence[Run]) -> Iterator[Record]:
+        packed = {problem: pickle.dumps(problem) for problem in {run.problem for run in runs}}
+        calls = [
+            (run.key, packed[run.problem], run.memetic, seed_of(self.seed, run.key), self.backend)
+            for run in runs
+        ]
+        if self.executor is None:
+            yield from (execute(*call) for call in calls)
+            return
+        futures = [self.executor.submit(execute, *call) for call in calls]
+        yield from (future.result() for future in as_completed(futures))
+
+
+@contextmanager
+def local_workers(jobs: int) -> Iterator[Executor | None]:
+    if jobs == 1:
+        yield None
+        return
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_parent)
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise SapError("a worker process died; run the command again to resume") from None
+    finally:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        pool.shutdown()
+
+
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive a parent that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Executor | None]:
+    require_extra("cluster", "--scheduler")
+    import distributed
+
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    except (CancelledError, OSError, ImportError, dask.KilledWorker) as error:
+        raise SapError(
+            f"the cluster at {address} failed ({error!r}); check that its workers have this"
+            " version of switch-allocation, and run the command again to resume"
+        ) from None

@@ -1,0 +1,111 @@
+"""Section 5.2: do two samples of costs differ in their means?"""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import fmean, stdev
+
+from scipy import stats
+
+SIGNIFICANCE = 0.05
+# Shapiro and Wilk's test needs this many values.
+FEWEST_RUNS = 3
+Z_TEST, RANK_TEST = "z", "Mann-Whitney"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`normality_p` is Shapiro-Wilk's, or None if the sample is too small or does not vary."""
+
+    name: str
+    runs: int
+    mean: float
+    deviation: float | None
+    normality_p: float | None
+
+    @property
+    def is_normal(self) -> bool:
+        return self.normality_p is not None and self.normality_p >= SIGNIFICANCE
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`test` decides `p`. `z` is always given, since it is the paper's test."""
+
+    first: str
+    second: str
+    z: float | None
+    test: str
+    p: float
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`equal_variance_p` is Levene's. `remarks` say which assumptions of the z-test fail."""
+
+    samples: list[Summary]
+    equal_variance_p: float | None
+    comparisons: list[Comparison]
+    remarks: list[str]
+
+
+def z_test(one: Summary, other: Summary) -> tuple[float, float] | None:
+    """z and its two-sided p, or None if neither sample varies.
+
+    >>> g15, g20 = Summary("15", 30, 54717, 1703, None), Summary("20", 30, 53200, 2033, None)
+    >>> round(z_test(g15, g20)[0], 2)
+    3.13
+    """
+    error = math.sqrt(sum((each.deviation or 0) ** 2 / each.runs for each in (one, other)))
+    if not error:
+        return None
+    z = (one.mean - other.mean) / error
+    return z, 2 * float(stats.norm.sf(abs(z)))
+
+
+def summary(name: str, costs: Sequence[float]) -> Summary:
+    deviation = stdev(costs) if len(costs) > 1 else None
+    is_testable = len(costs) >= FEWEST_RUNS and deviation
+    normality_p = float(stats.shapiro(costs).pvalue) if is_testable else None
+    return Summary(name, len(costs), fmean(costs), deviation, normality_p)
+
+
+def analyse(samples: Mapping[str, Sequence[float]]) -> Analysis:
+    """The z-test where the samples are normal and of equal variance, and a rank test elsewhere."""
+    # Costs that differ only by rounding must count as ties.
+    costs = {name: [float(f"{cost:.11g}") for cost in each] for name, each in samples.items()}
+    with warnings.catch_warnings(action="ignore"):
+        summaries = [summary(name, each) for name, each in costs.items()]
+        if min(each.runs for each in summaries) < FEWEST_RUNS or len(summaries) < 2:
+            return Analysis(
+                summaries, None, [], [f"The tests need two samples of {FEWEST_RUNS} runs or more."]
+            )
+        levene_p = float(stats.levene(*costs.values(), center="median").pvalue)
+        has_equal_variances = levene_p >= SIGNIFICANCE
+        comparisons = [
+            _compare(one, other, costs, has_equal_variances)
+            for one, other in combinations(summaries, 2)
+        ]
+    remarks = []
+    if odd := [each.name for each in summaries if not each.is_normal]:
+        remarks.append(
+            f"Normality fails for {', '.join(odd)} (Shapiro-Wilk), so a rank test is used there."
+        )
+    if not has_equal_variances:
+        remarks.append("Equal variance fails (Levene), so a rank test is used throughout.")
+    return Analysis(summaries, levene_p if math.isfinite(levene_p) else None, comparisons, remarks)
+
+
+def _compare(
+    one: Summary, other: Summary, costs: Mapping[str, Sequence[float]], has_equal_variances: bool
+) -> Comparison:
+    by_z = z_test(one, other)
+    if by_z and has_equal_variances and one.is_normal and other.is_normal:
+        test, p = Z_TEST, by_z[1]
+    else:
+        test, p = RANK_TEST, float(stats.mannwhitneyu(costs[one.name], costs[other.name]).pvalue)
+    p = p if math.isfinite(p) else 1.0
+    return Comparison(one.name, other.name, by_z[0] if by_z else None, test, p, p < SIGNIFICANCE)
