@@ -16,7 +16,7 @@ lint: .venv/installed-test
 	$(BIN)/lint-imports
 
 bench: .venv/installed
-	$(BIN)/python -m sap.studies.bench
+	$(BIN)/python -m sap.studies.bench $(BENCH_FLAGS)
 
 clean:
 	rm -rf .venv build dist *.egg-info

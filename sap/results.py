@@ -1,6 +1,6 @@
 """What `evaluate` and `solve` return."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sap.model import objective, reliability
 from sap.model.problem import Problem, Switches
@@ -114,7 +114,7 @@ def result_of(
         bound = cost if solution.is_within(0) else min(bound, cost)
         proven_gap = (cost - bound) / cost if cost else 0.0
     return Result(
-        **vars(evaluation) | {"notes": (*evaluation.notes, *solution.notes)},
+        **vars(replace(evaluation, notes=(*evaluation.notes, *solution.notes))),
         method=method,
         status="optimal" if solution.is_within(gap) else "feasible",
         lower_bound=bound,

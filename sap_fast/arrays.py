@@ -1,6 +1,6 @@
 """The array types, and a few idioms on runs of consecutive elements."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ def prefix_sums(values: Values) -> Values:
     """
     sums = np.zeros_like(values, shape=(*values.shape[:-1], values.shape[-1] + 1))
     np.cumsum(values, axis=-1, out=sums[..., 1:])
-    return sums
+    return cast(Values, sums)
 
 
 def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:

@@ -103,7 +103,7 @@ def _print_findings(findings: Sequence[audit.Finding]) -> None:
 
 
 def _distance(plan: Evaluation, ours: Result) -> str:
-    known = f"Our lower bound is R${number(ours.lower_bound)}, and our plan costs R${ours.total_cost:,.2f}."
+    known = f"Our plan costs R${ours.total_cost:,.2f}; our bound is R${number(ours.lower_bound)}."
     gap = audit.gap_to_bound(plan, ours)
     if gap is None:
         return known

@@ -133,9 +133,7 @@ def _costs(samples: Mapping[str, Sample]) -> dict[str, list[float]]:
 
 
 def _print(tuning: Tuning, step_2: Analysis, step_3: Analysis) -> None:
-    print(
-        f"Table 4: the best of {len(tuning.grid)} combinations, each run once with G_r = {FIXED_RESET_AFTER}"
-    )
+    print(f"Table 4: the best of {len(tuning.grid)} single runs with G_r = {FIXED_RESET_AFTER}")
     print_table(
         [
             (

@@ -71,8 +71,9 @@ def _items(table: Table, parameters: Parameters) -> Iterator[Node | Tie]:
             if amounts := ", ".join(name for name in AMOUNTS if given.get(name)):
                 cause = f"unreached load: an open arc has {amounts}"
                 table.faults.append((line, f"{cause}; put that on the closed arc to {end!r}"))
-            data = [given.get(name) for name in TIE_FIELDS]
-            yield Tie(arc or f"{start}-{end}", start, end, device or NO_DEVICE, *data, line=line)
+            km, r_ohm, x_ohm = (given.get(name) for name in TIE_FIELDS)
+            name = arc or f"{start}-{end}"
+            yield Tie(name, start, end, device or NO_DEVICE, km, r_ohm, x_ohm, line)
         else:
             if "customers" in table:
                 given["customers"] = int(given.get("customers", 0))

@@ -66,8 +66,8 @@ def radial_network(grid: Grid, name: str, file: str) -> Network:
     closed = [line for line in grid.lines if line.closed]
     area_of = _components(grid.buses, [line.ends for line in closed])
     areas: dict[str, list[str]] = defaultdict(list)
-    for bus, area in area_of.items():
-        areas[area].append(bus)
+    for bus_name, area in area_of.items():
+        areas[area].append(bus_name)
     faults: list[Fault] = []
     sources, removed = _across_transformers(grid, area_of, areas, faults)
 

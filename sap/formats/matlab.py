@@ -53,7 +53,8 @@ def parse_case(text: str, file: str) -> Case:
 
 def _statements(text: str, file: str) -> Iterator[tuple[int, str]]:
     """Without comments and strings. A `\\v` stands for the end of a continued line."""
-    statement, start, depth, in_block_comment = [], 1, 0, False
+    statement: list[str] = []
+    start, depth, in_block_comment = 1, 0, False
     for number, line in enumerate(text.split("\n"), start=1):
         in_block_comment = in_block_comment or line.strip() == "%{"
         code = "" if in_block_comment else re.sub(r"'[^']*'|%.*", _blanked, line)

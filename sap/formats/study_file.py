@@ -44,7 +44,7 @@ def read_study(path: FilePath) -> Study:
             raise error(key, f"unknown key {key!r}{hint}")
     if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise error("format_version", f"this release reads format_version {FORMAT_VERSION} only")
-    catalogue = TABLE_9
+    catalogue: tuple[SwitchType, ...] = TABLE_9
     if "catalogue" in content:
         if not isinstance(content["catalogue"], list):
             raise error("catalogue", "write each switch type under its own [[catalogue]]")

@@ -47,7 +47,7 @@ class ReferenceChanges:
     def best(
         self, saidi_price: float, allowance: Mapping[int, float], tolerance: float
     ) -> list[Change]:
-        allowed = defaultdict(list)
+        allowed: dict[int, list[Change]] = defaultdict(list)
         for gene, feeder in enumerate(self._genes.feeder):
             if feeder in allowance:
                 changes = (self.of(gene, allele) for allele in self._alternatives(gene))

@@ -177,7 +177,7 @@ def _unreached(by_name: Mapping[str, Node], reached: Sequence[Node]) -> Iterator
         while node.name not in explained:
             explained.add(node.name)
             path[node.name] = node
-            if node.parent not in by_name:
+            if node.parent is None or node.parent not in by_name:
                 yield node.line, f"arc {node.arc!r} starts at unknown node {node.parent!r}"
             elif node.parent in path:
                 loop = list(path)[list(path).index(node.parent) :]

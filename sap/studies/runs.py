@@ -1,4 +1,4 @@
-"""Many independent runs: in this process, in several, or on a Dask cluster, with the same results."""
+"""Many runs, with the same results in this process, in several, or on a Dask cluster."""
 
 import hashlib
 import multiprocessing

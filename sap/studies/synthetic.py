@@ -9,6 +9,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from random import Random
 
 from sap.model.catalogue import NO_DEVICE, TABLE_9
@@ -57,7 +58,7 @@ def generate(buses: int, feeders: int, seed: int, dg_share: float = 0.0) -> Netw
             heading = cmath.rect(1, turn + wedge * (f - own.start))
             ring.append((streets, list(_feeder(f"F{f + 1}", streets, source, heading, rng))))
         nodes += [source, *(node for _, feeder in ring for node in feeder)]
-        for (streets, feeder), (_, neighbour) in zip(ring, ring[1:], strict=False):
+        for (streets, feeder), (_, neighbour) in pairwise(ring):
             near = feeder[max(range(len(feeder)), key=lambda i: streets.cells[i].imag)]
             far = min(neighbour, key=lambda node: abs(_place(node) - _place(near)))
             ties.append(Tie(f"T{len(ties) + 1}", near.name, far.name, "C400"))

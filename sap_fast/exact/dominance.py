@@ -62,7 +62,7 @@ class Dominance:
             lines[RANK] += 2 * ISLAND_TOLERANCE_KW * keeps_promise(labels.rows)
         central = lines[VALUE] + (lines[SLOPES] * ((low + high) / 2)).sum(axis=0)
         order = np.lexsort((central, -lines[RANK]))
-        order = order[(box[0] <= box[1]).all(axis=0)[order]]
+        order = order[(box[1] - box[0]).min(axis=0)[order] >= 0]
         labels, lines = labels.at(order), lines.take(order, axis=1)
         labels.rows[LOW], labels.rows[HIGH] = (corner.take(order, axis=1) for corner in box)
 
@@ -96,7 +96,7 @@ class Dominance:
     def _narrow(
         self, rows: Floats, lines: Floats, block: slice, rivals: Ints, domain: Domain
     ) -> Bools:
-        """Narrow the boxes of a block of labels in place. The matrices have a row for each rival."""
+        """Narrow a block of labels' boxes in place. The matrices have a row for each rival."""
         difference = lines[:, None, block] - lines.take(rivals, axis=1)
         slope = difference[SLOPES]
         slope[OUTSIDE_AXIS] -= np.maximum(difference[HELD], 0)
@@ -143,4 +143,4 @@ def _champions(lines: Floats, low: Floats, high: Floats) -> Ints:
     is_record = values <= np.minimum.accumulate(values, axis=1)
     champions: Ints = np.maximum.accumulate(is_record * np.arange(values.shape[1]), axis=1)
     last_of_rank = np.searchsorted(-lines[RANK], -lines[RANK], side="right") - 1
-    return champions.take(last_of_rank, axis=1)
+    return champions[:, last_of_rank]

@@ -49,7 +49,7 @@ class Feeders:
         return plan
 
     def _solve(self, price: float, active: Bools) -> Priced:
-        """Parts that the search cannot finish keep a plan that ignores islands, and a loose bound."""
+        """Where the search cannot finish, the plan ignores islands and the bound is loose."""
         tree, coupled = self.tree, active & self._coupled
         affordable = active & ~too_large(tree)
         kinds = self._zones.solve(price, affordable).kinds
@@ -75,7 +75,7 @@ class Feeders:
         try:
             self._adopt(search, head, place, Rounding(self.width, False), kinds)
         except OutOfReach:
-            work = LAST_RESORT_WORK_PER_NODE * np.count_nonzero(self.part == place)
+            work = LAST_RESORT_WORK_PER_NODE * int((self.part == place).sum())
             narrow = search.with_budget(Budget(self._budget.watch, work, is_fixed=True))
             with suppress(OutOfReach):
                 self._adopt(narrow, head, place, Rounding(LAST_RESORT_WIDTH, False), kinds)

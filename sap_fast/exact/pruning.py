@@ -17,7 +17,7 @@ def without_dominated(tree: Tree) -> Tree:
     is_plain = (tree.tour.subtree_sums(tree.supply[0]) == 0) & (
         tree.tour.subtree_sums((tree.locating < 0).astype(np.float64)) == 0
     )
-    loads = tree.tour.subtree_sums(tree.weight.any(axis=0).astype(np.float64))
+    loads = tree.tour.subtree_sums(np.sign(tree.weight.sum(axis=0)))
     no_dearer = (tree.option_cost[:, above] <= tree.option_cost).all(axis=0)
     dominated = (
         ~tree.trips

@@ -24,8 +24,12 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 @contextmanager
 def canvas(path: FilePath, width: float, height: float) -> Iterator[Figure]:
     # Without parse_math, `R$` and names with dollars or backslashes stay text.
-    style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
-    with rc_context(style), warnings.catch_warnings():
+    with (
+        rc_context(
+            {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
+        ),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure

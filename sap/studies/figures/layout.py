@@ -9,6 +9,7 @@ from sap.model.network import NO_PARENT, Network
 Point = tuple[float, float]
 
 WIDTH_TO_HEIGHT = 1.5
+FIRST_STEP, ROW_HEIGHT, PANEL_GAP = 0.7, 1.5, 4
 # Coordinates count as real if nearly all nodes have them and they are not all in a few places.
 LOCATED_SHARE, DISTINCT_SHARE = 0.9, 0.3
 
@@ -53,10 +54,13 @@ def _diagram(network: Network) -> list[Point]:
         if parent != NO_PARENT:
             children[parent].append(i)
     panels = [_panel(i, children) for i, parent in enumerate(network.parent) if parent == NO_PARENT]
-    sizes = [[max(cell[axis] for cell in p.values()) + 2 for axis in (0, 1)] for p in panels]
+    panels.sort(key=lambda panel: max(y for _, y in panel.values()))
+    sizes = [
+        [max(cell[axis] for cell in p.values()) + PANEL_GAP for axis in (0, 1)] for p in panels
+    ]
     shelf_width = math.sqrt(WIDTH_TO_HEIGHT * sum(width * height for width, height in sizes))
     points: dict[int, Point] = {}
-    left = top = shelf_height = 0
+    left = top = shelf_height = 0.0
     for panel, (width, height) in zip(panels, sizes, strict=True):
         if left and left + width / 2 > shelf_width:
             left, top, shelf_height = 0, top + shelf_height, 0
@@ -65,24 +69,24 @@ def _diagram(network: Network) -> list[Point]:
     return [points[i] for i in range(len(points))]
 
 
-def _panel(source: int, children: Sequence[Sequence[int]]) -> dict[int, tuple[int, int]]:
+def _panel(source: int, children: Sequence[Sequence[int]]) -> dict[int, Point]:
     """Each line follows the largest subtree, which is the last child. Branches are placed from
     right to left, each on the first row that is still free where it ends."""
-    cells: dict[int, tuple[int, int]] = {}
+    cells: dict[int, Point] = {}
     taken_from: list[float] = []
-    branches = [(source, 0, -1)]
+    branches = [(source, 0.0, -1)]
     while branches:
-        first, column, parent_row = branches.pop()
+        first, origin, parent_row = branches.pop()
         line = [first]
         while children[line[-1]]:
             line.append(children[line[-1]][-1])
+        # Less than a whole step, so that a stub ends before the next branch drops past it.
+        start = origin + (FIRST_STEP if len(line) == 1 else 1)
         row = parent_row + 1
-        while row < len(taken_from) and taken_from[row] < column + len(line):
+        while row < len(taken_from) and taken_from[row] < start + len(line) - 1 + 0.1:
             row += 1
-        taken_from[parent_row + 1 : row + 1] = [column - 1] * (row - parent_row)
+        taken_from[parent_row + 1 : row + 1] = [origin] * (row - parent_row)
         for offset, node in enumerate(line):
-            cells[node] = column + offset, row
-            branches += [
-                (child, column + offset + 1, row) for child in reversed(children[node][:-1])
-            ]
+            cells[node] = start + offset, row * ROW_HEIGHT
+            branches += [(child, start + offset, row) for child in reversed(children[node][:-1])]
     return cells

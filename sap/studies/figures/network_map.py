@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patches import Rectangle
 
 from sap.formats.files import FilePath
 from sap.model.network import NO_PARENT
@@ -15,7 +17,7 @@ from sap.results import Evaluation
 from sap.studies.explanation import FaultRow
 from sap.studies.figures.canvas import BLUE, GREEN, ORANGE, PINK, RED, SKY, canvas
 from sap.studies.figures.charts import plot_convergence
-from sap.studies.figures.layout import Point, layout_of
+from sap.studies.figures.layout import Layout, Point, layout_of
 
 FEEDER_COLOURS = (BLUE, ORANGE, PINK, SKY, "#8C564B", "#6A3D9A", "#A0A000", "#607080")
 ISLAND_COLOUR, UNAFFECTED_COLOUR = "#A8E6B8", "#B8B8B8"
@@ -27,16 +29,25 @@ OUTCOME_STYLES = {
     "cut_off": (ORANGE, "waits for the repair"),
     "faulted": (RED, "faulted sector"),
 }
+ZOOM_FROM_SWITCHES = 20
 NAMED_NODES_UP_TO, NAMED_FEEDERS_UP_TO = 40, len(FEEDER_COLOURS)
 
 
 class Map:
     """Draws the nodes in `shown`. Symbols shrink as those get more."""
 
-    def __init__(self, axes: Axes, problem: Problem, switches: Switches, shown: range) -> None:
+    def __init__(
+        self,
+        axes: Axes,
+        problem: Problem,
+        switches: Switches,
+        layout: Layout,
+        shown: range,
+        scale: float = 0,
+    ) -> None:
         self._axes, self._problem, self._switches, self._shown = axes, problem, switches, shown
-        self._network, self._layout = problem.network, layout_of(problem.network)
-        self.scale = min(1.0, max(0.3, (150 / len(shown)) ** 0.25))
+        self._network, self._layout = problem.network, layout
+        self.scale = scale or min(1.0, max(0.3, (150 / len(shown)) ** 0.25))
         axes.set_axis_off()
         if self._layout.is_geographic:
             axes.set_aspect("equal", adjustable="datalim")
@@ -114,6 +125,25 @@ class Map:
         for name, places, marker, size, fill in kinds:
             self.marks(places, f"{name} ({len(places):,})", marker, size, fill)
 
+    def plan(self) -> None:
+        network, heads = self._network, self._network.feeder_heads
+        for place, head in enumerate(sorted(heads, key=network.feeder_name)):
+            label = network.feeder_name(head)[:40] if len(heads) <= NAMED_FEEDERS_UP_TO else None
+            label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
+            colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
+            self.lines(range(head, network.end[head]), colour, label)
+        if not self._layout.is_geographic:
+            in_feeders = set(heads)
+            in_substations = [i for i, head in enumerate(network.feeder) if head not in in_feeders]
+            self.lines(in_substations, UNAFFECTED_COLOUR, None)
+        if self._problem.has_dg:
+            sectors = find_sectors(self._problem, self._switches)
+            islands = [k for k in sectors if can_island(k.dg_kw, k.load_kw)]
+            inside = [i for k in islands for i in k.nodes]
+            self.lines(inside, ISLAND_COLOUR, f"island ({len(islands):,})", width=13)
+        self.ties()
+        self.devices()
+
     def finish(self, title: str) -> None:
         if len(self._shown) <= NAMED_NODES_UP_TO:
             for i in self._shown:
@@ -146,30 +176,37 @@ def draw_plan(
 ) -> None:
     """A memetic run's `history` adds its convergence under the map."""
     network = problem.network
+    layout = layout_of(network)
+    crowd = _crowded_area(layout, switches)
     width, height = _size(len(network.nodes))
-    heights = [height, 2.2] if history else [height]
+    heights = [height, *([0.8 * height] if crowd else []), *([2.2] if history else [])]
     with canvas(path, width, sum(heights)) as figure:
         panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-        chart = Map(panels[0], problem, switches, range(len(network.nodes)))
-        heads = network.feeder_heads
-        for place, head in enumerate(heads):
-            label = network.feeder_name(head)[:40] if len(heads) <= NAMED_FEEDERS_UP_TO else None
-            label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
-            colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
-            chart.lines(range(head, network.end[head]), colour, label)
-        in_feeders = set(heads)
-        others = [i for i, head in enumerate(network.feeder) if head not in in_feeders]
-        chart.lines([i for i in others if network.nodes[i].length_km], UNAFFECTED_COLOUR, None)
-        if problem.has_dg:
-            islands = [k for k in find_sectors(problem, switches) if can_island(k.dg_kw, k.load_kw)]
-            inside = [i for k in islands for i in k.nodes]
-            chart.lines(inside, ISLAND_COLOUR, f"island ({len(islands):,})", width=13)
-        chart.ties()
-        chart.devices()
+        whole = Map(panels[0], problem, switches, layout, range(len(network.nodes)))
+        whole.plan()
         figures = f"R${evaluation.total_cost:,.0f} a year, SAIDI {evaluation.saidi:.2f} h"
-        chart.finish(f"{network.name}: {figures}")
+        whole.finish(f"{network.name}: {figures}")
+        if crowd:
+            (x, y), reach = crowd
+            corner = x - 1.6 * reach, y - reach
+            panels[0].add_patch(Rectangle(corner, 3.2 * reach, 2 * reach, fill=False, zorder=4))
+            Map(panels[1], problem, switches, layout, range(len(network.nodes)), 0.75).plan()
+            panels[1].set(xlim=(x - 1.6 * reach, x + 1.6 * reach), ylim=(y - reach, y + reach))
+            panels[1].set_adjustable("box")
+            panels[1].set_title("The framed area", loc="left")
         if history:
-            plot_convergence(panels[1], {"best plan": history})
+            plot_convergence(panels[-1], {"best plan": history})
+
+
+def _crowded_area(layout: Layout, switches: Switches) -> tuple[Point, float] | None:
+    """A town's centre, if a small square holds half the switches: its middle and half side."""
+    if not layout.is_geographic or len(switches) < ZOOM_FROM_SWITCHES:
+        return None
+    points = [layout.points[i] for i in switches]
+    x, y = (median(point[axis] for point in points) for axis in (0, 1))
+    reach = 1.3 * median(max(abs(px - x), abs(py - y)) for px, py in points)
+    extent = max(max(each) - min(each) for each in zip(*layout.points, strict=True))
+    return ((x, y), reach) if 0 < reach < extent / 8 else None
 
 
 def draw_fault(
@@ -182,7 +219,7 @@ def draw_fault(
         head = network.feeder[node]
         shown, where = range(head, network.end[head]), f"{where}, {network.feeder_name(head)}"
     with canvas(path, *_size(len(shown))) as figure:
-        chart = Map(figure.subplots(), problem, switches, shown)
+        chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
         sectors = list(zip(find_sectors(problem, switches), rows, strict=True))
         for outcome, (colour, meaning) in OUTCOME_STYLES.items():
             alike = [(k, row) for k, row in sectors if row.outcome == outcome and k.head in shown]

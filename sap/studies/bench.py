@@ -1,0 +1,243 @@
+"""`make bench`: the figures of docs/benchmarks.md. With `--all`, also the slower ones."""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from tabulate import tabulate
+
+from sap.api import load, plan_switches, solve_problem
+from sap.backends import BACKENDS, get_backend
+from sap.formats import instances
+from sap.formats.arc_table import write_arc_table
+from sap.formats.dg_scenario import read_dg_scenario
+from sap.formats.table_writer import write_table
+from sap.model.errors import InputError
+from sap.prepare import prepare
+from sap.studies import paper, synthetic
+from sap.studies.measure import measure
+from sap.studies.random_dg import random_dg
+
+BUSES, FEEDERS, DG_SHARE = 10_476, 84, 20
+MILP_SECONDS = "20"
+SOLVE_HEADERS = ("Time (s)", "Memory (MB)", "Cost (R$)", "SAIDI (h)", "Proven gap")
+METHODS = {
+    "exact": (),
+    "exact, --gap 0": ("--gap", "0"),
+    "memetic, literal": ("--method", "memetic"),
+    "memetic, descent": ("--method", "memetic", "--local-search", "descent"),
+    f"milp, {MILP_SECONDS} s limit": ("--method", "milp", "--time-limit", MILP_SECONDS),
+}
+EXACT, GAP_0, LITERAL, DESCENT, MILP = METHODS
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The large case, or what stands in for it."""
+
+    title: str
+    network: str
+    dg: str
+    is_real: bool
+
+
+class Bench:
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._can_download = folder, True
+        self.case = paper.TABLE_12[-1]
+        self.large = self._large_case()
+
+    def has(self, name: str) -> bool:
+        """After one download has failed, no other is tried."""
+        network = next(each for each in instances.public_networks() if each.name == name)
+        if instances.local_copy(network):
+            return True
+        try:
+            return self._can_download and bool(instances.download(network))
+        except InputError as error:
+            print(error, file=sys.stderr)
+            self._can_download = False
+            return False
+
+    def generated(self, buses: int, feeders: int | None) -> str:
+        """Without feeders, one unbranched line."""
+        path = self._folder / f"generated_{buses}_{feeders}.csv"
+        if not path.exists():
+            network = (
+                synthetic.generate(buses, feeders, 0) if feeders else synthetic.unbranched(buses, 0)
+            )
+            write_arc_table(path, network)
+        return str(path)
+
+    def _large_case(self) -> Subject:
+        if self.has(self.case.network):
+            return Subject(self.case.network, self.case.network, str(self.case.dg), is_real=True)
+        network, dg = self.generated(BUSES, FEEDERS), self._folder / "dg.csv"
+        write_table(dg, ("node", "dg_kw"), random_dg(load(network), DG_SHARE, 0).items())
+        title = f"A GENERATED network of {BUSES:,} buses ({self.case.network} is not available)"
+        return Subject(title, network, str(dg), is_real=False)
+
+    def large_case(self, with_dg: bool, methods: Sequence[str]) -> None:
+        arguments = [*_limits(self.case), *(["--dg", self.large.dg] * with_dg)]
+        rows = [
+            (name, *_solved(self.large.network, *arguments, *METHODS[name])) for name in methods
+        ]
+        if with_dg:
+            published = self.case.paper
+            figures = (
+                f"{published.seconds:,.0f}",
+                "",
+                f"{published.total_cost:,.2f}",
+                f"{published.saidi}",
+            )
+            rows.append((f"the paper, on {self.case.network}", *figures, ""))
+        title = f"{self.large.title}, {'with' if with_dg else 'without'} DG"
+        _show(title, ("Method", *SOLVE_HEADERS), rows, paper.CAVEAT if with_dg else "")
+
+    def evaluations(self) -> None:
+        network, fast = load(self.large.network), get_backend("fast")
+        dg = read_dg_scenario(self.large.dg, network)
+        limits = self.case.initial_saidi, self.case.paper.saidi
+        problem = prepare(network, fast, calibrate_saidi=limits[0], saidi_limit=limits[1], dg=dg)
+        switches = plan_switches(problem, solve_problem(problem, fast, gap=0.2).plan)
+        rows = []
+        for name in BACKENDS:
+            evaluator = get_backend(name).evaluator(problem)
+            chromosome = evaluator.genes.encode(switches)
+            rows.append(
+                (f"one evaluation, {name}", _milliseconds(partial(evaluator.score, chromosome)))
+            )
+            if name == "fast":
+                rows.append(
+                    (
+                        "deltas for all arcs, fast",
+                        _milliseconds(partial(evaluator.changes, chromosome)),
+                    )
+                )
+        _show(
+            f"{self.large.title}, with DG and {len(switches)} switches", ("Step", "Time (ms)"), rows
+        )
+
+    def public_cases(self, cases: Iterable[tuple[str, str, Sequence[str], str]]) -> None:
+        rows = [
+            (
+                name,
+                method,
+                *(
+                    _solved(network, *arguments, *METHODS[method])
+                    if self.has(network)
+                    else ["not available"]
+                ),
+            )
+            for name, network, arguments, method in cases
+        ]
+        _show("Other public networks", ("Case", "Method", *SOLVE_HEADERS), rows, left=2)
+
+    def scaling(self) -> None:
+        shapes = ((BUSES, FEEDERS), (10 * BUSES, 10 * FEEDERS), (3000, None))
+        rows = [
+            (_shape(*shape), *_solved(self.generated(*shape), "--saidi-reduction", "30"))
+            for shape in shapes
+        ]
+        _show("Generated networks, exact, SAIDI 30% down", ("Network", *SOLVE_HEADERS), rows)
+
+    def count_curves(self) -> None:
+        rows = []
+        for name, most in (("n1149", ()), ("n3637", ()), ("bauru", ("--max-switches", "1000"))):
+            if self.has(name):
+                run = measure("curve", name, "--by", "count", "--json", *most)
+                rows.append(
+                    (
+                        name,
+                        f"{len(run.json['points']) - 1:,}",
+                        f"{run.seconds:.2f}",
+                        f"{run.megabytes:.0f}",
+                    )
+                )
+            else:
+                rows.append((name, "not available", "", ""))
+        _show("Least ENS by count", ("Network", "Up to switches", *SOLVE_HEADERS[:2]), rows)
+
+    def loading(self) -> None:
+        rows = []
+        for is_branched in (True, False):
+            for buses in (10**4, 10**5, 10**6):
+                shape = buses, buses // 125 if is_branched else None
+                run = measure("evaluate", self.generated(*shape), "--json")
+                rows.append((_shape(*shape), f"{run.seconds:.2f}", f"{run.megabytes:,.0f}"))
+        _show("Generated networks, sap evaluate", ("Network", *SOLVE_HEADERS[:2]), rows)
+
+
+def _shape(buses: int, feeders: int | None) -> str:
+    return f"{buses:,} buses, {f'{feeders:,} feeders' if feeders else 'unbranched'}"
+
+
+def _limits(case: paper.Case) -> list[str]:
+    return ["--calibrate-saidi", f"{case.initial_saidi}", "--saidi-limit", f"{case.paper.saidi}"]
+
+
+def _paper_case(case: paper.Case, method: str) -> tuple[str, str, Sequence[str], str]:
+    dg = ["--dg", case.dg] if case.dg else []
+    return case.dg or case.network, case.network, [*_limits(case), *dg], method
+
+
+def _solved(*arguments: str) -> tuple[str, ...]:
+    run = measure("solve", *arguments, "--json")
+    result = run.json
+    gap = "none" if result["gap"] is None else f"{result['gap']:.4%}"
+    cost, saidi = f"{result['total_cost']:,.2f}", f"{result['saidi']:.4f}"
+    return f"{run.seconds:.2f}", f"{run.megabytes:.0f}", cost, saidi, gap
+
+
+def _milliseconds(step: Callable[[], object]) -> str:
+    repeats, seconds = timeit.Timer(step).autorange()
+    return f"{1000 * seconds / repeats:.2f}"
+
+
+def _show(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "", left: int = 1
+) -> None:
+    padded = [[*row, *[""] * (len(headers) - len(row))] for row in rows]
+    sides = ["left"] * left + ["right"] * (len(headers) - left)
+    table = tabulate(padded, headers, "pipe", colalign=sides, disable_numparse=True)
+    print("\n\n".join(filter(None, (title, table, note))), end="\n\n", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", action="store_true", help="add some five minutes of slower cases")
+    everything = parser.parse_args().all
+    print(
+        f"Whole processes; Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        bench, r8 = Bench(Path(folder)), paper.TABLE_11[0]
+        bench.large_case(True, (EXACT, LITERAL, DESCENT))
+        bench.evaluations()
+        bench.large_case(False, (EXACT, GAP_0, LITERAL, MILP))
+        cases = [
+            _paper_case(r8, EXACT),
+            _paper_case(r8, GAP_0),
+            ("R2", "R2", ["--saidi-limit", "9.3"], EXACT),
+        ]
+        if everything:
+            cases += [_paper_case(r8, method) for method in (LITERAL, DESCENT, MILP)]
+            cases += [_paper_case(case, EXACT) for case in (*paper.TABLE_11[1:], paper.TABLE_12[4])]
+            cases += [_paper_case(case, GAP_0) for case in paper.TABLE_12[:4]]
+        bench.public_cases(cases)
+        bench.scaling()
+        bench.count_curves()
+        if everything:
+            bench.loading()
+            print(f"sap --help: {min(measure('--help').seconds for _ in range(5)):.3f} s")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""Time and peak memory of the `sap` command as a whole process. Needs a Unix system."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from sap.model.errors import SapError
+
+# A child's peak memory starts from its parent's, so a small process in between does the measuring.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+child = os.posix_spawn(sys.executable, [sys.executable, "-m", "sap", *sys.argv[1:]], os.environ)
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+
+def measure(*arguments: str) -> Measured:
+    command = [sys.executable, "-c", LAUNCHER, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise SapError(f"`sap {' '.join(arguments)}` failed:\n{done.stderr}")
+    seconds, peak = done.stderr.split()[-2:]
+    return Measured(float(seconds), int(peak) / MAXRSS_PER_MB, done.stdout)
