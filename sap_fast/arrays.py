@@ -11,6 +11,10 @@ Bools = NDArray[np.bool_]
 
 Values = TypeVar("Values", bound=NDArray[Any])
 
+# glibc hands freed memory back to the system until it has seen a larger block freed. Without this
+# one, each batch would fault the pages of its temporaries in again, at a third of its time.
+np.empty(2**24, dtype=np.uint8)
+
 
 def prefix_sums(values: Values) -> Values:
     """Along the last axis and from 0, so that elements i to j - 1 sum to [j] - [i].

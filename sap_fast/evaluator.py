@@ -1,6 +1,6 @@
 """The evaluator of the fast backend. A chromosome's bytes are read in place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -35,7 +35,8 @@ class FastEvaluator:
         allowed[NONE] = ~np.array(genes.required, dtype=bool)
         self.cheapest_cost = np.where(allowed, self.cost_of_allele[self.cheapest], np.inf)
         self._fewest_switches = np.frombuffer(genes.fewest_switches(), dtype=np.uint8)
-        self.by_feeder = np.argsort(self.feeder, kind="stable")
+        self._by_feeder = np.argsort(self.feeder, kind="stable")
+        self._sorted_feeders = self.feeder[self._by_feeder]
         self._can_fail = np.isin(self.feeder, problem.network.feeder_heads)
         self._tie_cost = tie_cost(problem)
 
@@ -112,51 +113,63 @@ class FastEvaluator:
         located = totals(copy[remote], locating[CUSTOMERS], copies)
         return totals(copy, repairing[CUSTOMERS], copies) + located
 
-    def changes(self, chromosome: Chromosome) -> "FastChanges":
-        return FastChanges(self, chromosome)
+    def changes(
+        self, chromosome: Chromosome, feeders: Collection[int] | None = None
+    ) -> "FastChanges":
+        genes = self._by_feeder
+        if feeders is not None:
+            wanted, keys = np.array(sorted(feeders), dtype=np.intp), self._sorted_feeders
+            genes = genes[
+                spans(np.searchsorted(keys, wanted), np.searchsorted(keys, wanted + 1))[0]
+            ]
+        return FastChanges(self, chromosome, genes)
 
 
 class FastChanges:
-    """`saidi`, `ens_kwh` and `cost` have a row for each kind and a column for each gene."""
+    """`genes` stand feeder by feeder. The tables have a row for each kind and a column for each."""
 
-    def __init__(self, evaluator: FastEvaluator, chromosome: Chromosome) -> None:
-        self._evaluator, arrays = evaluator, evaluator.arrays
-        self._alleles = np.frombuffer(chromosome, dtype=np.uint8).astype(np.intp)
+    def __init__(self, evaluator: FastEvaluator, chromosome: Chromosome, genes: Ints) -> None:
+        self._evaluator, self._genes, arrays = evaluator, genes, evaluator.arrays
+        self._alleles = np.frombuffer(chromosome, dtype=np.uint8)[genes]
+        self._column = np.full(len(chromosome), len(genes))
+        self._column[genes] = np.arange(len(genes))
         has_device, is_remote, _ = evaluator.devices(chromosome)
-        device = effect_of_device(arrays, has_device, evaluator.node)
-        remote = effect_of_remote(arrays, is_remote, evaluator.node)
+        nodes = evaluator.node[genes]
+        device = effect_of_device(arrays, has_device, nodes)
+        remote = effect_of_remote(arrays, is_remote, nodes)
         hours = np.empty((3, *device.shape))
-        hours[MANUAL] = device * ~has_device[evaluator.node] - remote * is_remote[evaluator.node]
+        hours[MANUAL] = device * ~has_device[nodes] - remote * is_remote[nodes]
         hours[NONE] = hours[MANUAL] - device
         hours[REMOTE] = hours[MANUAL] + remote
-        self.saidi = hours[:, CUSTOMERS] / arrays.customers
-        self.ens_kwh = hours[:, LOAD]
-        self.cost = evaluator.cost_per_kwh * self.ens_kwh + evaluator.cheapest_cost
-        self.cost -= evaluator.cost_of_allele[self._alleles]
+        self._saidi = hours[:, CUSTOMERS] / arrays.customers
+        self._ens_kwh = hours[:, LOAD]
+        self._cost = evaluator.cost_per_kwh * self._ens_kwh
+        self._cost += evaluator.cheapest_cost.take(genes, axis=1)
+        self._cost -= evaluator.cost_of_allele.take(self._alleles)
 
     def of(self, gene: int, allele: int) -> Change:
-        evaluator = self._evaluator
+        evaluator, column = self._evaluator, self._column.item(gene)
         kind, cost = evaluator.kind_of_allele.item(allele), evaluator.genes.cost
-        ens_kwh = self.ens_kwh.item(kind, gene)
-        total = cost[allele] - cost[self._alleles.item(gene)] + evaluator.cost_per_kwh * ens_kwh
-        return Change(gene, allele, total, self.saidi.item(kind, gene), ens_kwh)
+        ens_kwh = self._ens_kwh.item(kind, column)
+        total = cost[allele] - cost[self._alleles.item(column)] + evaluator.cost_per_kwh * ens_kwh
+        return Change(gene, allele, total, self._saidi.item(kind, column), ens_kwh)
 
     def best(
         self, saidi_price: float, allowance: Mapping[int, float], tolerance: float
     ) -> list[Change]:
-        evaluator = self._evaluator
-        allowed_rise = np.full(len(evaluator.arrays.tour), -np.inf)
-        allowed_rise[list(allowance)] = list(allowance.values())
-        barred = self.saidi > allowed_rise[evaluator.feeder]
-        barred |= evaluator.cheapest == self._alleles
-        value = np.where(barred, np.inf, self.cost + saidi_price * self.saidi)
+        feeder = self._evaluator.feeder[self._genes]
+        alleles = self._evaluator.cheapest.take(self._genes, axis=1)
+        starts = run_starts(feeder)
+        lengths = np.diff(starts, append=len(feeder))
+        allowed_rise = [allowance.get(head, -np.inf) for head in feeder[starts].tolist()]
+        value = self._cost + saidi_price * self._saidi
+        value[(self._saidi > np.repeat(allowed_rise, lengths)) | (alleles == self._alleles)] = (
+            np.inf
+        )
 
-        least = value.min(axis=0)[evaluator.by_feeder]
-        starts = run_starts(evaluator.feeder[evaluator.by_feeder])
-        lengths = np.diff(starts, append=len(least))
+        least = value.min(axis=0)
         threshold = np.repeat(np.minimum.reduceat(least, starts) + tolerance, lengths)
         near = np.flatnonzero((least <= threshold) & (least < np.inf))
-        near = near[run_starts(evaluator.feeder[evaluator.by_feeder[near]])]
-        genes = evaluator.by_feeder[near]
-        kinds = (value[:, genes] <= threshold[near]).argmax(axis=0)
-        return list(map(self.of, genes.tolist(), evaluator.cheapest[kinds, genes].tolist()))
+        near = near[run_starts(feeder[near])]
+        kinds = (value[:, near] <= threshold[near]).argmax(axis=0)
+        return list(map(self.of, self._genes[near].tolist(), alleles[kinds, near].tolist()))

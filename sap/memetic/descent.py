@@ -66,8 +66,9 @@ class Descent:
     def _downhill(self, start: Individual, price: float, limit: float) -> Individual:
         tolerance = COST_TOLERANCE * (start.cost + price * start.saidi)
         walk = Walk(self._evaluator, start, price, limit, tolerance)
-        while walk.change_genes() or walk.move_switches():
-            self._watch.check()
+        # Under a limit, what one feeder gains in SAIDI can open a move in another.
+        while walk.settle(self._watch) and limit < math.inf:
+            pass
         return individual(self._evaluator, walk.chromosome)
 
 
@@ -80,45 +81,54 @@ class Walk:
         self.chromosome: Chromosome = start.chromosome.copy()
         self._evaluator, self._price, self._tolerance = evaluator, price, tolerance
         self._slack = limit - start.saidi
-        self._feeders = set(evaluator.genes.feeder)
 
-    def change_genes(self) -> bool:
-        """In each feeder, make the best insertion, removal or change of type."""
-        allowance = dict.fromkeys(self._feeders, self._slack)
-        changes = self._evaluator.changes(self.chromosome)
-        improved = False
-        for change in changes.best(self._price, allowance, self._tolerance):
+    def settle(self, watch: Watch) -> bool:
+        """Go on in each feeder until no move improves it. Returns whether any did."""
+        before, unsettled = self.chromosome.copy(), set(self._evaluator.genes.feeder)
+        while changing := unsettled:
+            while changing := self._change_genes(changing):
+                watch.check()
+            unsettled = self._move_switches(unsettled, watch)
+        return self.chromosome != before
+
+    def _change_genes(self, feeders: set[int]) -> set[int]:
+        """Make each feeder's best insertion, removal or change of type. Returns those improved."""
+        changes, improved = self._evaluator.changes(self.chromosome, feeders), set()
+        for change in changes.best(
+            self._price, dict.fromkeys(feeders, self._slack), self._tolerance
+        ):
             if self._accepts(change.value(self._price), change.saidi):
-                self.chromosome[change.gene], improved = change.allele, True
+                self.chromosome[change.gene] = change.allele
+                improved.add(self._evaluator.genes.feeder[change.gene])
         return improved
 
-    def move_switches(self) -> bool:
+    def _move_switches(self, feeders: set[int], watch: Watch) -> set[int]:
         """Lift each switch in turn, and put it back unless another change does better."""
-        genes = self._evaluator.genes
+        genes, improved = self._evaluator.genes, set()
         in_feeder = defaultdict(list)
         for gene in genes.occupied(self.chromosome):
-            if not genes.required[gene]:
+            if genes.feeder[gene] in feeders and not genes.required[gene]:
                 in_feeder[genes.feeder[gene]].append(gene)
-        improved = False
         for one_of_each in zip_longest(*in_feeder.values()):
-            improved |= self._move([gene for gene in one_of_each if gene is not None])
+            watch.check()
+            improved |= self._move({genes.feeder[g]: g for g in one_of_each if g is not None})
         return improved
 
-    def _move(self, lifted: list[int]) -> bool:
-        feeder_of = self._evaluator.genes.feeder
+    def _move(self, lifted: dict[int, int]) -> set[int]:
+        """`lifted` has one gene for each of some feeders."""
         without = self.chromosome.copy()
-        for gene in lifted:
+        for gene in lifted.values():
             without[gene] = 0
-        changes = self._evaluator.changes(without)
-        undo = {feeder_of[gene]: changes.of(gene, self.chromosome[gene]) for gene in lifted}
+        changes, improved = self._evaluator.changes(without, lifted), set()
+        undo = {feeder: changes.of(gene, self.chromosome[gene]) for feeder, gene in lifted.items()}
         allowance = {feeder: self._slack + back.saidi for feeder, back in undo.items()}
-        improved = False
         for change in changes.best(self._price, allowance, self._tolerance):
-            back = undo[feeder_of[change.gene]]
-            gain = change.value(self._price) - back.value(self._price)
-            if self._accepts(gain, change.saidi - back.saidi):
-                self.chromosome[back.gene] = 0
-                self.chromosome[change.gene], improved = change.allele, True
+            feeder = self._evaluator.genes.feeder[change.gene]
+            gain = change.value(self._price) - undo[feeder].value(self._price)
+            if self._accepts(gain, change.saidi - undo[feeder].saidi):
+                self.chromosome[lifted[feeder]] = 0
+                self.chromosome[change.gene] = change.allele
+                improved.add(feeder)
         return improved
 
     def _accepts(self, value: float, saidi: float) -> bool:

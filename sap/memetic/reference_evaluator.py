@@ -1,7 +1,7 @@
 """The evaluator of the reference backend: every question is answered by Eqs. (1) to (8) anew."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sap.model.chromosome import Chromosome, Genes
 from sap.model.evaluator import Change, Score
@@ -27,7 +27,9 @@ class ReferenceEvaluator:
             grown[gene] = allele
             yield self.score(grown).saidi
 
-    def changes(self, chromosome: Chromosome) -> "ReferenceChanges":
+    def changes(
+        self, chromosome: Chromosome, feeders: Collection[int] | None = None
+    ) -> "ReferenceChanges":
         return ReferenceChanges(self.problem, self.genes, chromosome.copy())
 
 

@@ -1,6 +1,6 @@
 """What the memetic algorithm asks of a backend."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from sap.model.chromosome import Chromosome, Genes
@@ -56,4 +56,6 @@ class Evaluator(Protocol):
         """SAIDI after each of a series of (gene, allele) insertions into free genes."""
         ...
 
-    def changes(self, chromosome: Chromosome) -> Changes: ...
+    def changes(self, chromosome: Chromosome, feeders: Collection[int] | None = None) -> Changes:
+        """`feeders` promises that only their genes will be asked about, which saves time."""
+        ...

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -191,6 +191,8 @@ def _paper_case(case: paper.Case, method: str) -> tuple[str, str, Sequence[str],
 def _solved(*arguments: str) -> tuple[str, ...]:
     run = measure("solve", *arguments, "--json")
     result = run.json
+    if result["method"] == "milp" and result["gap"] is None:
+        return f"{run.seconds:.2f}", f"{run.megabytes:.0f}", "no plan"
     gap = "none" if result["gap"] is None else f"{result['gap']:.4%}"
     cost, saidi = f"{result['total_cost']:,.2f}", f"{result['saidi']:.4f}"
     return f"{run.seconds:.2f}", f"{run.megabytes:.0f}", cost, saidi, gap
@@ -214,9 +216,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", action="store_true", help="add some five minutes of slower cases")
     everything = parser.parse_args().all
-    print(
-        f"Whole processes; Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n"
-    )
+    print(f"Whole processes; Python {platform.python_version()}, {os.cpu_count()} cores\n")
     with tempfile.TemporaryDirectory() as folder:
         bench, r8 = Bench(Path(folder)), paper.TABLE_11[0]
         bench.large_case(True, (EXACT, LITERAL, DESCENT))
@@ -227,6 +227,8 @@ def main() -> None:
             _paper_case(r8, GAP_0),
             ("R2", "R2", ["--saidi-limit", "9.3"], EXACT),
         ]
+        small = replace(paper.TABLE_12[4], dg=None)
+        cases += [_paper_case(small, EXACT), _paper_case(small, MILP)]
         if everything:
             cases += [_paper_case(r8, method) for method in (LITERAL, DESCENT, MILP)]
             cases += [_paper_case(case, EXACT) for case in (*paper.TABLE_11[1:], paper.TABLE_12[4])]

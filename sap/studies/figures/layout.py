@@ -9,7 +9,8 @@ from sap.model.network import NO_PARENT, Network
 Point = tuple[float, float]
 
 WIDTH_TO_HEIGHT = 1.5
-FIRST_STEP, ROW_HEIGHT, PANEL_GAP = 0.7, 1.5, 4
+BRANCH_STEP, ROW_HEIGHT, PANEL_GAP = 0.7, 2.0, 5
+SHORT_BRANCH = 6
 # Coordinates count as real if nearly all nodes have them and they are not all in a few places.
 LOCATED_SHARE, DISTINCT_SHARE = 0.9, 0.3
 
@@ -53,7 +54,10 @@ def _diagram(network: Network) -> list[Point]:
     for i, parent in enumerate(network.parent):
         if parent != NO_PARENT:
             children[parent].append(i)
-    panels = [_panel(i, children) for i, parent in enumerate(network.parent) if parent == NO_PARENT]
+    steps = _steps(network, children)
+    panels = [
+        _panel(i, children, steps) for i, parent in enumerate(network.parent) if parent == NO_PARENT
+    ]
     panels.sort(key=lambda panel: max(y for _, y in panel.values()))
     sizes = [
         [max(cell[axis] for cell in p.values()) + PANEL_GAP for axis in (0, 1)] for p in panels
@@ -69,24 +73,35 @@ def _diagram(network: Network) -> list[Point]:
     return [points[i] for i in range(len(points))]
 
 
-def _panel(source: int, children: Sequence[Sequence[int]]) -> dict[int, Point]:
+def _steps(network: Network, children: Sequence[Sequence[int]]) -> list[float]:
+    """How far right the line goes on from each node: far enough to clear its short branches."""
+    steps, widths = [1.0] * len(children), [0.0] * len(children)
+    for i in reversed(range(len(children))):
+        short = [child for child in children[i][:-1] if network.end[child] - child <= SHORT_BRANCH]
+        steps[i] = max([1.0, *(BRANCH_STEP + widths[child] + 0.3 for child in short)])
+        widths[i] = steps[i] + widths[children[i][-1]] if children[i] else 0.0
+    return steps
+
+
+def _panel(
+    source: int, children: Sequence[Sequence[int]], steps: Sequence[float]
+) -> dict[int, Point]:
     """Each line follows the largest subtree, which is the last child. Branches are placed from
     right to left, each on the first row that is still free where it ends."""
     cells: dict[int, Point] = {}
     taken_from: list[float] = []
     branches = [(source, 0.0, -1)]
     while branches:
-        first, origin, parent_row = branches.pop()
-        line = [first]
-        while children[line[-1]]:
-            line.append(children[line[-1]][-1])
-        # Less than a whole step, so that a stub ends before the next branch drops past it.
-        start = origin + (FIRST_STEP if len(line) == 1 else 1)
+        node, origin, parent_row = branches.pop()
+        line = {node: origin + BRANCH_STEP}
+        while children[node]:
+            line[children[node][-1]] = line[node] + steps[node]
+            node = children[node][-1]
         row = parent_row + 1
-        while row < len(taken_from) and taken_from[row] < start + len(line) - 1 + 0.1:
+        while row < len(taken_from) and taken_from[row] < line[node] + 0.1:
             row += 1
         taken_from[parent_row + 1 : row + 1] = [origin] * (row - parent_row)
-        for offset, node in enumerate(line):
-            cells[node] = start + offset, row * ROW_HEIGHT
-            branches += [(child, start + offset, row) for child in reversed(children[node][:-1])]
+        for node, x in line.items():
+            cells[node] = x, row * ROW_HEIGHT
+            branches += [(child, x, row) for child in reversed(children[node][:-1])]
     return cells

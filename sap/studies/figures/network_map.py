@@ -127,8 +127,9 @@ class Map:
 
     def plan(self) -> None:
         network, heads = self._network, self._network.feeder_heads
-        for place, head in enumerate(sorted(heads, key=network.feeder_name)):
-            label = network.feeder_name(head)[:40] if len(heads) <= NAMED_FEEDERS_UP_TO else None
+        named = len(heads) <= NAMED_FEEDERS_UP_TO
+        for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
+            label = network.feeder_name(head)[:40] if named else None
             label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
             colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
             self.lines(range(head, network.end[head]), colour, label)
