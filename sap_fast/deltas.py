@@ -4,6 +4,8 @@ A device on the arc into node v splits a sector into an upper part and a lower o
 at v. Inserting makes that split and removing undoes it, so one formula serves both.
 """
 
+from copy import copy
+
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, prefix_sums
@@ -27,14 +29,18 @@ class Split:
         sums = prefix_sums(sector_values)
         return sums.take(self._stop_below, axis=-1) - sums.take(self._first_below, axis=-1)
 
-    def lower(self, subtree_sums: Floats) -> Floats:
-        cut_off = self.strictly_below(self.sectors.sums(subtree_sums))
-        return subtree_sums.take(self.nodes, axis=-1) - cut_off
+    def lower(self, subtree_sums: Floats, sector_sums: Floats) -> Floats:
+        return subtree_sums.take(self.nodes, axis=-1) - self.strictly_below(sector_sums)
 
-    def both(self, subtree_sums: Floats) -> tuple[Floats, Floats]:
-        lower = self.lower(subtree_sums)
-        sector_above = self.sectors.sums(subtree_sums).take(self.above, axis=-1)
-        return sector_above - lower * ~self.is_made, lower
+    def upper(self, lower: Floats, sector_sums: Floats) -> Floats:
+        return sector_sums.take(self.above, axis=-1) - lower * ~self.is_made
+
+    def at(self, places: Ints) -> "Split":
+        """The same for some of the nodes."""
+        part = copy(self)
+        for name in ("nodes", "is_made", "above", "_first_below", "_stop_below"):
+            setattr(part, name, getattr(self, name)[places])
+        return part
 
 
 def effect_of_remote(arrays: NetworkArrays, is_remote: Bools, nodes: Ints) -> Floats:
@@ -42,30 +48,38 @@ def effect_of_remote(arrays: NetworkArrays, is_remote: Bools, nodes: Ints) -> Fl
     split = Split(arrays, is_remote, nodes)
     spared = split.sectors.weight_below.take(split.above, axis=1)
     spared -= arrays.weight_below.take(nodes, axis=1)
-    return -split.lower(arrays.locating_below) * spared
+    return -split.lower(arrays.locating_below, split.sectors.sums(arrays.locating_below)) * spared
 
 
 def effect_of_device(arrays: NetworkArrays, has_device: Bools, nodes: Ints) -> Floats:
     """Weighted hours with a manual switch at each node, less those with nothing there."""
     split = Split(arrays, has_device, nodes)
     sectors = split.sectors
+    rate = sectors.sums(arrays.repairing_below)
+    lower_rate = split.lower(arrays.repairing_below, rate)
     # Faults in the lower part stop keeping out whoever is not below it.
     spared = sectors.waiting_for_repair().take(split.above, axis=1)
     spared -= arrays.weight_below.take(nodes, axis=1)
     if not arrays.has_dg:
-        return -split.lower(arrays.repairing_below) * spared
-
-    upper_rate, lower_rate = split.both(arrays.repairing_below)
-    upper_weight, lower_weight = split.both(arrays.weight_below)
-    upper_supply, lower_supply = split.both(arrays.supply_below)
-    upper_island = upper_weight * is_island(upper_supply)
-    lower_island = lower_weight * is_island(lower_supply)
-    whole_island = (upper_weight + lower_weight) * is_island(upper_supply + lower_supply)
+        return -lower_rate * spared
     # The islands below the node were taken off the wait of the sector above, but not off its own.
-    spared += split.strictly_below(sectors.island_weight) + lower_island * split.is_made
+    spared += split.strictly_below(sectors.island_weight)
+    effect = -lower_rate * spared
 
+    lower_supply = split.lower(arrays.supply_below, sectors.supply)
+    upper_supply = split.upper(lower_supply, sectors.supply)
+    islands = [
+        is_island(each) for each in (upper_supply, lower_supply, upper_supply + lower_supply)
+    ]
+    # Only a small share of the splits make or break an island.
+    some = np.flatnonzero(islands[0] | islands[1] | islands[2])
+    is_upper, is_lower, is_whole = (each[some] for each in islands)
+    split, lower_rate = split.at(some), lower_rate[some]
+    lower = split.lower(arrays.weight_below, sectors.weight)
+    upper = split.upper(lower, sectors.weight)
     # An island rides through the faults of every sector above it.
-    rate = sectors.sums(arrays.repairing_below)
     rate_above = (sectors.tour.path_sums(rate) - rate)[split.above]
-    gained = rate_above * (upper_island + lower_island - whole_island) + upper_rate * lower_island
-    return -lower_rate * spared - gained
+    gained = rate_above * (upper * is_upper + lower * is_lower - (upper + lower) * is_whole)
+    gained += (split.upper(lower_rate, rate) + lower_rate * split.is_made) * lower * is_lower
+    effect[:, some] -= gained
+    return effect

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.arrays import Floats, Ints
 from sap_fast.network import NetworkArrays, is_island
 from sap_fast.tour import nested
 
@@ -34,12 +34,16 @@ class Sectors:
         return self._arrays.weight_below.take(self.heads, axis=1)
 
     @cached_property
-    def is_island(self) -> Bools:
-        return is_island(self.sums(self._arrays.supply_below))
+    def weight(self) -> Floats:
+        return self.sums(self._arrays.weight_below)
+
+    @cached_property
+    def supply(self) -> Floats:
+        return self.sums(self._arrays.supply_below)
 
     @cached_property
     def island_weight(self) -> Floats:
-        return self.sums(self._arrays.weight_below) * self.is_island
+        return self.weight * is_island(self.supply)
 
     def waiting_for_repair(self) -> Floats:
         """The weight that a fault in each sector keeps out: all below it but the islands."""

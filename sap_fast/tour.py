@@ -41,9 +41,12 @@ class Tour:
 
     def nearest(self, kept: Ints, among: "Tour") -> Ints:
         """For each node, the place in `kept` of the nearest kept node at or above it, or -1."""
-        steps = np.zeros(len(self))
-        steps[kept] = np.arange(len(kept)) - among.parent
-        return self.path_sums(steps).astype(np.intp) - 1
+        # Entering a kept node steps from its parent's place to its own, and leaving steps back.
+        step = np.arange(len(kept)) - among.parent
+        steps = np.zeros(len(self) + 1, dtype=np.intp)
+        steps[kept] = step
+        np.subtract.at(steps, self.end[kept], step)
+        return np.cumsum(steps[:-1]) - 1
 
     def nearest_marked(self, marked: Bools) -> Ints:
         """For each node, the nearest marked node at or above it. Every root must be marked."""

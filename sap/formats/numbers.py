@@ -1,7 +1,7 @@
 """Numbers as people type them, with a decimal point or a decimal comma."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -49,6 +49,15 @@ class Notation:
             if grouped.fullmatch(text):
                 return float(text.replace(_other(mark), "").replace(",", "."))
         raise ValueError("is not a finite number")
+
+    def parse_plain(self, texts: Sequence[str]) -> list[float | None] | None:
+        """A whole column at once, or None if any cell needs the care of `parse`."""
+        if self.mark is None or not re.fullmatch(f"[-+0-9eE{self.mark}]*", "".join(texts)):
+            return None
+        try:
+            return [float(text.replace(",", ".")) if text else None for text in texts]
+        except ValueError:
+            return None
 
     def _either(self, text: str, whole: bool) -> float:
         if text[-4] == self.mark:

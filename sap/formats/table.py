@@ -98,6 +98,9 @@ class Table:
 
     def numbers(self, name: str, whole: bool = False) -> list[float | None]:
         """None stands for an empty cell, and for a bad one."""
+        plain = self._notation.parse_plain(self.texts(name))
+        if plain is not None and not (whole and any(v and not v.is_integer() for v in plain)):
+            return plain
         values: list[float | None] = []
         for line, text in zip(self.lines, self.texts(name), strict=True):
             try:
