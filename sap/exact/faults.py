@@ -83,6 +83,13 @@ class Faults:
             price = annual_cost(switch, self.problem.parameters) if switch else 0.0
             yield Choice(switch, state, self.effect(i, state) + Effect(price))
 
+    def states(self) -> int:
+        """A node d arcs below its protection has up to (d + 1)(d + 2) / 2."""
+        network, depths = self.problem.network, [0] * len(self.own)
+        for i, node in enumerate(network.nodes):
+            depths[i] = 0 if node.trips else depths[network.parent[i]] + 1
+        return sum((depth + 1) * (depth + 2) // 2 for depth in depths)
+
     def zones(self) -> list[list[int]]:
         """The nodes under each protection, down to the next. No choice reaches across zones."""
         zones = defaultdict(list)

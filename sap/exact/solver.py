@@ -14,8 +14,8 @@ from sap.model.problem import Problem
 from sap.model.reliability import saidi_and_ens
 from sap.model.solution import COST_TOLERANCE, LowestSaidi, Solution, Stopped, Watch
 
-# Sets of islands that are tried, times the network's nodes.
-MAX_ISLAND_WORK = 20_000
+# Without a time limit: the sets of islands that are tried, times the states of each.
+MAX_ISLAND_WORK = 400_000
 FIRST_MARGIN_SHARE = 1 / 16
 
 
@@ -72,8 +72,9 @@ def _offer(problem: Problem, solution: Solution, plan: Plan) -> None:
 
 
 def _branches(faults: Faults, watch: Watch) -> Iterator[Faults]:
+    states = faults.states()
     for count, islands in enumerate(island_sets(faults) if faults.problem.has_dg else [()]):
-        if count * len(faults.own) > MAX_ISLAND_WORK and watch.time_limit is None:
+        if count * states > MAX_ISLAND_WORK and watch.time_limit is None:
             raise too_many_islands()
         watch.report("trying islands", count)
         yield holding(faults, islands)

@@ -77,10 +77,11 @@ def _island_budget(tree: Tree, watch: Watch) -> Budget:
 
 
 def _solve_with_islands(tree: Tree, relaxed: Tree, goal: Goal) -> None:
+    # A plan that ignores islands comes at once, and is there if the run is stopped early.
+    _find_plan(tree, goal)
     price = _find_bound(relaxed, goal)
     if not fits(tree):
         goal.note(COARSE_NOTE)
-        _find_plan(tree, goal)
         if not fits(tree.only(~is_coupled(tree))):
             return
     budget = _island_budget(tree, goal.watch)
