@@ -5,12 +5,13 @@ from collections.abc import Mapping
 
 from sap.backends import Backend, get_backend, solve_milp
 from sap.formats.dg_scenario import read_dg_scenario
+from sap.formats.files import FilePath
 from sap.formats.networks import load_network
 from sap.formats.plan import read_plan, switches_of
 from sap.memetic.algorithm import memetic_algorithm
 from sap.memetic.settings import MemeticSettings
 from sap.model.candidates import fully_switched
-from sap.model.errors import require_choice, require_count, require_number
+from sap.model.errors import require_choice, require_count, require_number, require_type
 from sap.model.network import Network
 from sap.model.objective import meets_saidi_limit, total_cost
 from sap.model.parameters import Parameters
@@ -22,14 +23,13 @@ from sap.results import Evaluation, Result, evaluation_of, result_of
 METHODS = ("exact", "memetic", "milp")
 DEFAULT_GAP = 1e-4
 
-FilePath = str | os.PathLike[str]
-
 
 def load(source: object, *, parameters: Parameters | None = None) -> Network:
     """Read a network from a path, a name that `sap instances` lists, or a pandapower net.
 
     `parameters` is needed only if the file holds switch types of a catalogue of your own.
     """
+    require_type("parameters", parameters, Parameters)
     return load_network(source, parameters or Parameters())
 
 
@@ -83,7 +83,6 @@ def solve(
     or on Ctrl-C, the best plan so far is returned.
     """
     engine = get_backend(backend)
-    watch = Watch(time_limit)
     problem = prepare(
         network,
         engine,
@@ -94,6 +93,7 @@ def solve(
         dg=_scenario(network, dg),
         keep_existing=keep_existing,
     )
+    watch = Watch(time_limit)
     return solve_problem(
         problem, engine, method=method, gap=gap, memetic=memetic, seed=seed, watch=watch
     )
@@ -102,10 +102,13 @@ def solve(
 def _scenario(
     network: Network, dg: Mapping[str, float] | FilePath | None
 ) -> Mapping[str, float] | None:
+    require_type("dg", dg, Mapping, str, os.PathLike)
+    require_type("network", network, Network)
     return dg if dg is None or isinstance(dg, Mapping) else read_dg_scenario(dg, network)
 
 
 def plan_switches(problem: Problem, plan: Mapping[str, str] | FilePath | None) -> Switches:
+    require_type("plan", plan, Mapping, str, os.PathLike)
     if plan is None:
         return installed_switches(problem)
     if isinstance(plan, Mapping):
@@ -133,6 +136,7 @@ def solve_problem(
     require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
     require_number("time_limit", watch.time_limit or 0)
     require_count("seed", seed)
+    require_type("memetic", memetic, MemeticSettings)
     if method == "milp":
         problem.refuse_dg("the MILP")
     solution = feasible_start(problem, backend, watch)

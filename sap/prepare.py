@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from sap.backends import Backend
-from sap.model.errors import InputError, require_number
+from sap.model.errors import InputError, require_number, require_type
 from sap.model.network import Network
 from sap.model.parameters import Parameters
 from sap.model.power_flow import design_currents
@@ -27,6 +27,7 @@ def prepare(
     """Calibration and the default limit both refer to the network as read, before `dg`."""
     if not isinstance(network, Network):
         raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
+    require_type("parameters", parameters, Parameters)
     problem = problem_as_read(network, parameters or Parameters())
     if problem.parameters.remote_h and not problem.knows_failure_rates:
         raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")

@@ -1,12 +1,12 @@
 import json
 import os
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from sap.cli.main import main
+from sap.studies import paper
 
 # CI is seeded and skips shrinking, which can take minutes. `deep` searches longer, and shrinks.
 settings.register_profile(
@@ -24,11 +24,11 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 
 @pytest.fixture(scope="session")
-def data():
+def data(request):
     """The folder of public networks, which the project may not contain."""
     if not os.environ.get("SAP_DATA"):
         pytest.skip("needs the public networks: set SAP_DATA")
-    return Path(os.environ["SAP_DATA"]).resolve()
+    return request.config.invocation_params.dir / os.environ["SAP_DATA"]
 
 
 @dataclass
@@ -54,3 +54,41 @@ def cli(capsys):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def sandbox(request, monkeypatch, tmp_path):
+    """Each test has its own folder and cache, and a download can only reach this machine."""
+    if os.environ.get("SAP_DATA"):
+        monkeypatch.setenv(
+            "SAP_DATA", str(request.config.invocation_params.dir / os.environ["SAP_DATA"])
+        )
+    monkeypatch.setenv("SAP_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("SAP_MIRROR", "http://127.0.0.1:9")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file of the test's own, and return its path."""
+
+    def to(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return to
+
+
+@pytest.fixture
+def small_cases(monkeypatch, write):
+    """The paper's tables on a shipped network, where the paper seems to beat us in one row."""
+    published = paper.Published(1000, 4000, 5000, saidi=2.7, seconds=60)
+    first = paper.Case("Scenario 0", "textbook", None, 4.0, published)
+    dg = str(write("dg.csv", "node,dg_kw\nD,2000\n"))
+    second = paper.Case("Scenario 1", "textbook", dg, 4.0, replace(published, total_cost=100))
+    monkeypatch.setattr(paper, "UTILITY", replace(first, name="Utility"))
+    monkeypatch.setattr(paper, "TABLE_11", (first, second))
+    monkeypatch.setattr(paper, "TABLE_12", (first, second))

@@ -88,6 +88,8 @@ def _apply(case: Case, statement: str, line: int, file: str) -> None:
             case.matrices[name] = list(_matrix(name, value, line, file))
         elif name == "baseMVA":
             case.scalars["mpc.baseMVA"] = Arithmetic(value, case).whole()
+        elif "=" in value:
+            raise ValueError(statement)
     elif (variable := VARIABLE.fullmatch(statement)) and not _is_reserved(variable[1]):
         case.scalars[variable[1]] = Arithmetic(variable[2], case).whole()
     else:

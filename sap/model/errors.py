@@ -66,6 +66,13 @@ def require_count(name: str, value: object, low: int = 0) -> None:
         raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
 
 
+def require_type(name: str, value: object, *kinds: type) -> None:
+    """Refuse an argument that is given, but is of none of these kinds."""
+    if value is not None and not isinstance(value, kinds):
+        expected = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{name} must be a {expected}, not a {type(value).__name__}")
+
+
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     """Refuse a setting that is none of `choices`."""
     if value not in choices:

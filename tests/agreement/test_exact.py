@@ -4,6 +4,7 @@ from itertools import combinations
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import optimize
 
 from sap.api import solve_problem
 from sap.exact.brute_force import brute_force
@@ -93,7 +94,10 @@ def test_the_lowest_saidi_is_reachable_and_nothing_below_it(backend, problem):
 
 @given(limited(problems(max_arcs=12, dg=False)))
 def test_milp_and_exact_agree(problem):
-    milp = solve_problem(problem, FAST, method="milp", gap=0)
+    with pytest.MonkeyPatch.context() as patch:
+        # In this process, which spares each example half a second of imports.
+        patch.setattr("sap_fast.milp.call_milp", lambda arguments, _: optimize.milp(**arguments))
+        milp = solve_problem(problem, FAST, method="milp", gap=0)
     assert_proves(milp, solve_problem(problem, FAST, gap=0).total_cost)
 
 

@@ -1,0 +1,114 @@
+import pytest
+
+import sap
+from sap.api import solve_problem
+from sap.backends import get_backend
+from sap.model.solution import Watch
+from sap.studies.synthetic import generate, unbranched
+from sap_fast.exact import coarse, feeders, goal, island_search, solver
+from tests.support import on_both_backends, problem_of
+
+FAST = get_backend("fast")
+
+
+def brackets(result, optimum):
+    return result.feasible and result.lower_bound - 1e-6 <= optimum <= result.total_cost + 1e-6
+
+
+@pytest.fixture(scope="module")
+def with_dg():
+    problem = problem_of(generate(70, 1, seed=3, dg_share=45), saidi_reduction=45)
+    return problem, solve_problem(problem, FAST, gap=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_pruning_labels_does_not_change_the_optimum(seed, monkeypatch):
+    """Against the same search with no label ever dropped, on networks beyond brute force."""
+    network = generate(13, 1, seed)
+    loaded = [node for node in network.nodes if node.load_kw]
+    dg = {node.name: 2.5 * node.load_kw for node in loaded[seed % 2 :: 3]}
+    parameters = sap.Parameters(failure_rate_per_km=1.5, remote_h=0.1 * (seed % 3))
+    problem = problem_of(network, dg=dg, saidi_reduction=15 + 3 * seed, parameters=parameters)
+    monkeypatch.setattr(solver, "_keep_islands_and_solve", lambda *_: None)
+    costs = []
+    for few in (0, 10**9):
+        monkeypatch.setattr(island_search, "FEW_LABELS", few)
+        monkeypatch.setattr(goal, "MAX_LABELS", 10**12)
+        result = solve_problem(problem, FAST, gap=0)
+        assert result.status == "optimal"
+        costs.append(result.total_cost)
+    assert costs[0] == pytest.approx(costs[1], rel=1e-10)
+
+
+def test_rounded_surpluses_give_a_valid_bound_and_a_real_plan(with_dg, monkeypatch):
+    problem, best = with_dg
+    monkeypatch.setattr(feeders, "FIRST_WIDTH", 6)
+    monkeypatch.setattr(solver, "WIDTH_GROWTH", 10**9)
+    monkeypatch.setattr(
+        solver, "close_gap", lambda *_: (_ for _ in ()).throw(goal.OutOfReach("no"))
+    )
+    assert brackets(solve_problem(problem, FAST, gap=0), best.total_cost)
+
+
+@pytest.mark.parametrize("work", [0, 1e6, 3e6])
+def test_a_spent_budget_ends_reproducibly_with_the_gap_that_was_proved(with_dg, monkeypatch, work):
+    problem, best = with_dg
+    monkeypatch.setattr(solver, "WORK_WITH_ISLANDS", work)
+    monkeypatch.setattr(solver, "WORK_PER_NODE", 0)
+    result = solve_problem(problem, FAST, gap=0)
+    assert (best.status, result.status) == ("optimal", "feasible")
+    assert result.gap > 0
+    assert "gap open" in result.notes[-1]
+    assert brackets(result, best.total_cost)
+    assert result == solve_problem(problem, FAST, gap=0)
+
+
+def test_a_zone_too_deep_for_memory_gets_a_plan_a_bound_and_a_note(monkeypatch):
+    network = unbranched(150, seed=0)
+    best = sap.solve(network, saidi_reduction=30, gap=0)
+    monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 50_000)
+    result = sap.solve(network, saidi_reduction=30)
+    assert result.status == "feasible"
+    assert "memory" in result.notes[-1]
+    assert brackets(result, best.total_cost)
+    assert result.total_cost < 1.1 * best.total_cost
+
+
+def test_too_many_labels_end_the_search_and_not_the_process(monkeypatch):
+    network = generate(300, 3, seed=0)
+    best = sap.solve(network, saidi_reduction=30, gap=0)
+    monkeypatch.setattr(goal, "MAX_LABELS", 1)
+    result = sap.solve(network, saidi_reduction=30, gap=0)
+    assert "memory" in result.notes[-1]
+    assert brackets(result, best.total_cost)
+
+
+@on_both_backends
+@pytest.mark.parametrize("method", ["exact", "memetic", "milp"])
+def test_a_time_limit_of_nothing_still_gives_a_feasible_plan(backend, method):
+    result = sap.solve(
+        sap.load("textbook"), saidi_limit=2.6, time_limit=0, backend=backend, method=method
+    )
+    assert (result.feasible, result.status) == (True, "feasible")
+    assert "time limit" in result.notes[-1]
+
+
+@pytest.mark.parametrize("after", [1, 4, 12])
+def test_ctrl_c_returns_the_best_so_far_with_a_valid_bound(with_dg, after):
+    problem, best = with_dg
+    reports = iter(range(after))
+
+    def progress(*_):
+        if next(reports, None) is None:
+            raise KeyboardInterrupt
+
+    result = solve_problem(problem, FAST, gap=0, watch=Watch(progress=progress))
+    assert result.notes[-1] == "Stopped by an interrupt."
+    assert brackets(result, best.total_cost)
+
+
+def test_nothing_recurses_on_a_very_deep_feeder():
+    problem = problem_of(unbranched(5000, seed=0), saidi_reduction=5)
+    reference = get_backend("reference").indices(problem, {})
+    assert vars(FAST.indices(problem, {})) == pytest.approx(vars(reference))
+    assert len(FAST.least_ens_plan(problem, 2)) == 2

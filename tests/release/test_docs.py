@@ -1,0 +1,64 @@
+import importlib
+import pkgutil
+import re
+import shlex
+
+import pytest
+
+import sap
+from sap.formats.study_file import Study, read_study
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def block(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[1]
+
+
+@each_page
+def test_the_names_of_code_are_true(page):
+    names = set(re.findall(r"`(sap(?:_fast)?(?:\.\w+)+)`", page.read_text()))
+    assert [name for name in names if pkgutil.resolve_name(name) is None] == []
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([\w./]+)(?:#([\w-]+))?\)", page.read_text()):
+        assert (page.parent / target).exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text())
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()
+    ] == []
+
+
+def test_every_equation_table_and_operator_is_mapped_to_code_that_cites_it():
+    text = (ROOT / "docs/paper.md").read_text()
+    wanted = [f"{kind} {n}" for kind in ("Eq.", "Table") for n in range(1, 13)]
+    wanted += [f"Section 4.{n}" for n in range(1, 10)]
+    assert [each for each in wanted if not re.search(rf"{each}\b.*`sap\.", text)] == []
+    for number, name in re.findall(r"\| Eq\. (\d+) \|.*?`([\w.]+)`", text):
+        function = pkgutil.resolve_name(name)
+        assert (
+            f"({number})"
+            in (function.__doc__ or "") + importlib.import_module(function.__module__).__doc__
+        )
+
+
+def test_the_readmes_output_is_real(cli):
+    command, *shown = block("README.md", "console").splitlines()
+    printed = cli(*shlex.split(command)[2:]).out
+    untimed = [re.sub(r"[\d.]+ s\)", "", line) for line in shown if line != "..."]
+    assert [line for line in untimed if line not in printed] == []
+
+
+def test_the_format_examples_load_and_show_the_defaults(write):
+    assert len(sap.load(write("grid.csv", block("docs/formats.md", "csv"))).nodes) == 4
+    only_c100 = sap.Parameters(catalogue=sap.Parameters().catalogue[:1])
+    assert read_study(write("study.toml", block("docs/formats.md", "toml"))) == Study(only_c100)

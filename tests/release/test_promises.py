@@ -1,0 +1,122 @@
+"""What a release has promised. `surface.json` and `samples/` may grow, and must never change."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import sap
+import sap_fast
+from sap.cli.main import COMMANDS, build_parser
+from sap.formats.study_file import read_study
+
+SAMPLES = Path(__file__).parent / "samples"
+SURFACE = json.loads((Path(__file__).parent / "surface.json").read_text())
+
+
+def key_paths(content, prefix=""):
+    if isinstance(content, list):
+        return {path for item in content for path in key_paths(item, prefix)}
+    if not isinstance(content, dict):
+        return set()
+    return {
+        path
+        for key, value in content.items()
+        for path in (prefix + key, *key_paths(value, f"{prefix}{key}."))
+    }
+
+
+def arguments_of(name):
+    parameters = inspect.signature(getattr(sap, name)).parameters.values()
+    return [
+        "*" * (p.kind is p.KEYWORD_ONLY)
+        + p.name
+        + ("" if p.default is p.empty else f"={p.default!r}")
+        for p in parameters
+    ]
+
+
+def flags_of(command):
+    subparsers = build_parser([command])._subparsers._group_actions[0]
+    return {
+        flag + (f"={choice}" if choice else "")
+        for action in subparsers.choices[command]._actions
+        for flag in action.option_strings or [action.dest]
+        for choice in action.choices or [None]
+    }
+
+
+def test_the_public_names():
+    assert sap.__all__ == SURFACE["names"]
+    assert all(getattr(sap, name).__name__ == name for name in sap.__all__)
+    assert sap_fast.__all__ == []
+    assert issubclass(sap.InputError, sap.SapError)
+    assert issubclass(sap.InfeasibleError, sap.SapError)
+
+
+@pytest.mark.parametrize("name", SURFACE["arguments"])
+def test_arguments_keep_their_names_order_and_defaults(name):
+    assert arguments_of(name) == SURFACE["arguments"][name]
+
+
+def test_attributes():
+    network = sap.load("town")
+    result = sap.solve(network)
+    objects = {"Network": network, "node": network.nodes[1], "tie": network.ties[0]}
+    objects |= {"Evaluation": sap.evaluate(network), "Result": result, "switch": result.switches[0]}
+    for kind, names in SURFACE["attributes"].items():
+        assert set(names.split()) <= set(dir(objects[kind]))
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            setattr(objects[kind], names.split()[0], None)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_flags(command):
+    assert flags_of(command) == set(SURFACE["flags"][command].split())
+
+
+@pytest.mark.parametrize("command", SURFACE["json"])
+def test_json_keys(cli, write, request, command):
+    if command.startswith("reproduce"):
+        request.getfixturevalue("small_cases")
+    write("plan.csv", "arc,type\n2,C100\n")
+    content = cli(*command.split(), "--json").json
+    assert content["format_version"] == 1
+    assert key_paths(content) >= set(SURFACE["json"][command].split())
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
+def test_stored_networks_plans_scenarios_and_studies_open_whole(suffix):
+    study = read_study(SAMPLES / "study.toml")
+    network = sap.load(SAMPLES / f"network.{suffix}", parameters=study.parameters)
+    e = sap.evaluate(
+        network, SAMPLES / "plan.csv", dg=SAMPLES / "scenario.csv", parameters=study.parameters
+    )
+    stored = json.loads((SAMPLES / "contents.json").read_text(encoding="utf-8"))
+    found = {
+        **{node.name: node for node in network.nodes},
+        "tie": network.ties[0], "parameters": study.parameters, "memetic": study.memetic,
+    }
+    for name, fields in stored["objects"].items():
+        assert {key: getattr(found[name], key) for key in fields} == fields
+    assert e.plan == stored["plan"]
+    assert [e.saidi, e.total_cost] == pytest.approx(stored["figures"], rel=1e-12)
+
+
+def test_a_stored_run_log_resumes_without_running_anything(cli, monkeypatch):
+    monkeypatch.delattr("sap.studies.runs.execute")
+    shutil.copy(SAMPLES / "runs.jsonl", "runs.jsonl")
+    grid = [
+        "mutation_rate=0.1",
+        "manual_rate=0.1,0.2",
+        "neighbourhood=1",
+        "max_moves=5",
+        "reset_after=5",
+    ]
+    problem = [SAMPLES / "network.csv", "--config", SAMPLES / "study.toml", "--saidi-reduction", 5]
+    run = cli("tune", *problem, "--grid", *grid, "--runs", 1, "--top", 1, "--log", "runs.jsonl")
+    assert (run.status, "already has 4" in run.err) == (0, True)
+    assert Path("runs.jsonl").read_bytes() == (SAMPLES / "runs.jsonl").read_bytes()

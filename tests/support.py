@@ -1,0 +1,32 @@
+"""Small things that many tests need."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+import sap
+from sap.backends import BACKENDS, get_backend
+from sap.prepare import prepare
+
+ROOT = Path(__file__).resolve().parents[1]
+EXPECTED = ROOT / "tests" / "expected"
+
+on_both_backends = pytest.mark.parametrize("backend", BACKENDS)
+
+
+def rows_of(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def problem_of(network, backend="fast", **options):
+    network = sap.load(network) if isinstance(network, str | Path) else network
+    return prepare(network, get_backend(backend), **options)
+
+
+def refusal(function, *arguments, **options):
+    """The message of the InputError that the call must raise."""
+    with pytest.raises(sap.InputError) as caught:
+        function(*arguments, **options)
+    return str(caught.value)
