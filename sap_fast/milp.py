@@ -1,5 +1,7 @@
 """Solve the mixed-integer programme with HiGHS, through SciPy."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
@@ -14,11 +16,16 @@ from sap_fast.reliability import indices
 SOLVED, AT_LIMIT = 0, 1
 # HiGHS proves its optimum to tolerances of this size, absolute and relative.
 SOLVER_TOLERANCE = 1e-6
+# A plan that is over the limit by less than that tolerance makes HiGHS drop a whole branch and
+# report a false optimum, and a limit rounded from some plan's SAIDI is just that case. So HiGHS
+# gets a limit that is wider by this share of SAIDI, and plans in between are cut off one by one.
+BAND = 2e-5
 MAX_ATTEMPTS = 20
 
 
 def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
-    model = build_model(problem)
+    unswitched = indices(problem, {}).saidi
+    model = build_model(replace(problem, saidi_limit=problem.saidi_limit + BAND * unswitched))
     size, binaries = len(model.cost), len(model.switches)
     matrix = coo_array((model.values, (model.rows, model.columns)), shape=(len(model.least), size))
     constraints = [LinearConstraint(matrix.tocsr(), lb=model.least)]
@@ -55,6 +62,6 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
             if solution.cost - bound <= SOLVER_TOLERANCE * (1 + solution.cost):
                 solution.prove(solution.cost)
             return
-        # The solver's tolerance is wider than Eq. (9)'s. Cut this one plan off and ask again.
         differences = np.where(chosen, -1.0, is_binary)
         constraints.append(LinearConstraint(differences[None, :], lb=1.0 - chosen.sum()))
+    raise Stopped("The MILP solver kept returning plans that are just over the SAIDI limit.")

@@ -18,6 +18,7 @@ Row = tuple[int, list[str]]
 DELIMITERS = ",;\t|"
 HEADER_WITHIN_ROWS = 100
 SPREADSHEET_INTEGER = re.compile(r"([+-]?\d+)[.,]0+")
+SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d+")
 DOTTED_NAME = re.compile(r"\d+\.\d*[1-9]\d*")
 # Names that a spreadsheet would run, or that this reader would change, travel behind an apostrophe.
 NEEDS_APOSTROPHE = re.compile(r"[=+\-@']|\d+[.,]0+$")
@@ -81,6 +82,9 @@ class Table:
         def identifier(text: str) -> str:
             if text[:1] == "'" and NEEDS_APOSTROPHE.match(text, 1):
                 return text[1:]
+            if known and text not in known and SCIENTIFIC.fullmatch(text):
+                whole_number = f"{float(text.replace(',', '.')):.15g}"
+                return whole_number if whole_number in known else text
             if text[-1:] == "0" and not dotted and text not in known:
                 whole = SPREADSHEET_INTEGER.fullmatch(text)
                 return whole[1] if whole else text

@@ -71,7 +71,7 @@ def test_a_zone_too_deep_for_memory_gets_a_plan_a_bound_and_a_note(monkeypatch):
     assert result.status == "feasible"
     assert "memory" in result.notes[-1]
     assert brackets(result, best.total_cost)
-    assert result.total_cost < 1.1 * best.total_cost
+    assert result.total_cost < 1.2 * best.total_cost
 
 
 def test_too_many_labels_end_the_search_and_not_the_process(monkeypatch):

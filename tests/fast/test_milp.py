@@ -46,9 +46,10 @@ def test_an_exported_model_has_the_same_optimum_and_names_its_plan(cli, write, s
     ).total_cost == pytest.approx(cost)
 
 
-def test_a_limit_inside_the_solvers_tolerance_is_still_met():
+@pytest.mark.parametrize("under", [2e-9, 1e-7, 1e-6])
+def test_a_limit_just_under_a_plans_saidi_does_not_mislead_the_solver(under):
     network = sap.load("textbook")
-    limit = sap.solve(network).saidi - 2e-9
+    limit = sap.solve(network).saidi - under
     result = sap.solve(network, saidi_limit=limit, method="milp", gap=0)
     assert result.feasible
     assert result.plan == sap.solve(network, saidi_limit=limit, gap=0).plan

@@ -14,7 +14,7 @@ from tests.formats import samples
 from tests.support import ROOT
 
 FIGURE_3 = (ROOT / "instances/figure3.csv").read_text()
-STUDY = "[parameters]\nrepair_h = 3\n[[catalogue]]\nname = 'X'\ncapacity_a = 9\nprice = 1\n[memetic]\nmax_moves = 5\n"
+STUDY = (ROOT / "tests/release/samples/study.toml").read_text()
 BESIDE = {
     "R0.dat": samples.DAT,
     "R0_switches.txt": samples.SWITCH_LIST,

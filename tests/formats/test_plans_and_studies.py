@@ -11,8 +11,16 @@ def test_a_plan_replaces_the_installed_switches_and_may_name_ends(write):
     assert sap.evaluate(sap.load("figure3"), write("empty.csv", "arc,type\n")).plan == {}
 
 
+def test_an_arc_in_a_spreadsheets_scientific_notation_is_recognised(write):
+    plan = write("plan.csv", "arc,type\n2.00E+00,C200\n")
+    assert sap.evaluate(sap.load("figure3"), plan).plan == {"2": "C200"}
+
+
 def test_all_that_is_wrong_with_a_plan_is_named(write):
-    text = "arc,from,to,type\nX9,,,C100\nF1-3,,,C300\nF1-3,,,C100\nT1,,,A400\nF1-4,F2-1,F2-2,C100\n,S1,F1-9,C100\nT2,,,C400\n"
+    text = (
+        "arc,from,to,type\nX9,,,C100\nF1-3,,,C300\nF1-3,,,C100\nT1,,,A400\n"
+        "F1-4,F2-1,F2-2,C100\n,S1,F1-9,C100\nT2,,,C400\n"
+    )
     lines = refusal(sap.evaluate, sap.load("town"), write("plan.csv", text)).splitlines()
     causes = [
         "no arc 'X9'",

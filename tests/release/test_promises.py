@@ -98,7 +98,9 @@ def test_stored_networks_plans_scenarios_and_studies_open_whole(suffix):
     stored = json.loads((SAMPLES / "contents.json").read_text(encoding="utf-8"))
     found = {
         **{node.name: node for node in network.nodes},
-        "tie": network.ties[0], "parameters": study.parameters, "memetic": study.memetic,
+        "tie": network.ties[0],
+        "parameters": study.parameters,
+        "memetic": study.memetic,
     }
     for name, fields in stored["objects"].items():
         assert {key: getattr(found[name], key) for key in fields} == fields

@@ -32,7 +32,7 @@ def test_the_wheel_is_whole_and_runs_outside_the_checkout(tmp_path):
     run(
         sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel
     )
-    # The dependencies are borrowed. A path in a .pth file does not bring the editable install along.
+    # The dependencies are borrowed. A path in a .pth file leaves the editable install behind.
     (packages,) = Path("fresh").glob("lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     env = {
