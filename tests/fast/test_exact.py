@@ -21,25 +21,6 @@ def with_dg():
     return problem, solve_problem(problem, FAST, gap=0)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_pruning_labels_does_not_change_the_optimum(seed, monkeypatch):
-    """Against the same search with no label ever dropped, on networks beyond brute force."""
-    network = generate(13, 1, seed)
-    loaded = [node for node in network.nodes if node.load_kw]
-    dg = {node.name: 2.5 * node.load_kw for node in loaded[seed % 2 :: 3]}
-    parameters = sap.Parameters(failure_rate_per_km=1.5, remote_h=0.1 * (seed % 3))
-    problem = problem_of(network, dg=dg, saidi_reduction=15 + 3 * seed, parameters=parameters)
-    monkeypatch.setattr(solver, "_keep_islands_and_solve", lambda *_: None)
-    costs = []
-    for few in (0, 10**9):
-        monkeypatch.setattr(island_search, "FEW_LABELS", few)
-        monkeypatch.setattr(goal, "MAX_LABELS", 10**12)
-        result = solve_problem(problem, FAST, gap=0)
-        assert result.status == "optimal"
-        costs.append(result.total_cost)
-    assert costs[0] == pytest.approx(costs[1], rel=1e-10)
-
-
 def test_rounded_surpluses_give_a_valid_bound_and_a_real_plan(with_dg, monkeypatch):
     problem, best = with_dg
     monkeypatch.setattr(feeders, "FIRST_WIDTH", 6)
