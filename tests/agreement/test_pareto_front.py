@@ -14,7 +14,7 @@ from sap.api import solve_problem
 from sap.exact.brute_force import every_plan
 from sap.model.network import Node
 from sap.model.validation import build_network
-from sap_fast.exact import dominance, feeders, island_search, solver
+from sap_fast.exact import coarse, dominance, feeders, island_search, solver
 from tests.strategies import FAST
 from tests.support import problem_of
 
@@ -69,3 +69,14 @@ def test_every_kind_of_point_on_the_front_is_found(seed, with_dg, monkeypatch):
             replace(problem, saidi_limit=front[place].saidi + slack), FAST, gap=0
         )
         assert (result.status, result.total_cost) == ("optimal", pytest.approx(front[place].cost))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_blocks_never_raise_the_bound_above_the_front(seed, monkeypatch):
+    problem = random_problem(Random(seed), with_dg=False)
+    front = true_front(problem)
+    monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 30)
+    monkeypatch.setattr(solver, "_find_plan", lambda *_: None)
+    for best in front[:: 1 + len(front) // 4]:
+        result = solve_problem(replace(problem, saidi_limit=best.saidi), FAST, gap=0)
+        assert result.lower_bound <= best.cost + 1e-6
