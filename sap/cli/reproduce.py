@@ -111,7 +111,7 @@ def _table_11(args: argparse.Namespace, base: Study, records: Records) -> None:
         from sap.studies.figures.charts import draw_boxes
 
         panels = {f"Fig. 10: {method}": _costs(records, method) for method in HEURISTICS}
-        draw_boxes(args.plot, panels, "", "")
+        draw_boxes(args.plot, panels, "", paper.CAVEAT)
     if args.json:
         tested = {method: asdict(analysis) for method, analysis in tests.items()}
         print_json({"rows": list(map(asdict, rows)), "tests": tested, "notes": [paper.CAVEAT]})

@@ -7,7 +7,6 @@ from sap.api import METHODS, plan_switches, solve_problem
 from sap.cli import options, report
 from sap.cli.output import print_json, print_list, progress_bar, warn
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
-from sap.model.errors import InputError
 from sap.model.problem import Problem
 from sap.model.solution import Watch
 from sap.results import Result
@@ -69,7 +68,8 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             watch=Watch(args.time_limit, progress),
         )
-    # Saved first, since a reader such as `head` may close the output before its end.
+    # Saved first, since a reader such as `head` may close the output before its end; printed
+    # even if saving fails, so that a long run is not lost.
     try:
         if args.output:
             report.save_plan(args.output, result.switches)
@@ -78,10 +78,8 @@ def run(args: argparse.Namespace) -> int:
 
             switches = plan_switches(setup.problem, result.plan)
             draw_plan(args.plot, setup.problem, switches, result, result.history)
-    except InputError:
+    finally:
         _print(setup.problem, result, args.json)
-        raise
-    _print(setup.problem, result, args.json)
     return 0
 
 

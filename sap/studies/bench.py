@@ -45,7 +45,6 @@ class Subject:
     title: str
     network: str
     dg: str
-    is_real: bool
 
 
 class Bench:
@@ -78,11 +77,11 @@ class Bench:
 
     def _large_case(self) -> Subject:
         if self.has(self.case.network):
-            return Subject(self.case.network, self.case.network, str(self.case.dg), is_real=True)
+            return Subject(self.case.network, self.case.network, str(self.case.dg))
         network, dg = self.generated(BUSES, FEEDERS), self._folder / "dg.csv"
         write_table(dg, ("node", "dg_kw"), random_dg(load(network), DG_SHARE, 0).items())
         title = f"A GENERATED network of {BUSES:,} buses ({self.case.network} is not available)"
-        return Subject(title, network, str(dg), is_real=False)
+        return Subject(title, network, str(dg))
 
     def large_case(self, with_dg: bool, methods: Sequence[str]) -> None:
         arguments = [*_limits(self.case), *(["--dg", self.large.dg] * with_dg)]

@@ -45,15 +45,15 @@ VALUE, SLOPES, HELD, RANK = 0, slice(1, 4), 4, 5
 class Dominance:
     """With a margin, a rival replaces a label only if it is as good in both cost and SAIDI."""
 
-    def __init__(self, price: float, margin: float, noise: float, budget: Budget) -> None:
-        self.price, self._margin, self._noise, self.budget = price, margin, noise, budget
+    def __init__(self, price: float, margin: float, noise: float) -> None:
+        self.price, self._margin, self._noise = price, margin, noise
         # From a label's rows to its line.
         self._pricing = np.zeros((6, SURPLUS + 1))
         self._pricing[VALUE, PAIR] = self._pricing[HELD, OPEN] = 1, price
         self._pricing[SLOPES][OUTSIDE_AXIS, ISLANDS] = -1, -price
         self._pricing[[1, 2, RANK], [LOCATING, REPAIRING, SURPLUS]] = 1
 
-    def pruned(self, labels: Labels, domain: Domain, promised: bool) -> Labels:
+    def pruned(self, labels: Labels, domain: Domain, promised: bool, budget: Budget) -> Labels:
         low, high = domain.box(self.price)
         box = np.maximum(labels.rows[LOW], low), np.minimum(labels.rows[HIGH], high)
         lines = np.einsum("ij,jk->ik", self._pricing, labels.rows[: SURPLUS + 1])
@@ -67,18 +67,22 @@ class Dominance:
         labels.rows[LOW], labels.rows[HIGH] = (corner.take(order, axis=1) for corner in box)
 
         if len(labels) > CHAMPIONS_FROM:
-            alive = self._survivors(labels.rows, lines, _champions(lines, low, high), domain)
+            alive = self._survivors(
+                labels.rows, lines, _champions(lines, low, high), domain, budget
+            )
             labels, lines = labels.at(alive), lines[:, alive]
         # A few rivals remove most labels, and then more of them are affordable.
         rivals, stride = FIRST_RIVALS, 2
         while stride > 1 and len(labels) > 1:
             stride = max(1, len(labels) // rivals)
             sample = np.arange(0, len(labels), stride)[:, None]
-            alive = self._survivors(labels.rows, lines, sample, domain)
+            alive = self._survivors(labels.rows, lines, sample, domain, budget)
             labels, lines, rivals = labels.at(alive), lines[:, alive], 4 * rivals
         return labels
 
-    def _survivors(self, rows: Floats, lines: Floats, rivals: Ints, domain: Domain) -> Bools:
+    def _survivors(
+        self, rows: Floats, lines: Floats, rivals: Ints, domain: Domain, budget: Budget
+    ) -> Bools:
         """`rivals` has a column for each label, or one for them all."""
         count = rows.shape[1]
         step = max(8, PAIRS_AT_ONCE // len(rivals))
@@ -90,7 +94,7 @@ class Dominance:
             else:
                 theirs = rivals[lines[RANK, rivals[:, 0]] >= lines[RANK, block][-1]]
             alive[block] = self._narrow(rows, lines, block, theirs, domain)
-            self.budget.spend(STEP_WORK + len(theirs) * len(alive[block]))
+            budget.spend(STEP_WORK + len(theirs) * len(alive[block]))
         return alive
 
     def _narrow(

@@ -1,10 +1,12 @@
 """With islands, the zones on the way to a feeder's generators make one part together."""
 
 from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.evaluator import NONE
 from sap_fast.exact import labels as label
 from sap_fast.exact.coarse import too_large
 from sap_fast.exact.domains import Domains
@@ -34,12 +36,13 @@ class Feeders:
         is_head = tree.trips & ~(self._coupled & self._coupled[tree.tour.parent])
         self.part = tree.tour.nearest_marked(is_head | (tree.tour.parent < 0))
         reach = Reach(tree)
-        self.relaxed, self._island_gain = reach.relaxed(), reach.island_gain()
+        self._relaxed, self._island_gain = reach.relaxed(), reach.island_gain()
         self._zones = Zones(tree, budget.watch)
         self._plain_zones = Zones(tree.only(~self._coupled), budget.watch)
         self._solved: dict[float, Priced] = {}
 
     def solve(self, price: float, active: Bools) -> Priced:
+        """Asked again at one price, with a greater width, it searches only the unproven parts."""
         known = self._solved.get(price) if active.all() else None
         plan = self._solve(price, ~known.is_proven[self.part] if known else active)
         if known:
@@ -57,44 +60,36 @@ class Feeders:
         small = self._worth_searching(price, 0.0, coupled)
         heads = np.flatnonzero(small.tour.parent < 0)
         places = tree.places_of(small.gene[heads])
-        search = self._search(small, price, 0.0, self._budget)
+        search = self._search(small, price, 0.0)
 
-        feeders = dict(zip(heads.tolist(), places.tolist(), strict=True))
-        hopeful = kinds.copy()
-        for head, place in feeders.items():
+        def adopt(head: int, place: int, rounding: Rounding, budget: Budget, into: Ints) -> float:
+            """Write the plan of a feeder's best label into a plan, and return its value."""
+            labels = search.run(head, trail := Trail(), budget, rounding)
+            values = priced(labels.rows[label.PAIR], price)
+            genes, chosen = trail.switches(int(labels.marks[values.argmin()]))
+            into[self.part == place] = NONE
+            into[tree.places_of(genes)] = chosen
+            return float(values.min())
+
+        feeders, hopeful = list(zip(heads.tolist(), places.tolist(), strict=True)), kinds.copy()
+        for head, place in feeders:
             with suppress(OutOfReach):
-                value = self._adopt(search, head, place, Rounding(self.width, True), hopeful)
+                value = adopt(head, place, Rounding(self.width, upward=True), self._budget, hopeful)
                 bounds[place] = max(bounds[place], value)
         plan = self._better(self._priced(price, kinds, bounds), hopeful)
-        for head, place in feeders.items():
-            if not plan.is_proven[place]:
-                self._search_real_plan(search, head, place, kinds)
+
+        for head, place in compress(feeders, ~plan.is_proven[places]):
+            work = LAST_RESORT_WORK_PER_NODE * int(small.tour.end[head] - head)
+            last_resort = LAST_RESORT_WIDTH, Budget(self._budget.watch, work, is_fixed=True)
+            for width, budget in ((self.width, self._budget), last_resort):
+                with suppress(OutOfReach):
+                    adopt(head, place, Rounding(width, upward=False), budget, kinds)
+                    break
         return self._better(plan, kinds)
 
-    def _search_real_plan(self, search: IslandSearch, head: int, place: int, kinds: Ints) -> None:
-        try:
-            self._adopt(search, head, place, Rounding(self.width, False), kinds)
-        except OutOfReach:
-            work = LAST_RESORT_WORK_PER_NODE * int((self.part == place).sum())
-            narrow = search.with_budget(Budget(self._budget.watch, work, is_fixed=True))
-            with suppress(OutOfReach):
-                self._adopt(narrow, head, place, Rounding(LAST_RESORT_WIDTH, False), kinds)
-
-    def _adopt(
-        self, search: IslandSearch, head: int, place: int, rounding: Rounding, kinds: Ints
-    ) -> float:
-        """Write the best label's plan into `kinds`, and return its value."""
-        trail = Trail()
-        labels = search.run(head, trail, rounding)
-        values = priced(labels.rows[label.PAIR], search.price)
-        genes, chosen = trail.switches(int(labels.marks[values.argmin()]))
-        kinds[self.part == place] = 0
-        kinds[self.tree.places_of(genes)] = chosen
-        return float(values.min())
-
     def _loose_bounds(self, price: float, affordable: Bools) -> Floats:
-        kinds = Zones(self.relaxed, self._budget.watch).solve(price, affordable).kinds
-        pairs = np.where(affordable, self.relaxed.pairs(kinds), self.relaxed.floor())
+        kinds = Zones(self._relaxed, self._budget.watch).solve(price, affordable).kinds
+        pairs = np.where(affordable, self._relaxed.pairs(kinds), self._relaxed.floor())
         return priced(by_part(self.part, pairs), price)
 
     def _priced(self, price: float, kinds: Ints, bounds: Floats) -> Priced:
@@ -110,7 +105,7 @@ class Feeders:
         gain = priced(self._island_gain, price)[active]
         return without_unprofitable(self.tree.only(active), price, margin, gain)
 
-    def _search(self, small: Tree, price: float, margin: float, budget: Budget) -> IslandSearch:
+    def _search(self, small: Tree, price: float, margin: float) -> IslandSearch:
         tree = self.tree
         weight, rate = tree.weight.sum(axis=1), float(tree.repairing.sum())
         reach = Reach(small)
@@ -119,14 +114,14 @@ class Feeders:
         )
         noise = NOISE * max(1.0, largest.max(initial=0))
         domains = Domains(small, reach, (weight, rate))
-        return IslandSearch(small, domains, Dominance(price, margin, noise, budget))
+        return IslandSearch(small, domains, Dominance(price, margin, noise))
 
     def fronts(self, price: float, margin: float, trail: Trail, budget: Budget) -> list[Front]:
         fronts = self._plain_zones.fronts(price, margin, trail, budget)
         small = self._worth_searching(price, margin, self._coupled)
-        search = self._search(small, price, margin, budget)
+        search = self._search(small, price, margin)
         for head in np.flatnonzero(small.tour.parent < 0).tolist():
-            labels = search.run(head, trail)
+            labels = search.run(head, trail, budget)
             labels = labels.at(undominated(labels.rows[label.PAIR]))
             excess = priced(labels.rows[label.PAIR], price)
             excess -= excess.min()

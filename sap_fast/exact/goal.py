@@ -33,14 +33,13 @@ class Budget:
         self.watch = watch
         self._left = units if is_fixed or watch.time_limit is None else math.inf
 
-    @property
-    def is_spent(self) -> bool:
-        return self._left < 0
-
     def spend(self, units: float) -> None:
-        self.watch.check()
         self._left -= units
-        if self.is_spent:
+        self.check()
+
+    def check(self) -> None:
+        self.watch.check()
+        if self._left < 0:
             raise OutOfReach("The search ended with the gap open; a time limit lets it run longer.")
 
 

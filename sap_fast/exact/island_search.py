@@ -1,7 +1,6 @@
 """The dynamic programme over labels, for the zones that have generators in or below them."""
 
 from collections.abc import Sequence
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -50,10 +49,15 @@ class Rounding(NamedTuple):
 
 
 class IslandSearch:
+    """The labels of one part at a time. `_trail`, `_budget` and `_rounding` belong to a run."""
+
+    _trail: Trail
+    _budget: Budget
+    _rounding: Rounding | None
+
     def __init__(self, tree: Tree, domains: Domains, dominance: Dominance) -> None:
-        self._tree, self._domains, self._dominance, self._trail = tree, domains, dominance, Trail()
-        self._can_island, self.price = domains.reach.can_island, dominance.price
-        self._rounding: Rounding | None = None
+        self._tree, self._domains, self._dominance = tree, domains, dominance
+        self._can_island, self._price = domains.reach.can_island, dominance.price
         self._plain = np.zeros((label.ROWS, len(tree)))
         self._plain[label.LOCATING], self._plain[label.REPAIRING] = tree.locating, tree.repairing
         self._plain[label.LOW], self._plain[label.HIGH] = -np.inf, np.inf
@@ -61,24 +65,20 @@ class IslandSearch:
         self._promised[label.OPEN], self._promised[label.GENERATORS] = tree.weight, tree.supply[0]
         self._promised[label.SURPLUS] = tree.supply[1] + tree.supply[2]
 
-    def with_budget(self, budget: Budget) -> "IslandSearch":
-        other = copy(self)
-        other._dominance = copy(self._dominance)
-        other._dominance.budget = budget
-        return other
-
-    def run(self, head: int, trail: Trail, rounding: Rounding | None = None) -> Labels:
+    def run(
+        self, head: int, trail: Trail, budget: Budget, rounding: Rounding | None = None
+    ) -> Labels:
         """The plans for the part below `head`. Nothing fails above it, so PAIR is their value."""
-        tree, self._trail, self._rounding = self._tree, trail, rounding
+        tree, self._trail, self._budget, self._rounding = self._tree, trail, budget, rounding
         waiting: dict[int, list[tuple[int, Subtree]]] = {}
         for node in range(int(tree.tour.end[head]) - 1, head, -1):
-            self._dominance.budget.spend(NODE_WORK)
+            self._budget.spend(NODE_WORK)
             subtree = self._at_arc(node, self._gathered(node, waiting.pop(node, [])))
             waiting.setdefault(int(tree.tour.parent[node]), []).append((node, subtree))
         plain = self._gathered(head, waiting.pop(head, [])).plain
         weight = tree.remote_weight[:, head]
-        plain = closed(plain, weight, self.price, label.WAITING_AXIS)
-        return closed(plain, weight, self.price, label.REMOTE_AXIS)
+        plain = closed(plain, weight, self._price, label.WAITING_AXIS)
+        return closed(plain, weight, self._price, label.REMOTE_AXIS)
 
     def _gathered(self, node: int, children: list[tuple[int, Subtree]]) -> Subtree:
         """The node itself, joined with its children one by one, the one with most labels last."""
@@ -100,8 +100,8 @@ class IslandSearch:
             return Labels(label.with_node(right.rows, left.rows), right.marks)
         joined, step = NO_LABELS, max(1, JOINED_AT_ONCE // len(right))
         for first in range(0, len(left), step):
-            i, j, rows = compatible(left.rows[:, first : first + step], right.rows, self.price)
-            self._dominance.budget.spend(min(step, len(left)) * len(right) / 2 + 3 * len(i))
+            i, j, rows = compatible(left.rows[:, first : first + step], right.rows, self._price)
+            self._budget.spend(min(step, len(left)) * len(right) / 2 + 3 * len(i))
             # The marks are the pairs' numbers until it is known which pairs stay.
             block = Labels(rows, (first + i) * len(right) + j)
             joined = self._pruned(joined + block, cover, promised)
@@ -115,13 +115,13 @@ class IslandSearch:
         ended = below.plain
         if len(below.promised):
             ended += below.promised.at(keeps_promise(below.promised.rows))
-        ended = closed(ended, weight, self.price, label.WAITING_AXIS)
+        ended = closed(ended, weight, self._price, label.WAITING_AXIS)
         if tree.trips[node]:
-            switched = closed(ended, weight, self.price, label.REMOTE_AXIS)
+            switched = closed(ended, weight, self._price, label.REMOTE_AXIS)
         else:
             switched = self._with_switch(ended, node, MANUAL)
             if tree.option_cost[REMOTE, node] < np.inf:
-                remote = closed(ended, weight, self.price, label.REMOTE_AXIS)
+                remote = closed(ended, weight, self._price, label.REMOTE_AXIS)
                 switched += self._with_switch(remote, node, REMOTE)
         if tree.trips[node] or tree.option_cost[NONE, node] > 0:
             below = Subtree(NO_LABELS, NO_LABELS)
@@ -147,13 +147,13 @@ class IslandSearch:
         if len(labels) <= FEW_LABELS:
             return labels
         domain = self._domains.of(*cover)
-        labels = self._dominance.pruned(labels, domain, promised)
+        labels = self._dominance.pruned(labels, domain, promised, self._budget)
         rounding = self._rounding if promised else None
         if (
             rounding
             and len(labels) > rounding.width
             and label.round_surplus(labels.rows, rounding.width // 3, rounding.upward)
         ):
-            labels = self._dominance.pruned(labels, domain, promised)
+            labels = self._dominance.pruned(labels, domain, promised, self._budget)
         require_room(max(50 * len(labels), self._trail.size // 8))
         return labels

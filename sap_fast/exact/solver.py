@@ -93,7 +93,7 @@ def _solve_with_islands(tree: Tree, relaxed: Tree, goal: Goal) -> None:
                 _keep_islands_and_solve(plan, goal, tried)
             if goal.is_reached:
                 return
-            budget.spend(0)
+            budget.check()
         price = bracket.best.price
         if bracket.best.is_proven.all() or feeders.width > MAX_WIDTH:
             close_gap(feeders, bracket.best, goal, budget)
@@ -118,7 +118,9 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
     # Once the limit is known to be out of reach, only the message is left to improve.
     is_settled = not meets_saidi_limit(problem, bound)
     budget = (
-        Budget(watch, WORK_FOR_A_SIDE_SEARCH, True) if is_settled else _island_budget(tree, watch)
+        Budget(watch, WORK_FOR_A_SIDE_SEARCH, is_fixed=True)
+        if is_settled
+        else _island_budget(tree, watch)
     )
     with suppress(Stopped):
         feeders = Feeders(tree, budget)
@@ -129,7 +131,7 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
                 best, saidi = evaluator.chromosome(*plan.switches), plan.saidi
             if meets_saidi_limit(problem, saidi):
                 break
-            budget.spend(0)
+            budget.check()
             feeders.width *= WIDTH_GROWTH
     return LowestSaidi(evaluator.genes.decode(best), saidi, bound)
 

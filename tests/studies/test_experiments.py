@@ -31,7 +31,7 @@ def test_a_table_has_every_method_the_caveat_and_shows_where_we_are_worse(cli, t
     arguments = ["reproduce", table, "--runs", 3, "--generations", 2]
     run, rows = cli(*arguments, "--plot", "fig.svg"), cli(*arguments, "--json").json["rows"]
     assert "indicative" in run.out
-    assert "indicative" in Path("fig.svg").read_text() or table == "table11"
+    assert "indicative" in Path("fig.svg").read_text()
     assert run.out.count("worse") == 3 + sum(
         r["total_cost"] > 5000 for r in rows if r["runs"] and r["case"] == "Scenario 0"
     )
