@@ -15,7 +15,9 @@ lint: .venv/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Compiled first, as an installed package is, so that start-up times are those that users see.
 bench: .venv/installed
+	$(BIN)/python -m compileall -q sap sap_fast
 	$(BIN)/python -m sap.studies.bench $(BENCH_FLAGS)
 
 clean:

@@ -2,8 +2,6 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from sap_fast.arrays import Floats, Ints
 from sap_fast.network import NetworkArrays, is_island
 from sap_fast.tour import nested
@@ -21,9 +19,7 @@ class Sectors:
 
     def sums(self, subtree_sums: Floats) -> Floats:
         """Eqs. (1) to (3) and (7): a sector is its head's subtree less the subtrees cut off."""
-        if subtree_sums.ndim > 1:
-            return np.array([self.sums(row) for row in subtree_sums])
-        return self.tour.own_share(subtree_sums[self.heads])
+        return self.tour.own_share(subtree_sums.take(self.heads, axis=-1))
 
     @cached_property
     def of_node(self) -> Ints:

@@ -33,7 +33,11 @@ class Tour:
 
     def own_share(self, subtree_sums: Floats) -> Floats:
         """The inverse of `subtree_sums`: what is left when the children's are taken away."""
-        return subtree_sums - totals(self.parent + 1, subtree_sums, len(self) + 1)[1:]
+        own = subtree_sums.copy()
+        bins, size = self.parent + 1, len(self) + 1
+        for row in own if own.ndim > 1 else (own,):
+            row -= np.bincount(bins, row, size)[1:]
+        return own
 
     def among(self, kept: Ints) -> "Tour":
         """The tour of some of the nodes, each hanging from the nearest kept one above it."""

@@ -26,16 +26,16 @@ from sap.studies.measure import measure
 from sap.studies.random_dg import random_dg
 
 BUSES, FEEDERS, DG_SHARE = 10_476, 84, 20
-MILP_SECONDS = "20"
 SOLVE_HEADERS = ("Time (s)", "Memory (MB)", "Cost (R$)", "SAIDI (h)", "Proven gap")
 METHODS = {
     "exact": (),
     "exact, --gap 0": ("--gap", "0"),
     "memetic, literal": ("--method", "memetic"),
     "memetic, descent": ("--method", "memetic", "--local-search", "descent"),
-    f"milp, {MILP_SECONDS} s limit": ("--method", "milp", "--time-limit", MILP_SECONDS),
+    "milp, 15 s limit": ("--method", "milp", "--time-limit", "15"),
+    "milp, 60 s limit": ("--method", "milp", "--time-limit", "60"),
 }
-EXACT, GAP_0, LITERAL, DESCENT, MILP = METHODS
+EXACT, GAP_0, LITERAL, DESCENT, MILP, LONG_MILP = METHODS
 
 
 @dataclass(frozen=True)
@@ -198,8 +198,9 @@ def _solved(*arguments: str) -> tuple[str, ...]:
 
 
 def _milliseconds(step: Callable[[], object]) -> str:
-    repeats, seconds = timeit.Timer(step).autorange()
-    return f"{1000 * seconds / repeats:.2f}"
+    timer = timeit.Timer(step)
+    calls, _ = timer.autorange()
+    return f"{1000 * min(timer.repeat(3, calls)) / calls:.2f}"
 
 
 def _show(
@@ -226,10 +227,11 @@ def main() -> None:
             _paper_case(r8, GAP_0),
             ("R2", "R2", ["--saidi-limit", "9.3"], EXACT),
         ]
-        small = replace(paper.TABLE_12[4], dg=None)
+        small, medium = (replace(paper.TABLE_12[place], dg=None) for place in (2, 4))
         cases += [_paper_case(small, EXACT), _paper_case(small, MILP)]
         if everything:
-            cases += [_paper_case(r8, method) for method in (LITERAL, DESCENT, MILP)]
+            cases += [_paper_case(r8, method) for method in (LITERAL, DESCENT)]
+            cases += [_paper_case(medium, EXACT), _paper_case(medium, LONG_MILP)]
             cases += [_paper_case(case, EXACT) for case in (*paper.TABLE_11[1:], paper.TABLE_12[4])]
             cases += [_paper_case(case, GAP_0) for case in paper.TABLE_12[:4]]
         bench.public_cases(cases)
@@ -237,7 +239,7 @@ def main() -> None:
         bench.count_curves()
         if everything:
             bench.loading()
-            print(f"sap --help: {min(measure('--help').seconds for _ in range(5)):.3f} s")
+            print(f"sap --help: {measure('--help').seconds:.3f} s")
 
 
 if __name__ == "__main__":

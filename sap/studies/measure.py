@@ -17,6 +17,7 @@ _, status, usage = os.wait4(child, 0)
 print(time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
+SHORT_RUN_S = 2.0
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
@@ -32,6 +33,14 @@ class Measured:
 
 
 def measure(*arguments: str) -> Measured:
+    """A short run is at the mercy of whatever else the machine does, so it is the best of three."""
+    runs = [_once(*arguments)]
+    if runs[0].seconds < SHORT_RUN_S:
+        runs += [_once(*arguments), _once(*arguments)]
+    return min(runs, key=lambda run: run.seconds)
+
+
+def _once(*arguments: str) -> Measured:
     command = [sys.executable, "-c", LAUNCHER, *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:

@@ -5,7 +5,7 @@ from sap.api import solve_problem
 from sap.backends import get_backend
 from sap.model.solution import Watch
 from sap.studies.synthetic import generate, unbranched
-from sap_fast.exact import coarse, feeders, goal, island_search, solver
+from sap_fast.exact import coarse, feeders, goal, solver
 from tests.support import on_both_backends, problem_of
 
 FAST = get_backend("fast")
