@@ -20,7 +20,10 @@ class Split:
         self.sectors = Sectors(arrays, np.flatnonzero(has_device))
         self.nodes, self.is_made = nodes, has_device[nodes]
         self.above = self.sectors.of_node[arrays.tour.parent[nodes]]
-        heads_up_to = np.cumsum(has_device)
+        heads = self.sectors.heads
+        heads_up_to = np.repeat(
+            np.arange(1, len(heads) + 1), np.diff(heads, append=len(has_device))
+        )
         self._first_below = heads_up_to[nodes]
         self._stop_below = heads_up_to[arrays.tour.end[nodes] - 1]
 
@@ -66,20 +69,29 @@ def effect_of_device(arrays: NetworkArrays, has_device: Bools, nodes: Ints) -> F
     spared += split.strictly_below(sectors.island_weight)
     effect = -lower_rate * spared
 
+    # Only a split beside a generator can make or break an island.
+    near = np.flatnonzero((sectors.supply[0] > 0)[split.above] | split.is_made)
+    some, gained = _island_gains(arrays, split.at(near), rate)
+    for row, gain in zip(effect, gained, strict=True):
+        row[near[some]] -= gain
+    return effect
+
+
+def _island_gains(arrays: NetworkArrays, split: Split, rate: Floats) -> tuple[Ints, Floats]:
+    """Which splits involve an island, and the weighted hours that they save by it."""
+    sectors = split.sectors
     lower_supply = split.lower(arrays.supply_below, sectors.supply)
     upper_supply = split.upper(lower_supply, sectors.supply)
-    islands = [
-        is_island(each) for each in (upper_supply, lower_supply, upper_supply + lower_supply)
-    ]
-    # Only a small share of the splits make or break an island.
+    islands = list(map(is_island, (upper_supply, lower_supply, upper_supply + lower_supply)))
     some = np.flatnonzero(islands[0] | islands[1] | islands[2])
     is_upper, is_lower, is_whole = (each[some] for each in islands)
-    split, lower_rate = split.at(some), lower_rate[some]
+
+    split = split.at(some)
+    lower_rate = split.lower(arrays.repairing_below, rate)
     lower = split.lower(arrays.weight_below, sectors.weight)
     upper = split.upper(lower, sectors.weight)
     # An island rides through the faults of every sector above it.
     rate_above = (sectors.tour.path_sums(rate) - rate)[split.above]
     gained = rate_above * (upper * is_upper + lower * is_lower - (upper + lower) * is_whole)
     gained += (split.upper(lower_rate, rate) + lower_rate * split.is_made) * lower * is_lower
-    effect[:, some] -= gained
-    return effect
+    return some, gained
