@@ -10,7 +10,7 @@ import subprocess
 import sys
 from typing import Any
 
-from sap.model.solution import Stopped
+from sap.model.solution import AT_TIME_LIMIT, Stopped
 
 # How long after its time limit the solver may still hand in what it has.
 GRACE_S = 3.0
@@ -29,7 +29,7 @@ def call_milp(arguments: dict[str, Any], seconds: float | None) -> Any:
             check=True,
         )
     except subprocess.TimeoutExpired:
-        raise Stopped("Stopped at the time limit.") from None
+        raise Stopped(AT_TIME_LIMIT) from None
     except subprocess.CalledProcessError as error:
         raise Stopped(f"The MILP solver died with status {error.returncode}.") from None
     return pickle.loads(done.stdout)

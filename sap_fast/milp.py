@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 
 from sap.model.objective import meets_saidi_limit, total_cost
 from sap.model.problem import Problem
-from sap.model.solution import Solution, Stopped, Watch
+from sap.model.solution import AT_TIME_LIMIT, Solution, Stopped, Watch
 from sap_fast.highs import call_milp
 from sap_fast.milp_model import build_model
 from sap_fast.reliability import indices
@@ -47,7 +47,7 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
         if found.status not in (SOLVED, AT_LIMIT):
             raise Stopped(f"The MILP solver gave up: {found.message}")
         if found.x is None:
-            raise Stopped("Stopped at the time limit.")
+            raise Stopped(AT_TIME_LIMIT)
         chosen = is_binary & (found.x > 0.5)
         switches = dict(model.switches[place] for place in np.flatnonzero(chosen))
         reached = indices(problem, switches)
@@ -58,7 +58,7 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
             solution.notes.remove(start_note)
             solution.offer(switches, total_cost(problem, switches, reached.ens_kwh))
             if found.status == AT_LIMIT:
-                raise Stopped("Stopped at the time limit.")
+                raise Stopped(AT_TIME_LIMIT)
             if solution.cost - bound <= SOLVER_TOLERANCE * (1 + solution.cost):
                 solution.prove(solution.cost)
             return

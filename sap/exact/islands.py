@@ -24,10 +24,7 @@ class Island(NamedTuple):
 def possible_islands(faults: Faults) -> Iterator[Island]:
     """Grow a sector from each head, deciding for each child in turn: in, or cut off."""
     problem, network = faults.problem, faults.problem.network
-    children: list[list[int]] = [[] for _ in network.nodes]
-    for i, parent in enumerate(network.parent):
-        if not network.nodes[i].trips:
-            children[parent].append(i)
+    children = [[i for i in each if not network.nodes[i].trips] for each in network.children]
     heads = [i for i, node in enumerate(network.nodes) if node.trips or i in faults.options]
     growing = [(Island((head,), ()), children[head]) for head in heads]
     for _ in range(MAX_SECTORS_TRIED):

@@ -1,6 +1,5 @@
 """Section 4.1 and Fig. 4: a plan as one gene for each candidate arc."""
 
-from collections import defaultdict
 from functools import cached_property
 from itertools import compress
 
@@ -62,11 +61,11 @@ class Genes:
 
     def neighbours(self, gene: int, distance: int) -> list[int]:
         """The genes whose arcs are at most `distance` arcs away; arcs that meet are 1 apart."""
-        parent = self._network.parent
+        parent, children = self._network.parent, self._network.children
         arcs = frontier = {self.node[gene]}
         while frontier and distance:
             ends = {end for arc in frontier for end in (arc, parent[arc])}
-            meeting = {arc for end in ends for arc in (end, *self._children[end])}
+            meeting = {arc for end in ends for arc in (end, *children[end])}
             frontier = {arc for arc in meeting - arcs if parent[arc] != NO_PARENT}
             arcs, distance = arcs | frontier, distance - 1
         return sorted({self._gene_of[arc] for arc in arcs if arc in self._gene_of} - {gene})
@@ -74,10 +73,3 @@ class Genes:
     @cached_property
     def _gene_of(self) -> dict[int, int]:
         return {i: gene for gene, i in enumerate(self.node)}
-
-    @cached_property
-    def _children(self) -> dict[int, list[int]]:
-        children = defaultdict(list)
-        for i, parent in enumerate(self._network.parent):
-            children[parent].append(i)
-        return children

@@ -101,6 +101,14 @@ class Network:
         return [NO_PARENT if node.parent is None else index[node.parent] for node in self.nodes]
 
     @cached_property
+    def children(self) -> list[list[int]]:
+        children: list[list[int]] = [[] for _ in self.nodes]
+        for i, parent in enumerate(self.parent):
+            if parent != NO_PARENT:
+                children[parent].append(i)
+        return children
+
+    @cached_property
     def end(self) -> list[int]:
         """For each node, the place just after the last node below it."""
         end = list(range(1, len(self.nodes) + 1))

@@ -13,6 +13,8 @@ from sap.model.problem import Problem, Switches
 # Costs that differ by less than this share are the same cost, summed in another order.
 COST_TOLERANCE = 1e-10
 
+AT_TIME_LIMIT = "Stopped at the time limit."
+
 # Told what is being done, how many steps of it are done, and of how many if that is known.
 Progress = Callable[[str, int, int | None], None]
 
@@ -88,7 +90,7 @@ class Watch:
         if self.interrupted:
             raise KeyboardInterrupt
         if self.time_limit is not None and self.seconds >= self.time_limit:
-            raise Stopped("Stopped at the time limit.")
+            raise Stopped(AT_TIME_LIMIT)
 
     def report(self, activity: str, done: int, total: int | None = None) -> None:
         if self._progress:

@@ -50,11 +50,7 @@ def layout_of(network: Network) -> Layout:
 
 def _diagram(network: Network) -> list[Point]:
     """One panel for each source, on shelves."""
-    children: list[list[int]] = [[] for _ in network.nodes]
-    for i, parent in enumerate(network.parent):
-        if parent != NO_PARENT:
-            children[parent].append(i)
-    steps = _steps(network, children)
+    children, steps = network.children, _steps(network)
     panels = [
         _panel(i, children, steps) for i, parent in enumerate(network.parent) if parent == NO_PARENT
     ]
@@ -73,8 +69,9 @@ def _diagram(network: Network) -> list[Point]:
     return [points[i] for i in range(len(points))]
 
 
-def _steps(network: Network, children: Sequence[Sequence[int]]) -> list[float]:
+def _steps(network: Network) -> list[float]:
     """How far right the line goes on from each node: far enough to clear its short branches."""
+    children = network.children
     steps, widths = [1.0] * len(children), [0.0] * len(children)
     for i in reversed(range(len(children))):
         short = [child for child in children[i][:-1] if network.end[child] - child <= SHORT_BRANCH]
