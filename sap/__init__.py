@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sap.model.errors import InfeasibleError, InputError, SapError
     from sap.model.network import Network
     from sap.model.parameters import Parameters
-    from sap.results import Evaluation, Result
+    from sap.solving.results import Evaluation, Result
 
 __version__ = "1.0.0"
 
@@ -34,13 +34,13 @@ __all__ = [
 
 # Imported on first use, so that `sap --help` and the model alone start at once.
 _MODULE_OF = {
-    "Evaluation": "results",
+    "Evaluation": "solving.results",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
     "MemeticSettings": "memetic.settings",
     "Network": "model.network",
     "Parameters": "model.parameters",
-    "Result": "results",
+    "Result": "solving.results",
     "SapError": "model.errors",
     "SwitchType": "model.catalogue",
     "evaluate": "api",

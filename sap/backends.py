@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 from sap.model.errors import require_choice
 
 if TYPE_CHECKING:
-    from sap.model.evaluator import Evaluator
     from sap.model.network import Network
     from sap.model.power_flow import PowerFlow
     from sap.model.problem import Problem, Switches
     from sap.model.reliability import Indices
-    from sap.model.solution import LowestSaidi, Solution, Watch
+    from sap.search.evaluator import Evaluator
+    from sap.search.solution import LowestSaidi, Solution
+    from sap.search.watch import Watch
 
 BACKENDS = ("fast", "reference")
 
@@ -41,8 +42,8 @@ def get_backend(name: str) -> Backend:
 
 def _reference() -> Backend:
     from sap.exact import by_count, solver
-    from sap.memetic.reference_evaluator import ReferenceEvaluator
     from sap.model import power_flow, reliability
+    from sap.search.reference_evaluator import ReferenceEvaluator
 
     return Backend(
         power_flow.power_flow,
@@ -72,14 +73,15 @@ def _fast() -> Backend:
 
 def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
     """The MILP is a witness apart from both backends, so there is only one."""
-    from sap_fast import milp
+    from sap_fast.milp import solver as milp
 
     milp.solve_milp(problem, solution, gap, watch)
 
 
 def milp_text(problem: Problem, suffix: str) -> str:
     """The MILP as the text of an `.lp` or `.mps` file."""
-    from sap_fast import milp_files, milp_model
+    from sap_fast.milp import files as milp_files
+    from sap_fast.milp import model as milp_model
 
     model = milp_model.build_model(problem)
     return milp_files.lp_text(model) if suffix == ".lp" else milp_files.mps_text(model)

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from sap.model.chromosome import Chromosome, Genes
-from sap.model.evaluator import Change, Score
 from sap.model.objective import ens_cost, tie_cost
 from sap.model.problem import Problem
+from sap.search.chromosome import Chromosome, Genes
+from sap.search.evaluator import Change, Score
 from sap_fast.arrays import Bools, Floats, Ints, run_starts, spans, totals
 from sap_fast.deltas import effect_of_device, effect_of_remote
 from sap_fast.network import CUSTOMERS, LOAD, NetworkArrays

@@ -13,7 +13,7 @@ from sap.model.network import Node, Tie
 from sap.model.parameters import Parameters
 from sap.model.reliability import saidi_and_ens
 from sap.model.validation import build_network
-from sap.prepare import prepare
+from sap.solving.prepare import prepare
 
 FAST, REFERENCE = get_backend("fast"), get_backend("reference")
 

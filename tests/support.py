@@ -7,7 +7,7 @@ import pytest
 
 import sap
 from sap.backends import BACKENDS, get_backend
-from sap.prepare import prepare
+from sap.solving.prepare import prepare
 
 ROOT = Path(__file__).resolve().parents[1]
 EXPECTED = ROOT / "tests" / "expected"

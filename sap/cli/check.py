@@ -4,15 +4,16 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from sap.api import evaluate_switches, plan_switches, solve_problem
+from sap.analysis import audit
+from sap.api import plan_switches
 from sap.backends import BACKENDS, get_backend
 from sap.cli import options, report
 from sap.cli.output import number, print_json, print_list, print_table, progress_bar
 from sap.model.errors import InfeasibleError, require_number
-from sap.model.solution import Watch
-from sap.prepare import line_currents
-from sap.results import Evaluation, Result
-from sap.studies import audit
+from sap.search.watch import Watch
+from sap.solving.currents import line_currents
+from sap.solving.methods import evaluate_switches, solve_problem
+from sap.solving.results import Evaluation, Result
 
 VERDICTS = {True: "true", False: "FALSE", None: "cannot be decided"}
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from sap.backends import milp_text
 from sap.cli import options
 from sap.cli.output import print_json, print_list
-from sap.formats.arc_table import write_arc_table
-from sap.formats.files import suffix_of, write_text
-from sap.formats.table_writer import TABLE_SUFFIXES
+from sap.formats.own.arc_table import write_arc_table
+from sap.formats.text.files import suffix_of, write_text
+from sap.formats.text.table_writer import TABLE_SUFFIXES
 from sap.model.errors import InputError
 from sap.model.network import Network, Node
 from sap.model.problem import Problem

@@ -3,13 +3,13 @@
 import argparse
 from itertools import pairwise
 
-from sap.api import evaluate_switches
+from sap.analysis.saidi_curve import saidi_curve
 from sap.cli import options, report
 from sap.cli.output import number, print_json, print_list, print_table, progress_bar
-from sap.formats.table_writer import write_table
+from sap.formats.text.table_writer import write_table
 from sap.model.candidates import manual_switches
 from sap.model.errors import InputError
-from sap.studies.saidi_curve import saidi_curve
+from sap.solving.methods import evaluate_switches
 
 ONLY_BY = {
     "saidi": ("saidi_limit", "saidi_reduction", "keep_existing", "points", "time_limit"),
@@ -82,7 +82,7 @@ def _by_saidi(args: argparse.Namespace, setup: options.Setup) -> None:
     if args.output:
         write_table(args.output, keys, rows)
     if args.plot:
-        from sap.studies.figures.charts import draw_saidi_curve
+        from sap.figures.charts import draw_saidi_curve
 
         draw_saidi_curve(args.plot, problem.network.name, curve)
     if args.json:
@@ -123,7 +123,7 @@ def _by_count(args: argparse.Namespace, setup: options.Setup) -> None:
     elif args.output:
         write_table(args.output, ("switches", "ens_kwh"), enumerate(curve))
     if args.plot:
-        from sap.studies.figures.charts import draw_count_curve
+        from sap.figures.charts import draw_count_curve
 
         draw_count_curve(args.plot, problem.network.name, curve)
     if args.json:

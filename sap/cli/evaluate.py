@@ -2,9 +2,10 @@
 
 import argparse
 
-from sap.api import evaluate_switches, plan_switches
+from sap.api import plan_switches
 from sap.cli import options, report
 from sap.cli.output import print_json, print_list
+from sap.solving.methods import evaluate_switches
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         report.save_plan(args.output, evaluation.switches)
     if args.plot:
-        from sap.studies.figures.network_map import draw_plan
+        from sap.figures.network_map import draw_plan
 
         draw_plan(args.plot, setup.problem, switches, evaluation)
     if args.json:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, astuple, fields
 from typing import TypeVar
 
-from sap.api import evaluate_switches, plan_switches
+from sap.analysis.explanation import FaultRow, SectorRow, fault_rows, faulted_node, sector_rows
+from sap.api import plan_switches
 from sap.cli import options, report
 from sap.cli.output import number, print_json, print_list, print_table
-from sap.formats.table_writer import write_table
+from sap.formats.text.table_writer import write_table
 from sap.model.objective import ens_cost
 from sap.model.problem import Problem
-from sap.results import Evaluation
-from sap.studies.explanation import FaultRow, SectorRow, fault_rows, faulted_node, sector_rows
+from sap.solving.methods import evaluate_switches
+from sap.solving.results import Evaluation
 
 Row = TypeVar("Row", SectorRow, FaultRow)
 
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         faults = fault_rows(problem, switches, node)
         _save(args.output, faults)
         if args.plot:
-            from sap.studies.figures.network_map import draw_fault
+            from sap.figures.network_map import draw_fault
 
             draw_fault(args.plot, problem, switches, node, faults)
         if args.json:
@@ -61,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     )
     _save(args.output, rows)
     if args.plot:
-        from sap.studies.figures.network_map import draw_plan
+        from sap.figures.network_map import draw_plan
 
         draw_plan(args.plot, problem, switches, evaluation)
     if args.json:

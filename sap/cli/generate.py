@@ -4,7 +4,7 @@ import argparse
 
 from sap.cli import options
 from sap.cli.output import print_json
-from sap.formats.arc_table import write_arc_table
+from sap.formats.own.arc_table import write_arc_table
 from sap.studies.synthetic import generate
 
 BUSES_PER_FEEDER = 125

@@ -4,18 +4,18 @@ import argparse
 import os
 from dataclasses import dataclass
 
-from sap.api import DEFAULT_GAP
 from sap.backends import BACKENDS, Backend, get_backend
 from sap.cli.output import warn
-from sap.formats.dg_scenario import read_dg_scenario
 from sap.formats.extras import require_extra
-from sap.formats.files import require_output, suffix_of
 from sap.formats.networks import load_network
-from sap.formats.study_file import Study, read_study
-from sap.formats.table_writer import TABLE_SUFFIXES
+from sap.formats.own.dg_scenario import read_dg_scenario
+from sap.formats.own.study_file import Study, read_study
+from sap.formats.text.files import require_output, suffix_of
+from sap.formats.text.table_writer import TABLE_SUFFIXES
 from sap.model.errors import InputError
 from sap.model.problem import Problem
-from sap.prepare import prepare
+from sap.solving.methods import DEFAULT_GAP
+from sap.solving.prepare import prepare
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -171,7 +171,7 @@ def set_up(args: argparse.Namespace, with_currents: bool = True) -> Setup:
     network = load_network(args.network, study.parameters)
     dg = read_dg_scenario(args.dg, network) if args.dg else None
     if args.dg_share is not None:
-        from sap.studies.random_dg import random_dg
+        from sap.solving.random_dg import random_dg
 
         dg = random_dg(network, args.dg_share, args.seed)
     problem = prepare(

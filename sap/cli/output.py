@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from sap.model.solution import Progress
+from sap.search.watch import Progress
 
 FORMAT_VERSION = 1
 PROGRESS_DELAY_S = 1.0

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sap.cli.output import number, print_list, print_table
-from sap.formats.files import FilePath
-from sap.formats.plan import write_plan
+from sap.formats.own.plan import write_plan
+from sap.formats.text.files import FilePath
 from sap.model.problem import Problem
-from sap.results import FIGURES, Evaluation, PlacedSwitch, Result
+from sap.solving.results import FIGURES, Evaluation, PlacedSwitch, Result
 
 SWITCHES_SHOWN = 30
 

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from sap.backends import get_backend
 from sap.cli import options, study
 from sap.cli.output import number, print_json, print_list, print_table
-from sap.formats.run_log import changed_fields, digest, fingerprint
-from sap.formats.study_file import Study
+from sap.formats.own.run_log import changed_fields, digest, fingerprint
+from sap.formats.own.study_file import Study
 from sap.studies import experiments, paper
 from sap.studies.experiments import Records, Row
 from sap.studies.significance import analyse
@@ -108,7 +108,7 @@ def _table_11(args: argparse.Namespace, base: Study, records: Records) -> None:
     rows = [experiments.paper_row(paper.UTILITY), as_built, *_rows(paper.TABLE_11, records)]
     tests = {method: analyse(_costs(records, method)) for method in HEURISTICS}
     if args.plot:
-        from sap.studies.figures.charts import draw_boxes
+        from sap.figures.charts import draw_boxes
 
         panels = {f"Fig. 10: {method}": _costs(records, method) for method in HEURISTICS}
         draw_boxes(args.plot, panels, "", paper.CAVEAT)
@@ -127,7 +127,7 @@ def _table_11(args: argparse.Namespace, base: Study, records: Records) -> None:
 def _table_12(args: argparse.Namespace, records: Records) -> None:
     rows = _rows(paper.TABLE_12, records)
     if args.plot:
-        from sap.studies.figures.charts import draw_cost_ratios
+        from sap.figures.charts import draw_cost_ratios
 
         published = {case.name: case.paper.total_cost for case in paper.TABLE_12}
         ratios = {
@@ -151,7 +151,7 @@ def _dg(args: argparse.Namespace, base: Study, records: Records) -> None:
         " Figures are means over random placements, each solved by the exact method."
     )
     if args.plot:
-        from sap.studies.figures.charts import draw_boxes
+        from sap.figures.charts import draw_boxes
 
         draw_boxes(args.plot, {"R8 as DG grows": costs}, "DG as a share of the load", note)
     if args.json:

@@ -3,13 +3,14 @@
 import argparse
 from dataclasses import fields, replace
 
-from sap.api import METHODS, plan_switches, solve_problem
+from sap.api import plan_switches
 from sap.cli import options, report
 from sap.cli.output import print_json, print_list, progress_bar, warn
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.model.problem import Problem
-from sap.model.solution import Watch
-from sap.results import Result
+from sap.search.watch import Watch
+from sap.solving.methods import METHODS, solve_problem
+from sap.solving.results import Result
 
 TABLE_7 = {
     "generations": (int, "G_v, the generations to run"),
@@ -74,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
         if args.output:
             report.save_plan(args.output, result.switches)
         if args.plot:
-            from sap.studies.figures.network_map import draw_plan
+            from sap.figures.network_map import draw_plan
 
             switches = plan_switches(setup.problem, result.plan)
             draw_plan(args.plot, setup.problem, switches, result, result.history)

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from sap.cli import options
 from sap.cli.output import number, print_table, progress_bar
-from sap.formats.run_log import RunLog, digest
-from sap.formats.study_file import Study
+from sap.formats.own.run_log import RunLog, digest
+from sap.formats.own.study_file import Study
 from sap.studies.runs import Runner, cluster_workers, local_workers
 from sap.studies.significance import SIGNIFICANCE, Analysis
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from sap.api import feasible_start
 from sap.cli import options, report, study
 from sap.cli.output import number, print_json, print_list, print_table
-from sap.formats.run_log import changed_fields, fingerprint
-from sap.formats.study_file import write_study
+from sap.formats.own.run_log import changed_fields, fingerprint
+from sap.formats.own.study_file import write_study
 from sap.memetic.settings import MemeticSettings
 from sap.model.errors import InputError, suggestion
-from sap.model.solution import Watch
+from sap.search.watch import Watch
+from sap.solving.methods import feasible_start
 from sap.studies.significance import Analysis, analyse
 from sap.studies.tuning import (
     FIXED_RESET_AFTER,
@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
     resets = {str(sample.settings.reset_after): sample for sample in tuning.resets}
     step_2, step_3 = analyse(_costs(finalists)), analyse(_costs(resets))
     if args.plot:
-        from sap.studies.figures.charts import draw_tuning
+        from sap.figures.charts import draw_tuning
 
         histories = {
             name: min(sample.records, key=lambda record: record.total_cost).history

@@ -7,7 +7,7 @@ from sap.model.candidates import candidates
 from sap.model.objective import meets_saidi_limit, total_cost
 from sap.model.problem import Problem, Switches
 from sap.model.reliability import saidi_and_ens
-from sap.model.solution import Solution
+from sap.search.solution import Solution
 
 
 def every_plan(problem: Problem) -> Iterator[Switches]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sap.exact.faults import NO_EFFECT, Effect, Faults, subtree_effects
 from sap.model.sectors import ISLAND_TOLERANCE_KW, active_power, can_island
-from sap.model.solution import Stopped
+from sap.search.watch import Stopped
 
 MAX_SECTORS_TRIED = 200_000
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from sap.exact.faults import OUTSIDE, Faults, State
 from sap.exact.tree_programme import Plan, Value, ZoneProgramme, plan_of
-from sap.model.solution import Watch
+from sap.search.watch import Watch
 
 
 def pareto_front(plans: Iterable[Plan]) -> list[Plan]:

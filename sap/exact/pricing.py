@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sap.exact.faults import Faults
 from sap.exact.tree_programme import Plan, at_price, best_plan
-from sap.model.solution import Watch
+from sap.search.watch import Watch
 
 # Rounding in a priced value, as a share of it.
 NOISE = 1e-13

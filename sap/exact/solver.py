@@ -12,7 +12,8 @@ from sap.model.candidates import fully_switched
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit, tie_cost, total_cost
 from sap.model.problem import Problem
 from sap.model.reliability import saidi_and_ens
-from sap.model.solution import COST_TOLERANCE, LowestSaidi, Solution, Stopped, Watch
+from sap.search.solution import COST_TOLERANCE, LowestSaidi, Solution
+from sap.search.watch import Stopped, Watch
 
 # Without a time limit: the sets of islands that are tried, times the states of each.
 MAX_ISLAND_WORK = 400_000

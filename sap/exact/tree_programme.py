@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sap.exact.faults import NO_EFFECT, OUTSIDE, Choice, Effect, Faults, State
 from sap.model.catalogue import SwitchType
-from sap.model.solution import Stopped, Watch
+from sap.search.watch import Stopped, Watch
 
 # Python's dictionaries take some 300 bytes for each.
 MAX_ZONE_STATES = 3_000_000

@@ -9,7 +9,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from sap.formats.files import replacing
+from sap.formats.text.files import replacing
 from sap.model.errors import InputError
 
 SHIPPED = {

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from sap.formats.arc_table import read_arc_table
-from sap.formats.brazil import read_brazil
-from sap.formats.files import suffix_of
+from sap.formats.grids.pandapower import convert_pandapower
+from sap.formats.grids.readers import GRID_READERS, grid_reader
 from sap.formats.instances import SHIPPED, find_instance, public_networks
-from sap.formats.matpower import read_matpower
-from sap.formats.pandapower import convert_pandapower, read_pandapower
-from sap.formats.reds import read_reds
-from sap.formats.switch import read_switch
+from sap.formats.own.arc_table import read_arc_table
+from sap.formats.published.brazil import read_brazil
+from sap.formats.published.reds import read_reds
+from sap.formats.published.switch import read_switch
+from sap.formats.text.files import suffix_of
 from sap.model.errors import InputError, suggestion
 from sap.model.network import Network
 from sap.model.parameters import Parameters
@@ -26,8 +26,6 @@ READERS: dict[str, Callable[[Path, Parameters], Network]] = {
     ".dat": read_brazil,
     ".pos": lambda path, _: read_reds(path),
     ".switch": lambda path, _: read_switch(path),
-    ".json": lambda path, _: read_pandapower(path),
-    ".m": lambda path, _: read_matpower(path),
 }
 
 
@@ -39,10 +37,13 @@ def load_network(source: object, parameters: Parameters) -> Network:
         raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
     path = _locate(source if isinstance(source, str) else Path(source))
     reader = read_brazil if path.is_dir() else READERS.get(suffix_of(path))
-    if reader is None:
-        raise InputError(f"{path}: unknown format; a network's name ends in {', '.join(READERS)}")
     with _collector_paused():
-        return reader(path, parameters)
+        if not path.is_dir() and (read_grid := grid_reader(path)):
+            return read_grid(path)
+        if reader:
+            return reader(path, parameters)
+    suffixes = ", ".join([*READERS, *GRID_READERS])
+    raise InputError(f"{path}: unknown format; a network's name ends in {suffixes}")
 
 
 def _locate(source: str | Path) -> Path:

@@ -17,8 +17,9 @@ from sap.memetic.population import (
     reorder,
 )
 from sap.memetic.settings import MemeticSettings
-from sap.model.evaluator import Evaluator
-from sap.model.solution import COST_TOLERANCE, Solution, Watch
+from sap.search.evaluator import Evaluator
+from sap.search.solution import COST_TOLERANCE, Solution
+from sap.search.watch import Watch
 
 
 def memetic_algorithm(

@@ -5,9 +5,9 @@ from random import Random
 
 from sap.memetic.population import Individual, individual
 from sap.model.candidates import fully_switched
-from sap.model.chromosome import Chromosome
-from sap.model.evaluator import Evaluator
 from sap.model.objective import meets_saidi_limit
+from sap.search.chromosome import Chromosome
+from sap.search.evaluator import Evaluator
 
 # The roulette is spun this often at a time, so that a backend can evaluate the draws together.
 SPINS = 32

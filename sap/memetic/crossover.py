@@ -2,7 +2,7 @@
 
 from random import Random
 
-from sap.model.chromosome import Chromosome
+from sap.search.chromosome import Chromosome
 
 
 def crossover(leader: Chromosome, subordinate: Chromosome, rng: Random) -> Chromosome:

@@ -11,10 +11,11 @@ from collections import defaultdict
 from itertools import zip_longest
 
 from sap.memetic.population import Individual, individual, is_fitter
-from sap.model.chromosome import Chromosome
-from sap.model.evaluator import Evaluator
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
-from sap.model.solution import COST_TOLERANCE, Watch
+from sap.search.chromosome import Chromosome
+from sap.search.evaluator import Evaluator
+from sap.search.solution import COST_TOLERANCE
+from sap.search.watch import Watch
 
 FIRST_PRICE_STEP, WIDEST_PRICE_STEP = 1.2, 4.0
 MAX_PRICES = 8

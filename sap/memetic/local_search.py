@@ -4,9 +4,9 @@ from random import Random
 
 from sap.memetic.population import Individual, individual, is_fitter
 from sap.memetic.settings import MemeticSettings
-from sap.model.chromosome import Chromosome, Genes
-from sap.model.evaluator import Evaluator
 from sap.model.objective import meets_saidi_limit
+from sap.search.chromosome import Chromosome, Genes
+from sap.search.evaluator import Evaluator
 
 # The new allele of each gene that a move changes.
 Move = dict[int, int]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from random import Random
 
 from sap.memetic.settings import MemeticSettings
-from sap.model.chromosome import Chromosome, Genes
+from sap.search.chromosome import Chromosome, Genes
 
 
 def mutate(

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from sap.model.chromosome import Chromosome
-from sap.model.evaluator import Evaluator
-from sap.model.solution import COST_TOLERANCE
+from sap.search.chromosome import Chromosome
+from sap.search.evaluator import Evaluator
+from sap.search.solution import COST_TOLERANCE
 
 POPULATION_SIZE = 13
 

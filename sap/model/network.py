@@ -36,6 +36,10 @@ class Node:
     repair_h_per_year: float | None = None
     device: str = NO_DEVICE
     line: int = field(default=0, compare=False, repr=False)
+    # The rest is beyond the paper.
+    end_device: str = NO_DEVICE
+    current_a: float | None = None
+    energy_cost_per_mwh: float | None = None
 
     @property
     def trips(self) -> bool:
@@ -53,7 +57,7 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Tie:
-    """An open arc. It restores nobody, but a switch on it is paid for."""
+    """An open arc. A switch on it is paid for. It restores nobody, unless transfer is on."""
 
     arc: str
     from_node: str
@@ -63,6 +67,7 @@ class Tie:
     r_ohm: float | None = None
     x_ohm: float | None = None
     line: int = field(default=0, compare=False, repr=False)
+    transfer_kw: float | None = None
 
     @property
     def has_switch(self) -> bool:

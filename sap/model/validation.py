@@ -16,11 +16,15 @@ MAX_NODES = 5_000_000
 MAX_MAGNITUDE = 1e15
 
 SIGNED_FIELDS = ("load_kvar", "x", "y")
-TIE_FIELDS = ("length_km", "r_ohm", "x_ohm")
+LINE_FIELDS = ("length_km", "r_ohm", "x_ohm")
+TIE_FIELDS = (*LINE_FIELDS, "transfer_kw")
 FAILURE_FIELDS = ("failure_rate", "locate_h", "repair_h")
 YEARLY_FIELDS = ("locate_h_per_year", "repair_h_per_year")
-ARC_FIELDS = (*TIE_FIELDS, *FAILURE_FIELDS, *YEARLY_FIELDS)
-NODE_FIELDS = ("kv", "load_kw", "customers", "dg_kw", *SIGNED_FIELDS, *ARC_FIELDS)
+ARC_FIELDS = (*LINE_FIELDS, *FAILURE_FIELDS, *YEARLY_FIELDS, "current_a")
+NODE_FIELDS = (
+    *("kv", "load_kw", "customers", "dg_kw", "energy_cost_per_mwh"),
+    *(*SIGNED_FIELDS, *ARC_FIELDS),
+)
 
 
 def build_network(
@@ -117,14 +121,15 @@ def _bad_numbers(items: Sequence[Node | Tie], names: Sequence[str]) -> Iterator[
 
 def _misplaced_data(nodes: Sequence[Node]) -> Iterator[Fault]:
     for node in nodes:
+        if node.kv is not None and 0 <= node.kv < 1e-3:
+            kind = "source" if node.parent is None else "node"
+            yield node.line, f"kv of {kind} {node.name!r} must be at least 0.001"
         if node.parent is None:
             given = [name for name in ARC_FIELDS if getattr(node, name)]
-            given += ["device"] * (node.device != NO_DEVICE)
+            given += [name for name in ("device", "end_device") if getattr(node, name) != NO_DEVICE]
             if given:
                 cause = f"has no feeding arc, so it cannot have {', '.join(given)}"
                 yield node.line, f"source {node.name!r} {cause}; is its `from` missing?"
-            if node.kv is not None and 0 <= node.kv < 1e-3:
-                yield node.line, f"kv of source {node.name!r} must be at least 0.001"
         elif node.has_yearly_hours:
             given = [name for name in FAILURE_FIELDS if getattr(node, name) is not None]
             if given:

@@ -13,17 +13,18 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from sap.api import load, plan_switches, solve_problem
+from sap.api import load, plan_switches
 from sap.backends import BACKENDS, get_backend
 from sap.formats import instances
-from sap.formats.arc_table import write_arc_table
-from sap.formats.dg_scenario import read_dg_scenario
-from sap.formats.table_writer import write_table
+from sap.formats.own.arc_table import write_arc_table
+from sap.formats.own.dg_scenario import read_dg_scenario
+from sap.formats.text.table_writer import write_table
 from sap.model.errors import InputError
-from sap.prepare import prepare
+from sap.solving.methods import solve_problem
+from sap.solving.prepare import prepare
+from sap.solving.random_dg import random_dg
 from sap.studies import paper, synthetic
 from sap.studies.measure import measure
-from sap.studies.random_dg import random_dg
 
 BUSES, FEEDERS, DG_SHARE = 10_476, 84, 20
 SOLVE_HEADERS = ("Time (s)", "Memory (MB)", "Cost (R$)", "SAIDI (h)", "Proven gap")

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from sap.api import evaluate_switches, load
+from sap.api import load
 from sap.backends import Backend
-from sap.formats.dg_scenario import read_dg_scenario
-from sap.formats.run_log import Record
-from sap.formats.study_file import Study
+from sap.formats.own.dg_scenario import read_dg_scenario
+from sap.formats.own.run_log import Record
+from sap.formats.own.study_file import Study
 from sap.model.parameters import Parameters
 from sap.model.problem import Problem, installed_switches
-from sap.prepare import prepare
+from sap.solving.methods import evaluate_switches
+from sap.solving.prepare import prepare
+from sap.solving.random_dg import random_dg
 from sap.studies.paper import Case
-from sap.studies.random_dg import random_dg
 from sap.studies.runs import Run, seed_of
 
 DG_SHARES = (5, 10, 20)

@@ -19,14 +19,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from sap.api import solve_problem
 from sap.backends import get_backend
 from sap.formats.extras import require_extra
-from sap.formats.run_log import Record, RunLog
+from sap.formats.own.run_log import Record, RunLog
 from sap.memetic.settings import MemeticSettings
 from sap.model.errors import InputError, SapError
 from sap.model.problem import Problem
-from sap.model.solution import Progress, Watch
+from sap.search.watch import Progress, Watch
+from sap.solving.methods import solve_problem
 
 CONNECT_TIMEOUT_S = 10
 

@@ -16,7 +16,7 @@ from sap.model.catalogue import NO_DEVICE, TABLE_9
 from sap.model.errors import InputError
 from sap.model.network import Network, Node, Tie
 from sap.model.validation import MAX_NODES, build_network
-from sap.studies.random_dg import random_dg
+from sap.solving.random_dg import random_dg
 
 KV = 13.8
 FEEDERS_PER_SUBSTATION = 6

@@ -4,7 +4,8 @@ import math
 from copy import copy
 
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
-from sap.model.solution import COST_TOLERANCE, Solution, Stopped, Watch
+from sap.search.solution import COST_TOLERANCE, Solution
+from sap.search.watch import Stopped, Watch
 from sap_fast.arrays import Ints
 from sap_fast.evaluator import FastEvaluator
 

@@ -8,7 +8,7 @@ import numpy as np
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.evaluator import NONE
 from sap_fast.exact.goal import NOISE, Budget
-from sap_fast.exact.trail import Trail
+from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.tree import COST, SAIDI, Tree, priced
 
 

@@ -8,19 +8,20 @@ import numpy as np
 from sap.model.candidates import fully_switched
 from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem
-from sap.model.solution import LowestSaidi, Solution, Stopped, Watch
+from sap.search.solution import LowestSaidi, Solution
+from sap.search.watch import Stopped, Watch
 from sap_fast.evaluator import FastEvaluator
-from sap_fast.exact.closing import close_gap
-from sap_fast.exact.coarse import coarsened, fits
-from sap_fast.exact.feeders import Feeders
+from sap_fast.exact.gap_closing import close_gap
 from sap_fast.exact.goal import Budget, Goal, OutOfReach
-from sap_fast.exact.islands import holding_islands, is_coupled
+from sap_fast.exact.labels.feeders import Feeders
+from sap_fast.exact.labels.held_islands import holding_islands, is_coupled
+from sap_fast.exact.labels.island_bounds import Reach
 from sap_fast.exact.parts import Priced
-from sap_fast.exact.prices import search_price
+from sap_fast.exact.price_search import search_price
 from sap_fast.exact.pruning import without_dominated
-from sap_fast.exact.reach import Reach
+from sap_fast.exact.tables.coarse_blocks import coarsened, fits
+from sap_fast.exact.tables.zones import Zones
 from sap_fast.exact.tree import COST, SAIDI, Tree, tree_of
-from sap_fast.exact.zones import Zones
 
 # In the budget's units, of which a core does some 15 million a second.
 WORK_WITHOUT_ISLANDS = 1e9

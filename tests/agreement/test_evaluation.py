@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sap.api import solve_problem
 from sap.model.validation import build_network
-from sap.prepare import prepare
+from sap.solving.methods import solve_problem
+from sap.solving.prepare import prepare
 from tests.strategies import FAST, REFERENCE, limited, networks, plans, problems
 
 

@@ -6,12 +6,16 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from sap.api import solve_problem
 from sap.exact.brute_force import brute_force
 from sap.model.candidates import fully_switched, manual_switches
 from sap.model.errors import InfeasibleError
 from sap.model.reliability import saidi_and_ens
-from sap_fast.exact import coarse, dominance, feeders, island_search, tables
+from sap.solving.methods import solve_problem
+from sap_fast.exact.labels import feeders
+from sap_fast.exact.labels import rival_pruning as dominance
+from sap_fast.exact.labels import search as island_search
+from sap_fast.exact.tables import coarse_blocks as coarse
+from sap_fast.exact.tables import state_tables as tables
 from tests.strategies import FAST, REFERENCE, limited, lowest_saidi_of_all, problems
 
 both_backends = pytest.mark.parametrize("backend", [FAST, REFERENCE], ids=["fast", "reference"])
@@ -96,7 +100,9 @@ def test_the_lowest_saidi_is_reachable_and_nothing_below_it(backend, problem):
 def test_milp_and_exact_agree(problem):
     with pytest.MonkeyPatch.context() as patch:
         # In this process, which spares each example half a second of imports.
-        patch.setattr("sap_fast.milp.call_milp", lambda arguments, _: optimize.milp(**arguments))
+        patch.setattr(
+            "sap_fast.milp.solver.call_milp", lambda arguments, _: optimize.milp(**arguments)
+        )
         milp = solve_problem(problem, FAST, method="milp", gap=0)
     assert_proves(milp, solve_problem(problem, FAST, gap=0).total_cost)
 

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sap.api import evaluate_switches, plan_switches, solve_problem
+from sap.api import plan_switches
 from sap.memetic.settings import MemeticSettings
+from sap.solving.methods import evaluate_switches, solve_problem
 from tests.strategies import FAST, REFERENCE, limited, problems
 
 

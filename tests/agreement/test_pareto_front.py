@@ -10,11 +10,15 @@ from random import Random
 import pytest
 
 import sap
-from sap.api import solve_problem
 from sap.exact.brute_force import every_plan
 from sap.model.network import Node
 from sap.model.validation import build_network
-from sap_fast.exact import coarse, dominance, feeders, island_search, solver
+from sap.solving.methods import solve_problem
+from sap_fast.exact import solver
+from sap_fast.exact.labels import feeders
+from sap_fast.exact.labels import rival_pruning as dominance
+from sap_fast.exact.labels import search as island_search
+from sap_fast.exact.tables import coarse_blocks as coarse
 from tests.strategies import FAST
 from tests.support import problem_of
 

@@ -5,7 +5,7 @@ from sap.exact import solver, tree_programme
 from sap.exact.faults import faults_of
 from sap.exact.islands import possible_islands
 from sap.exact.pricing import search_price
-from sap.model.solution import Watch
+from sap.search.watch import Watch
 from tests.support import problem_of
 
 

@@ -1,11 +1,13 @@
 import pytest
 
 import sap
-from sap.api import solve_problem
 from sap.backends import get_backend
-from sap.model.solution import Watch
+from sap.search.watch import Watch
+from sap.solving.methods import solve_problem
 from sap.studies.synthetic import generate, unbranched
-from sap_fast.exact import coarse, feeders, goal, solver
+from sap_fast.exact import goal, solver
+from sap_fast.exact.labels import feeders
+from sap_fast.exact.tables import coarse_blocks as coarse
 from tests.support import on_both_backends, problem_of
 
 FAST = get_backend("fast")

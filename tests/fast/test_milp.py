@@ -6,7 +6,8 @@ import sys
 import pytest
 
 import sap
-from sap_fast import highs, milp_model
+from sap_fast.milp import highs
+from sap_fast.milp import model as milp_model
 from tests.support import refusal
 
 # In a process of its own, since SciPy bundles another build of the same library.

@@ -1,7 +1,7 @@
 import pytest
 
 import sap
-from sap.formats.study_file import Study, read_study, write_study
+from sap.formats.own.study_file import Study, read_study, write_study
 from tests.support import refusal
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import sap
-from sap.formats import extras, files, instances, table
+from sap.formats import extras, instances
+from sap.formats.text import files, table
 from tests.formats.samples import DAT, PROTECTION_LIST, SWITCH, SWITCH_LIST
 from tests.support import refusal
 

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import sap
-from sap.formats.dg_scenario import read_dg_scenario
+from sap.formats.own.dg_scenario import read_dg_scenario
 from tests.support import refusal
 
 NETWORK = """arc,from,to,kv,load_kw,customers,length_km,device

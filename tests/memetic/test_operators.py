@@ -13,7 +13,7 @@ from sap.memetic.mutation import mutated_allele, selected_genes
 from sap.memetic.population import LEADERS_AND_SUBORDINATES, Individual, reorder
 from sap.model.candidates import fully_switched
 from sap.model.problem import installed_switches
-from sap.model.solution import Watch
+from sap.search.watch import Watch
 from tests.support import problem_of
 
 C100, C200, A400 = 1, 2, 5

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import sap
+from sap.solving.random_dg import random_dg
 from sap.studies import bench, paper
-from sap.studies.random_dg import random_dg
 from sap.studies.synthetic import generate
 from tests.support import EXPECTED, rows_of
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import sap
-from sap.studies.figures.layout import layout_of
+from sap.figures.layout import layout_of
 from tests.strategies import networks
 
 

@@ -1,0 +1,1 @@
+"""Questions about one network: the working, the audit and the curves."""

@@ -1,0 +1,37 @@
+"""A figure to draw on, which is saved whole or not at all."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from sap.formats.text.files import FilePath, replacing, suffix_of
+
+DPI = 150
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+
+
+@contextmanager
+def canvas(path: FilePath, width: float, height: float) -> Iterator[Figure]:
+    # Without parse_math, `R$` and names with dollars or backslashes stay text.
+    with (
+        rc_context(
+            {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
+        ),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        with replacing(path) as draft:
+            figure.savefig(draft, format=suffix_of(path)[1:], dpi=DPI)

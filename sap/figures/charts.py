@@ -1,0 +1,93 @@
+"""Curves and box plots."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+
+from sap.figures.canvas import BLUE, canvas
+from sap.formats.text.files import FilePath
+from sap.solving.results import Result
+
+Series = Mapping[str, Sequence[float]]
+
+COST_LABEL = "Cost (R$ a year)"
+# A series that spans more than this factor gets a logarithmic axis.
+LOG_SCALE_FROM = 8
+
+
+def _dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[float]) -> None:
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_title(title, loc="left")
+    if max(values) > LOG_SCALE_FROM * min(values) > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def plot_convergence(axes: Axes, histories: Series, title: str = "Convergence") -> None:
+    for name, history in histories.items():
+        axes.plot(history, label=name, drawstyle="steps-post")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _dress(axes, title, "Generation", COST_LABEL, [c for each in histories.values() for c in each])
+    if len(histories) > 1:
+        axes.legend(frameon=False)
+
+
+def plot_boxes(axes: Axes, samples: Series, title: str, x_label: str) -> None:
+    axes.boxplot(list(samples.values()))
+    axes.set_xticks(range(1, len(samples) + 1), list(samples))
+    _dress(axes, title, x_label, COST_LABEL, [c for each in samples.values() for c in each])
+
+
+def draw_saidi_curve(path: FilePath, name: str, curve: Sequence[Result]) -> None:
+    with canvas(path, 7, 4.5) as figure:
+        axes, costs = figure.subplots(), [point.total_cost for point in curve]
+        axes.plot([point.saidi for point in curve], costs, "o-", color=BLUE)
+        for point in curve:
+            place, count = (point.saidi, point.total_cost), f"{len(point.switches):,}"
+            axes.annotate(count, place, xytext=(5, 5), textcoords="offset points")
+        axes.margins(0.08)
+        title = f"{name}: the cost of reliability, with the number of switches"
+        _dress(axes, title, "SAIDI (h a year)", COST_LABEL, costs)
+
+
+def draw_count_curve(path: FilePath, name: str, ens_kwh: Sequence[float]) -> None:
+    with canvas(path, 7, 4.5) as figure:
+        axes = figure.subplots()
+        axes.plot(ens_kwh, "o-" if len(ens_kwh) <= 50 else "-", color=BLUE)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        title = f"{name}: the least energy not supplied"
+        _dress(axes, title, "Manual switches", "ENS (kWh a year)", ens_kwh)
+
+
+def draw_tuning(path: FilePath, histories: Series, combinations: Series, resets: Series) -> None:
+    with canvas(path, 13, 4.2) as figure:
+        left, middle, right = figure.subplots(1, 3)
+        plot_convergence(left, histories, "Fig. 7: the best run of each combination")
+        plot_boxes(middle, combinations, "Fig. 8: all runs of each combination", "Combination")
+        plot_boxes(right, resets, "Fig. 9: all runs of each G_r", "G_r")
+
+
+def draw_boxes(path: FilePath, panels: Mapping[str, Series], x_label: str, caveat: str) -> None:
+    with canvas(path, max(7, 4.5 * len(panels)), 4.5) as figure:
+        row = figure.subplots(1, len(panels), squeeze=False)[0]
+        for axes, (title, samples) in zip(row, panels.items(), strict=True):
+            plot_boxes(axes, samples, title, x_label)
+        figure.supxlabel(caveat, fontsize=8, wrap=True)
+
+
+def draw_cost_ratios(path: FilePath, cases: Sequence[str], ratios: Series, caveat: str) -> None:
+    with canvas(path, 9, 4.5) as figure:
+        axes, width = figure.subplots(), 0.8 / len(ratios)
+        for place, (method, values) in enumerate(ratios.items()):
+            offset = (place + 0.5) * width - 0.4
+            axes.bar([case + offset for case in range(len(cases))], values, width, label=method)
+        axes.axhline(1, color="black", linewidth=1, label="the paper")
+        axes.set_xticks(range(len(cases)), cases)
+        _dress(axes, "Table 12", "", "Cost as a share of the paper's", [1.0])
+        axes.legend(frameon=False)
+        figure.supxlabel(caveat, fontsize=8, wrap=True)

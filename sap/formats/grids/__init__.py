@@ -1,0 +1,1 @@
+"""Power-flow models, and how they become radial networks."""

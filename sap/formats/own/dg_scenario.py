@@ -1,0 +1,34 @@
+"""DG scenarios: generators to add to a network."""
+
+import math
+import os
+from collections import defaultdict
+
+from sap.formats.instances import shipped_scenario
+from sap.formats.text.files import FilePath
+from sap.formats.text.header import Layout
+from sap.formats.text.table import read_table
+from sap.model.network import Network
+from sap.model.validation import MAX_MAGNITUDE
+
+LAYOUT = Layout("a DG scenario", (("node", "dg_kw"),), ("node",), ("dg_kw",))
+
+
+def read_dg_scenario(path: FilePath, network: Network) -> dict[str, float]:
+    """kW for each node. `path` may also be the name of a shipped scenario."""
+    if not os.path.exists(path):
+        path = shipped_scenario(str(path)) or path
+    table = read_table(path, LAYOUT)
+    (names,) = table.ids("node", known=network.index_of_node)
+    rows = zip(table.lines, names, table.texts("dg_kw"), table.numbers("dg_kw"), strict=True)
+    generators = defaultdict(list)
+    for line, name, text, kw in rows:
+        if name not in network.index_of_node:
+            table.faults.append((line, f"{network.name} has no node {name!r}"))
+        if not text:
+            table.faults.append((line, "dg_kw is empty"))
+        elif kw is not None and not 0 <= kw <= MAX_MAGNITUDE:
+            table.faults.append((line, f"dg_kw {text!r} is negative or not finite"))
+        generators[name].append(kw or 0.0)
+    table.raise_faults()
+    return {name: math.fsum(kws) for name, kws in generators.items()}

@@ -1,0 +1,90 @@
+"""Study files: the parameters, the catalogue and the memetic settings, in TOML."""
+
+import json
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, TypeVar
+
+from sap.formats.text.files import FilePath, read_text, write_text
+from sap.memetic.settings import MemeticSettings
+from sap.model.catalogue import TABLE_9, SwitchType
+from sap.model.errors import InputError, located, suggestion
+from sap.model.parameters import Parameters
+
+FORMAT_VERSION = 1
+TOP_LEVEL = ("format_version", "parameters", "catalogue", "memetic")
+
+T = TypeVar("T", Parameters, SwitchType, MemeticSettings)
+
+
+@dataclass(frozen=True)
+class Study:
+    parameters: Parameters = field(default_factory=Parameters)
+    memetic: MemeticSettings = field(default_factory=MemeticSettings)
+
+
+def read_study(path: FilePath) -> Study:
+    text = read_text(path)
+
+    def error(key: str, cause: str) -> InputError:
+        """tomllib keeps no positions, so the line is known only if the key stands once."""
+        pattern = re.compile(rf"\s*\[*{re.escape(key)}\s*[=\]]")
+        lines = [n for n, line in enumerate(text.split("\n"), start=1) if pattern.match(line)]
+        return InputError(located(str(path), lines[0] if len(lines) == 1 else 0, cause))
+
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as cause:
+        raise InputError(f"{path}: not valid TOML: {cause}") from None
+    for key in content:
+        if key not in TOP_LEVEL:
+            hint = suggestion(key, TOP_LEVEL) or "; expected [parameters], [[catalogue]], [memetic]"
+            raise error(key, f"unknown key {key!r}{hint}")
+    if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise error("format_version", f"this release reads format_version {FORMAT_VERSION} only")
+    catalogue: tuple[SwitchType, ...] = TABLE_9
+    if "catalogue" in content:
+        if not isinstance(content["catalogue"], list):
+            raise error("catalogue", "write each switch type under its own [[catalogue]]")
+        catalogue = tuple(
+            _built(SwitchType, row, "catalogue", error) for row in content["catalogue"]
+        )
+    return Study(
+        _built(Parameters, content.get("parameters", {}), "parameters", error, catalogue=catalogue),
+        _built(MemeticSettings, content.get("memetic", {}), "memetic", error),
+    )
+
+
+def _built(
+    kind: type[T], table: Any, name: str, error: Callable[[str, str], InputError], **fixed: Any
+) -> T:
+    if not isinstance(table, dict):
+        raise error(name, f"{name} must be a table")
+    known = {each.name: each for each in fields(kind) if each.name not in fixed}
+    for key in table:
+        if key not in known:
+            hint = suggestion(key, known) or f"; known are {', '.join(known)}"
+            raise error(key, f"unknown key {key!r} in [{name}]{hint}")
+    for key, each in known.items():
+        if each.default is MISSING and key not in table:
+            raise error(name, f"an entry of [[{name}]] lacks {key!r}")
+    try:
+        return kind(**table, **fixed)
+    except InputError as cause:
+        raise error(str(cause).split()[0], str(cause)) from None
+
+
+def write_study(path: FilePath, study: Study) -> None:
+    def entries(item: Any) -> Iterator[str]:
+        for each in fields(item):
+            if each.name != "catalogue":
+                yield f"{each.name} = {json.dumps(getattr(item, each.name), ensure_ascii=False)}"
+
+    lines = [f"format_version = {FORMAT_VERSION}"]
+    lines += ["", "[parameters]", *entries(study.parameters)]
+    lines += ["", "[memetic]", *entries(study.memetic)]
+    for switch in study.parameters.catalogue:
+        lines += ["", "[[catalogue]]", *entries(switch)]
+    write_text(path, "\n".join(lines) + "\n")

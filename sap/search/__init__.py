@@ -1,0 +1,1 @@
+"""What every method shares: the solution in progress, the watch, chromosome and evaluator."""

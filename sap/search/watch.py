@@ -1,0 +1,50 @@
+"""How a method is told to stop, and how it reports progress."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+AT_TIME_LIMIT = "Stopped at the time limit."
+
+# Told what is being done, how many steps of it are done, and of how many if that is known.
+Progress = Callable[[str, int, int | None], None]
+
+
+class Stopped(Exception):
+    """A search must end here. The message says why."""
+
+
+class Watch:
+    """The clock of one run, and its line to the progress bar."""
+
+    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+        self.started = time.perf_counter()
+        self.time_limit = time_limit
+        self.interrupted = False
+        self._progress = progress
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def check(self) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if self.time_limit is not None and self.seconds >= self.time_limit:
+            raise Stopped(AT_TIME_LIMIT)
+
+    def report(self, activity: str, done: int, total: int | None = None) -> None:
+        if self._progress:
+            self._progress(activity, done, total)
+        self.check()
+
+    @contextmanager
+    def until_stopped(self, notes: list[str]) -> Iterator[None]:
+        """End the block quietly at a limit or on Ctrl-C, and say so in `notes`."""
+        try:
+            yield
+        except Stopped as reason:
+            notes.append(str(reason))
+        except KeyboardInterrupt:
+            self.interrupted = True
+            notes.append("Stopped by an interrupt.")

@@ -1,0 +1,1 @@
+"""From options to a problem, through a method, to a result."""

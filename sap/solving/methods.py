@@ -1,0 +1,65 @@
+"""Evaluating a plan, and running a method, on a prepared problem."""
+
+from sap.backends import Backend, solve_milp
+from sap.memetic.algorithm import memetic_algorithm
+from sap.memetic.settings import MemeticSettings
+from sap.model.candidates import fully_switched
+from sap.model.errors import require_choice, require_count, require_number, require_type
+from sap.model.objective import meets_saidi_limit, total_cost
+from sap.model.problem import Problem, Switches
+from sap.search.solution import Solution
+from sap.search.watch import Watch
+from sap.solving.results import Evaluation, Result, evaluation_of, result_of
+
+METHODS = ("exact", "memetic", "milp")
+DEFAULT_GAP = 1e-4
+
+
+def evaluate_switches(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
+    return evaluation_of(problem, switches, backend.indices(problem, switches))
+
+
+def solve_problem(
+    problem: Problem,
+    backend: Backend,
+    *,
+    method: str = "exact",
+    gap: float = DEFAULT_GAP,
+    memetic: MemeticSettings | None = None,
+    seed: int = 0,
+    watch: Watch | None = None,
+) -> Result:
+    """`solve` for a prepared problem, which a study can reuse for many runs."""
+    watch = watch or Watch()
+    require_choice("method", method, METHODS)
+    require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
+    require_number("time_limit", watch.time_limit or 0)
+    require_count("seed", seed)
+    require_type("memetic", memetic, MemeticSettings)
+    if method == "milp":
+        problem.refuse_dg("the MILP")
+    solution = feasible_start(problem, backend, watch)
+    with watch.until_stopped(solution.notes):
+        if method == "exact":
+            backend.solve_exact(problem, solution, gap, watch)
+        elif method == "milp":
+            solve_milp(problem, solution, gap, watch)
+        else:
+            settings = memetic or MemeticSettings()
+            memetic_algorithm(backend.evaluator(problem), solution, settings, int(seed), watch)
+    evaluation = evaluate_switches(problem, backend, solution.switches)
+    return result_of(evaluation, solution, method, gap, watch.seconds)
+
+
+def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
+    """A plan that meets the limit at any cost, so that there is one whenever a run stops."""
+    switches = fully_switched(problem)
+    indices = backend.indices(problem, switches)
+    if not meets_saidi_limit(problem, indices.saidi):
+        # A switch can split an island, so a plan with fewer of them may still do.
+        lowest = backend.lowest_saidi(problem, watch)
+        if not meets_saidi_limit(problem, lowest.saidi):
+            raise lowest.unreachable(problem)
+        switches = lowest.switches
+        indices = backend.indices(problem, switches)
+    return Solution(switches, total_cost(problem, switches, indices.ens_kwh))

@@ -1,0 +1,107 @@
+"""From a network and a study's options to a Problem, with a record of what was assumed."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from sap.backends import Backend
+from sap.model.errors import InputError, require_number, require_type
+from sap.model.network import Network
+from sap.model.parameters import Parameters
+from sap.model.problem import Problem, installed_switches, problem_as_read
+from sap.solving.currents import line_currents
+from sap.solving.doubts import doubts, unrated_arcs
+
+
+def prepare(
+    network: Network,
+    backend: Backend,
+    *,
+    parameters: Parameters | None = None,
+    saidi_limit: float | None = None,
+    saidi_reduction: float | None = None,
+    calibrate_saidi: float | None = None,
+    dg: Mapping[str, float] | None = None,
+    keep_existing: bool = False,
+    with_currents: bool = True,
+) -> Problem:
+    """Calibration and the default limit both refer to the network as read, before `dg`."""
+    if not isinstance(network, Network):
+        raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
+    require_type("parameters", parameters, Parameters)
+    problem = problem_as_read(network, parameters or Parameters())
+    if problem.parameters.remote_h and not problem.knows_failure_rates:
+        raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")
+    notes = [*network.notes, *_assumptions(problem)]
+    present_saidi = backend.indices(problem, installed_switches(problem)).saidi
+
+    if calibrate_saidi is not None:
+        factor = _calibration_factor(calibrate_saidi, present_saidi)
+        problem = replace(problem, failure_rate=[rate * factor for rate in problem.failure_rate])
+        present_saidi = calibrate_saidi
+        notes.append(f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h.")
+    limit = _limit(saidi_limit, saidi_reduction, present_saidi)
+    if saidi_limit is None:
+        less = f" less {saidi_reduction:g}%" if saidi_reduction else ""
+        notes.append(f"The SAIDI limit is the network's present SAIDI{less}.")
+
+    dg_kw = _with_scenario(problem, dg or {})
+    return replace(
+        problem,
+        dg_kw=dg_kw,
+        current_a=line_currents(network, dg_kw, backend) if with_currents else problem.current_a,
+        saidi_limit=limit,
+        keep_existing=keep_existing,
+        notes=tuple(notes),
+        warnings=(*network.warnings, *doubts(problem, present_saidi)),
+    )
+
+
+def _calibration_factor(target: float, present_saidi: float) -> float:
+    require_number("calibrate_saidi", target, low=1e-9)
+    if present_saidi <= 0 or not math.isfinite(target / present_saidi):
+        raise InputError("the network has a SAIDI of 0, so its failure rates cannot be calibrated")
+    return target / present_saidi
+
+
+def _limit(limit: float | None, reduction: float | None, present_saidi: float) -> float:
+    if limit is None:
+        require_number("saidi_reduction (in percent)", reduction or 0, high=100)
+        return present_saidi * (1 - (reduction or 0) / 100)
+    if reduction is not None:
+        raise InputError("give saidi_limit or saidi_reduction, not both")
+    require_number("saidi_limit", limit)
+    return float(limit)
+
+
+def _with_scenario(problem: Problem, dg: Mapping[str, float]) -> list[float]:
+    network, dg_kw = problem.network, list(problem.dg_kw)
+    for name, kw in dg.items():
+        if str(name) not in network.index_of_node:
+            raise InputError(f"the DG scenario names node {name!r}, which {network.name} lacks")
+        require_number(f"dg_kw at node {name}", kw)
+        dg_kw[network.index_of_node[str(name)]] += float(kw)
+    return dg_kw
+
+
+def _assumptions(problem: Problem) -> Iterator[str]:
+    p, nodes = problem.parameters, problem.network.nodes
+    if problem.knows_failure_rates:
+        yield (
+            f"A fault takes {p.locate_h:g} h to locate and {p.repair_h:g} h to repair unless its"
+            f" arc says otherwise; an RCS acts in {p.remote_h:g} h."
+        )
+    else:
+        yield "The network gives hours a year and no failure rates, so SAIFI is unknown."
+    yield (
+        f"Energy costs R${p.energy_cost_per_mwh:g}/MWh at load factor {p.load_factor:g}; switches"
+        f" are paid off in {p.amortization_years:g} years at {100 * p.interest_rate:g}%."
+    )
+    if unrated_arcs(problem.network)[0]:
+        yield f"Arcs without a failure rate fail {p.failure_rate_per_km:g} times a year per km."
+    sources = [node for node in nodes if node.parent is None]
+    if unknown := sum(source.kv is None for source in sources):
+        where = "" if unknown == len(sources) else f" below {unknown} of {len(sources)} sources"
+        yield f"There is no voltage{where}, so switch ratings (Eq. 10) are not checked."
+    if unknown < len(sources) and not any(node.r_ohm or node.x_ohm for node in nodes):
+        yield "There are no impedances, so currents are taken at nominal voltage."

@@ -1,1 +1,0 @@
-"""Pictures, which need the `plot` extra."""

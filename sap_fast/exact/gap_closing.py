@@ -1,0 +1,120 @@
+"""Closing the gap between the price's bound and the best plan.
+
+For any plan, cost = bound + the excess of its parts + price x (limit - SAIDI). A feasible plan
+that costs less than bound + margin therefore has an excess under the margin in every part.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sap_fast.arrays import Floats
+from sap_fast.exact.goal import Budget, Goal, require_room
+from sap_fast.exact.parts import Front, Parts, Priced
+from sap_fast.exact.plan_trail import Trail
+from sap_fast.exact.tree import COST, SAIDI
+from sap_fast.exact.undominated import undominated
+
+FIRST_MARGIN_SHARE = 1 / 64
+PAIRS_AT_ONCE = 500_000
+
+
+def close_gap(parts: Parts, at: Priced, goal: Goal, budget: Budget) -> None:
+    """Find the best plan within a margin of the bound, and double that until it covers the gap."""
+    bound = at.lower_bound(goal.limit)
+    margin, rounds = (goal.cost - bound) * FIRST_MARGIN_SHARE, 0
+    while not goal.is_reached:
+        goal.watch.report("closing the gap", rounds)
+        margin = min(margin, goal.cost - bound)
+        trail = Trail()
+        widened = margin + 4 * at.noise
+        fronts = parts.fronts(at.price, widened, trail, budget)
+        Knapsack(fronts, at, widened, trail, goal, budget).search()
+        goal.prove(min(goal.cost, bound + margin))
+        margin, rounds = 2 * margin, rounds + 1
+
+
+class Knapsack:
+    """Choose one plan from each part's front, so that SAIDI is within the limit.
+
+    Every part starts at its best plan. The parts that can move SAIDI with the least excess are
+    opened first, so the rate of those still closed bounds what a partial choice must yet pay.
+    """
+
+    def __init__(
+        self,
+        fronts: Sequence[Front],
+        at: Priced,
+        margin: float,
+        trail: Trail,
+        goal: Goal,
+        budget: Budget,
+    ) -> None:
+        self._price, self._margin = at.price, margin
+        self._trail, self._goal, self._budget = trail, goal, budget
+        self._bound = at.lower_bound(goal.limit) - 4 * at.noise
+        self._fixed = at.tree.fixed
+        self._fronts = [_best_first(front) for front in fronts]
+
+    def search(self) -> None:
+        start = self._fixed + sum(front.pairs[:, 0] for front in self._fronts)
+        settled = np.array([front.marks[0] for front in self._fronts if len(front) == 1], np.intp)
+        chosen = Front(start[:, None], np.zeros(1), self._trail.union_of(settled))
+        undecided = [front for front in self._fronts if len(front) > 1]
+        undecided.sort(key=lambda front: _rates(front).min())
+        rates = np.array([*map(_rates, undecided), [np.inf, np.inf]])
+        rates_from = np.minimum.accumulate(rates[::-1])[::-1]
+        self._offer(chosen, undecided)
+        for place, front in enumerate(undecided, start=1):
+            if not len(chosen):
+                return
+            chosen = self._extended(chosen, front, undecided[place:], rates_from[place])
+
+    def _extended(self, chosen: Front, front: Front, rest: Sequence[Front], rates: Floats) -> Front:
+        change = front.pairs - front.pairs[:, :1]
+        rows, found, held = max(1, PAIRS_AT_ONCE // len(front)), [], 0
+        for first in range(0, len(chosen), rows):
+            block = slice(first, first + rows)
+            pairs = chosen.pairs[:, block, None] + change[:, None, :]
+            self._budget.spend(pairs[COST].size)
+            slack = self._goal.limit - pairs[SAIDI]
+            # The cheapest feasible pair is a plan even if it lies outside the margin.
+            costs = np.where(slack >= 0, pairs[COST], np.inf)
+            i, j = np.unravel_index(costs.argmin(), costs.shape)
+            if costs[i, j] < self._goal.cost:
+                self._hand_in([chosen.marks[first + i], front.marks[j]], rest)
+            # SAIDI over the limit must be bought back, and slack is paid for or used up.
+            rate = np.where(slack < 0, -min(rates[0], 1e100), min(rates[1], self._price))
+            least = chosen.excess[block, None] + front.excess + rate * slack
+            near = np.nonzero(least <= min(self._margin, self._goal.cost - self._bound))
+            found.append(np.array([near[0] + first, near[1]]))
+            require_room(held := held + len(near[0]))
+        left, right = np.hstack(found)
+        pairs = chosen.pairs[:, left] + change[:, right]
+        self._budget.spend(5 * held)
+        kept = undominated(pairs)
+        left, right = left[kept], right[kept]
+        marks = self._trail.union(chosen.marks[left], front.marks[right])
+        return Front(pairs[:, kept], chosen.excess[left] + front.excess[right], marks)
+
+    def _offer(self, chosen: Front, rest: Sequence[Front]) -> None:
+        if chosen.pairs[SAIDI, 0] <= self._goal.limit:
+            self._hand_in([chosen.marks[0]], rest)
+
+    def _hand_in(self, marks: Sequence[int], rest: Sequence[Front]) -> None:
+        every = [*marks, *(front.marks[0] for front in rest)]
+        self._goal.offer(*self._trail.switches(*map(int, every)))
+
+
+def _best_first(front: Front) -> Front:
+    order = np.argsort(front.excess, kind="stable")
+    return Front(
+        front.pairs[:, order], front.excess[order] - front.excess.min(), front.marks[order]
+    )
+
+
+def _rates(front: Front) -> Floats:
+    """The least excess for each hour that a part lowers SAIDI, and that it raises it."""
+    change = front.pairs[SAIDI] - front.pairs[SAIDI, 0]
+    sides = (change < 0, change > 0)
+    return np.array([np.min(front.excess[s] / np.abs(change[s]), initial=np.inf) for s in sides])

@@ -1,0 +1,1 @@
+"""Solving a part by tables over states, when each fault looks only upstream."""

@@ -1,0 +1,171 @@
+"""The tree dynamic programme at one price of SAIDI, with all nodes of one depth in one array.
+
+A node's state is (r, d): which of the nodes at or above it holds the nearest RCS or protection,
+and which the nearest device. d is that node's depth in the zone, and r counts only the nodes
+that can hold an RCS. A table holds what the best switches below a node save in each state,
+against having none there.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sap.search.watch import Watch
+from sap_fast.arrays import Bools, Floats, Ints, run_starts
+from sap_fast.evaluator import MANUAL, NONE, REMOTE
+from sap_fast.exact.tree import Tree, priced
+
+# Zones are solved in groups of about this many states, so that memory does not grow with the
+# network and the tables of one depth stay in the cache.
+BATCH_STATES = 1_500_000
+# Children up to this rank among their siblings are added to their parents one rank at a time.
+RANKS_IN_TURN = 4
+
+
+def batches(tree: Tree) -> Iterator[Ints]:
+    """The nodes of groups of whole zones. Zones of like depth waste the least on padding."""
+    heads = np.flatnonzero(tree.trips)
+    heads = heads[np.argsort(tree.states[heads], kind="stable")]
+    batch_of_zone = np.zeros(len(tree), dtype=np.intp)
+    batch_of_zone[heads] = np.cumsum(tree.states[heads]) // BATCH_STATES
+    batch = batch_of_zone[tree.zone]
+    order = np.argsort(batch, kind="stable")
+    yield from np.split(order, run_starts(batch[order])[1:]) if len(tree) else ()
+
+
+@dataclass
+class Level:
+    """The nodes of one depth. `above` is each one's parent, as a place in the level before.
+
+    The arrays after `remote_states` are over the parent's states. A switch's value there is
+    `manual` or `remote` [r] + `cut` [d], and `through` is the value of no switch.
+    """
+
+    nodes: Ints
+    above: Ints
+    remote_states: int
+    manual: Floats
+    remote: Floats
+    cut: Floats
+    through: Floats
+    switched: Bools
+
+
+class Tables:
+    """The inside pass over some whole zones. Without `keep_values` only decisions are stored."""
+
+    def __init__(
+        self, tree: Tree, nodes: Ints, price: float, watch: Watch, keep_values: bool = False
+    ) -> None:
+        self._tree, self._watch = tree, watch
+        nodes = nodes[np.argsort(tree.depth[nodes], kind="stable")]
+        self.by_depth = np.split(nodes, run_starts(tree.depth[nodes])[1:])
+        self.levels: list[Level] = []
+        self._descend(price)
+        self._ascend(keep_values)
+
+    def _descend(self, price: float) -> None:
+        """What a switch at each node saves on the faults below it, for each ancestor."""
+        tree, heads = self._tree, self.by_depth[0]
+        remote_weight, repair_weight = (
+            priced(tree.remote_weight, price),
+            priced(tree.repair_weight, price),
+        )
+        remote_above, repair_above = remote_weight[heads, None], repair_weight[heads, None]
+        unused = np.empty(0)
+        for parents, nodes in zip(self.by_depth, self.by_depth[1:], strict=False):
+            above = np.searchsorted(parents, tree.tour.parent[nodes])
+            remote_above, repair_above = remote_above[above], repair_above[above]
+            own_remote, own_repair = remote_weight[nodes, None], repair_weight[nodes, None]
+            slot = tree.remote_depth[nodes]
+            states = max(remote_above.shape[1], int(slot.max()) + 1)
+            remote = tree.locating_below[nodes, None] * (own_remote - remote_above)
+            remote += tree.option_cost[REMOTE, nodes, None]
+            manual = tree.option_cost[MANUAL, nodes, None]
+            cut = tree.repairing_below[nodes, None] * (own_repair - repair_above)
+            self.levels.append(Level(nodes, above, states, manual, remote, cut, unused, unused > 0))
+
+            repair_above = np.hstack([repair_above, own_repair])
+            if states > remote_above.shape[1]:
+                remote_above = np.hstack([remote_above, own_remote])
+            takes_slot = np.flatnonzero(tree.option_cost[REMOTE, nodes] < np.inf)
+            remote_above[takes_slot, slot[takes_slot]] = own_remote[takes_slot, 0]
+
+    def _ascend(self, keep_values: bool) -> None:
+        tree, table = self._tree, None
+        for depth in range(len(self.levels), 0, -1):
+            self._watch.check()
+            level = self.levels[depth - 1]
+            nodes, rows = level.nodes, level.remote.shape[1]
+            if table is None:
+                table = np.zeros((len(nodes), level.remote_states, depth + 1))
+            level.manual = level.manual + table[:, :rows, depth]
+            level.remote += table[np.arange(len(nodes)), tree.remote_depth[nodes], depth, None]
+            through = table[:, :rows, :depth]
+            through[tree.option_cost[NONE, nodes] > 0] = np.inf
+            best = np.minimum(level.manual, level.remote)[:, :, None] + level.cut[:, None, :]
+            if keep_values:
+                level.through = through
+            else:
+                level.switched = best < through
+            np.minimum(best, through, out=best)
+            table = _summed_by_parent(best, level.above, len(self.by_depth[depth - 1]))
+
+    def choose(self, kinds: Ints) -> None:
+        """Write the best plan into `kinds`, from the heads of the zones down."""
+        r = d = np.zeros(len(self.by_depth[0]), dtype=np.intp)
+        for depth, level in enumerate(self.levels, start=1):
+            r, d, each = r[level.above], d[level.above], np.arange(len(level.nodes))
+            switched = level.switched[each, r, d]
+            remote = switched & (level.remote[each, r] < level.manual[each, r])
+            kinds[level.nodes] = MANUAL * switched + (REMOTE - MANUAL) * remote
+            r = np.where(remote, self._tree.remote_depth[level.nodes], r)
+            d = np.where(switched, depth, d)
+
+    def regrets(self) -> Iterator["Regrets"]:
+        """The outside pass, level by level from the top."""
+        of_state = np.zeros((len(self.by_depth[0]), 1, 1))
+        for depth, level in enumerate(self.levels, start=1):
+            self._watch.check()
+            count, rows = level.remote.shape
+            cheapest = np.minimum(level.manual, level.remote)[:, :, None] + level.cut[:, None, :]
+            np.minimum(cheapest, level.through, out=cheapest)
+            context = of_state[level.above]
+            base = context - cheapest
+            switched = (base + level.cut[:, None, :]).min(axis=2)
+            manual, remote = switched + level.manual, (switched + level.remote).min(axis=1)
+
+            of_state = np.full((count, level.remote_states, depth + 1), np.inf)
+            none = np.add(base, level.through, out=of_state[:, :rows, :depth]).min(axis=(1, 2))
+            of_state[:, :rows, depth] = manual
+            own = (np.arange(count), self._tree.remote_depth[level.nodes], depth)
+            of_state[own] = np.minimum(of_state[own], remote)
+            yield Regrets(level, context, cheapest, np.array([none, manual.min(axis=1), remote]))
+
+
+@dataclass(frozen=True)
+class Regrets:
+    """How far above the optimum is the best plan that has a parent in each state (`context`), or
+    a node with each kind (`of_option`). `cheapest` is the node's best value in that state."""
+
+    level: Level
+    context: Floats
+    cheapest: Floats
+    of_option: Floats
+
+
+def _summed_by_parent(values: Floats, above: Ints, parents: int) -> Floats:
+    firsts = run_starts(above)
+    if len(firsts) == len(above) == parents:
+        return values
+    table = np.zeros((parents, *values.shape[1:]))
+    table[above[firsts]] = values[firsts] if len(firsts) < len(above) else values
+    counts = np.diff(firsts, append=len(above))
+    for rank in range(1, min(int(counts.max()), RANKS_IN_TURN)):
+        children = firsts[counts > rank] + rank
+        table[above[children]] += values[children]
+    many = counts > RANKS_IN_TURN
+    for first, count in zip(firsts[many].tolist(), counts[many].tolist(), strict=True):
+        table[above[first]] += values[first + RANKS_IN_TURN : first + count].sum(axis=0)
+    return table

@@ -1,0 +1,1 @@
+"""The mixed-integer programme, a witness apart from the exact method."""
