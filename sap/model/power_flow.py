@@ -1,6 +1,8 @@
 """Section 3: the backward-forward sweep that gives Eq. (10) its currents.
 
 The network is balanced, so one phase stands for all three. Loads draw constant power.
+A node with a `kv` of its own lies behind an ideal transformer, at the lower end of its arc.
+The sweep refers everything to the source's voltage, and so never meets a transformer.
 """
 
 import math
@@ -14,7 +16,7 @@ MAX_SWEEPS = 300
 TOLERANCE_PU = 1e-11
 # Outside this range the sweep has run away, and going on would divide by 0 or overflow.
 PLAUSIBLE_PU = (0.05, 20.0)
-# Stands in where a source has no voltage. Nothing flows there, and no current is reported.
+# Stands in where a source has no voltage. No current is reported there.
 PLACEHOLDER_KV = 1.0
 
 
@@ -29,10 +31,26 @@ class PowerFlow:
 
 def source_kv(network: Network) -> list[float | None]:
     """For each node, the line voltage of its source."""
-    kv: list[float | None] = []
-    for node, parent in zip(network.nodes, network.parent, strict=True):
-        kv.append(node.kv if parent == NO_PARENT else kv[parent])
-    return kv
+    return inherited(network, [node.kv if node.parent is None else None for node in network.nodes])
+
+
+def inherited(network: Network, own: Sequence[float | None]) -> list[float | None]:
+    """For each node, the nearest value that is given at or above it."""
+    values: list[float | None] = []
+    for value, parent in zip(own, network.parent, strict=True):
+        values.append(value if value or parent == NO_PARENT else values[parent])
+    return values
+
+
+def nominal_kv(network: Network) -> list[float | None]:
+    """For each node, its line voltage."""
+    return inherited(network, [node.kv for node in network.nodes])
+
+
+def arc_kv(network: Network) -> list[float | None]:
+    """For each node, the line voltage of its feeding arc, which is that of the node above."""
+    kv = nominal_kv(network)
+    return [kv[i if parent == NO_PARENT else parent] for i, parent in enumerate(network.parent)]
 
 
 def backward_sweep(
@@ -47,20 +65,29 @@ def backward_sweep(
 
 
 def forward_sweep(
-    network: Network, nominal: Sequence[complex], current: Sequence[complex]
+    network: Network,
+    nominal: Sequence[complex],
+    impedance: Sequence[complex],
+    current: Sequence[complex],
 ) -> list[complex]:
     """From the sources down: each arc drops the voltage by its impedance times its current."""
     voltage = list(nominal)
-    for i, (node, parent) in enumerate(zip(network.nodes, network.parent, strict=True)):
+    for i, parent in enumerate(network.parent):
         if parent != NO_PARENT:
-            voltage[i] = voltage[parent] - complex(node.r_ohm or 0, node.x_ohm or 0) * current[i]
+            voltage[i] = voltage[parent] - impedance[i] * current[i]
     return voltage
 
 
 def power_flow(network: Network, dg_kw: Sequence[float]) -> PowerFlow:
     """Sweep until the voltages settle. DG runs at unity power factor."""
-    kv = source_kv(network)
-    nominal = [complex(1000 * (v or PLACEHOLDER_KV) / math.sqrt(3)) for v in kv]
+    kv, base_kv = nominal_kv(network), [v or PLACEHOLDER_KV for v in source_kv(network)]
+    nominal = [complex(1000 * v / math.sqrt(3)) for v in base_kv]
+    # The turns ratio between the source and each arc; 0 for an arc without a voltage.
+    turns = [base / v if v else 0.0 for base, v in zip(base_kv, arc_kv(network), strict=True)]
+    impedance = [
+        complex(node.r_ohm or 0, node.x_ohm or 0) * n**2
+        for node, n in zip(network.nodes, turns, strict=True)
+    ]
     power_va = [
         complex(node.load_kw - dg, node.load_kvar) * 1000 / 3 if v else 0j
         for node, dg, v in zip(network.nodes, dg_kw, kv, strict=True)
@@ -68,7 +95,7 @@ def power_flow(network: Network, dg_kw: Sequence[float]) -> PowerFlow:
     voltage = nominal
     for _ in range(MAX_SWEEPS):
         current = backward_sweep(network, power_va, voltage)
-        before, voltage = voltage, forward_sweep(network, nominal, current)
+        before, voltage = voltage, forward_sweep(network, nominal, impedance, current)
         per_unit = [abs(v / base) for v, base in zip(voltage, nominal, strict=True)]
         change = [abs((a - b) / base) for a, b, base in zip(before, voltage, nominal, strict=True)]
         for i, magnitude in enumerate(per_unit):
@@ -76,17 +103,15 @@ def power_flow(network: Network, dg_kw: Sequence[float]) -> PowerFlow:
                 raise not_converged(network, i)
         if max(change) <= TOLERANCE_PU:
             return PowerFlow(
-                current_a=[abs(c) if v else None for c, v in zip(current, kv, strict=True)],
+                current_a=[abs(c) * n if n else None for c, n in zip(current, turns, strict=True)],
                 voltage_pu=[u if v else None for u, v in zip(per_unit, kv, strict=True)],
-                losses_kw=losses_kw(network, current),
+                losses_kw=losses_kw(impedance, current),
             )
     raise not_converged(network, change.index(max(change)))
 
 
-def losses_kw(network: Network, current: Sequence[complex]) -> float:
-    per_phase_w = (
-        (node.r_ohm or 0) * abs(c) ** 2 for node, c in zip(network.nodes, current, strict=True)
-    )
+def losses_kw(impedance: Sequence[complex], current: Sequence[complex]) -> float:
+    per_phase_w = (z.real * abs(c) ** 2 for z, c in zip(impedance, current, strict=True))
     return 3 * sum(per_phase_w) / 1000
 
 
