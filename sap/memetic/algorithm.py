@@ -1,13 +1,12 @@
 """Section 4.8 and Fig. 6: the loop of the memetic algorithm."""
 
 from collections.abc import Callable
-from functools import partial
 from random import Random
 
 from sap.memetic.construction import Construction
 from sap.memetic.crossover import crossover
 from sap.memetic.descent import Descent
-from sap.memetic.local_search import first_improvement
+from sap.memetic.local_search import continued_improvement, first_improvement
 from sap.memetic.mutation import mutate
 from sap.memetic.population import (
     LEADERS_AND_SUBORDINATES,
@@ -17,15 +16,26 @@ from sap.memetic.population import (
     reorder,
 )
 from sap.memetic.settings import MemeticSettings
+from sap.memetic.watched import WatchedEvaluator
 from sap.search.evaluator import Evaluator
 from sap.search.solution import COST_TOLERANCE, Solution
 from sap.search.watch import Watch
+
+RANDOM_SEARCHES = {"first": first_improvement, "continued": continued_improvement}
+# From about this many candidate arcs, one improvement for each local search is far too few.
+LARGE_NETWORK = 500
+STRONGER_SEARCHES = (
+    "The local search 'first' leaves a network this large far from its optimum."
+    " --local-search continued or descent finds much cheaper plans, and --method exact proves one."
+)
 
 
 def memetic_algorithm(
     evaluator: Evaluator, solution: Solution, settings: MemeticSettings, seed: int, watch: Watch
 ) -> None:
     """Evolve for G_v generations. `solution` starts feasible and always holds the best so far."""
+    if settings.local_search == "first" and len(evaluator.genes) >= LARGE_NETWORK:
+        solution.notes.append(STRONGER_SEARCHES)
     evolution = Evolution(evaluator, solution, settings, Random(seed), watch)
     population = evolution.reset(keep=[])
     stagnant = 0
@@ -52,20 +62,27 @@ class Evolution:
         rng: Random,
         watch: Watch,
     ) -> None:
+        evaluator = WatchedEvaluator(evaluator, watch)
         self._genes, self._solution, self._settings = evaluator.genes, solution, settings
         self._rng, self._watch = rng, watch
         self._construction = Construction(evaluator, self._genes.encode(solution.switches), rng)
-        self._local_search: Callable[[Individual], Individual] = (
-            Descent(evaluator, watch)
-            if settings.local_search == "descent"
-            else partial(first_improvement, evaluator=evaluator, settings=settings, rng=rng)
-        )
+        self._local_search = self._chosen_search(evaluator)
+        self._latest: Individual | None = None
+
+    def _chosen_search(self, evaluator: Evaluator) -> Callable[[Individual], Individual]:
+        if self._settings.local_search == "descent":
+            return Descent(evaluator)
+        search = RANDOM_SEARCHES[self._settings.local_search]
+        return lambda start: search(start, evaluator, self._settings, self._rng, self._observe)
+
+    def _observe(self, best: Individual) -> None:
+        self._latest = best
+        self._watch.check()
 
     def reset(self, keep: list[Individual]) -> list[Individual]:
         """Section 4.8: a new population from the constructive heuristic, but for the best."""
         population = list(keep)
         while len(population) < POPULATION_SIZE:
-            self._watch.check()
             population.append(self._construction.construct())
             self._offer(population[-1])
         reorder(population)
@@ -74,7 +91,6 @@ class Evolution:
     def breed(self, population: list[Individual]) -> None:
         """Sections 4.4, 4.5 and 4.9: a fitter offspring replaces its subordinate parent."""
         for leader, subordinate in LEADERS_AND_SUBORDINATES:
-            self._watch.check()
             parents = population[leader].chromosome, population[subordinate].chromosome
             mutant = mutate(crossover(*parents, self._rng), self._genes, self._settings, self._rng)
             offspring = self._construction.repair(mutant)
@@ -85,8 +101,12 @@ class Evolution:
     def search_locally(self, population: list[Individual]) -> None:
         """Section 4.7: on one individual at random, and on the fittest."""
         for place in (self._rng.randrange(1, POPULATION_SIZE), 0):
-            population[place] = self._local_search(population[place])
-            self._offer(population[place])
+            self._latest = population[place]
+            try:
+                self._latest = population[place] = self._local_search(population[place])
+            finally:
+                # A search that is stopped keeps what it has gained.
+                self._offer(self._latest)
         reorder(population)
 
     def record(self, best: Individual) -> None:

@@ -15,7 +15,6 @@ from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
 from sap.search.chromosome import Chromosome
 from sap.search.evaluator import Evaluator
 from sap.search.solution import COST_TOLERANCE
-from sap.search.watch import Watch
 
 FIRST_PRICE_STEP, WIDEST_PRICE_STEP = 1.2, 4.0
 MAX_PRICES = 8
@@ -25,8 +24,8 @@ PRICE_PRECISION = 1.06
 class Descent:
     """Remembers the last good price, and the individuals that it has already finished."""
 
-    def __init__(self, evaluator: Evaluator, watch: Watch) -> None:
-        self._evaluator, self._watch = evaluator, watch
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
         self._price: float | None = None
         self._finished: set[bytes] = set()
 
@@ -68,7 +67,7 @@ class Descent:
         tolerance = COST_TOLERANCE * (start.cost + price * start.saidi)
         walk = Walk(self._evaluator, start, price, limit, tolerance)
         # Under a limit, what one feeder gains in SAIDI can open a move in another.
-        while walk.settle(self._watch) and limit < math.inf:
+        while walk.settle() and limit < math.inf:
             pass
         return individual(self._evaluator, walk.chromosome)
 
@@ -83,13 +82,13 @@ class Walk:
         self._evaluator, self._price, self._tolerance = evaluator, price, tolerance
         self._slack = limit - start.saidi
 
-    def settle(self, watch: Watch) -> bool:
+    def settle(self) -> bool:
         """Go on in each feeder until no move improves it. Returns whether any did."""
         before, unsettled = self.chromosome.copy(), set(self._evaluator.genes.feeder)
         while changing := unsettled:
-            while changing := self._change_genes(changing):
-                watch.check()
-            unsettled = self._move_switches(unsettled, watch)
+            while changing:
+                changing = self._change_genes(changing)
+            unsettled = self._move_switches(unsettled)
         return self.chromosome != before
 
     def _change_genes(self, feeders: set[int]) -> set[int]:
@@ -103,7 +102,7 @@ class Walk:
                 improved.add(self._evaluator.genes.feeder[change.gene])
         return improved
 
-    def _move_switches(self, feeders: set[int], watch: Watch) -> set[int]:
+    def _move_switches(self, feeders: set[int]) -> set[int]:
         """Lift each switch in turn, and put it back unless another change does better."""
         genes, improved = self._evaluator.genes, set()
         in_feeder = defaultdict(list)
@@ -111,7 +110,6 @@ class Walk:
             if genes.feeder[gene] in feeders and not genes.required[gene]:
                 in_feeder[genes.feeder[gene]].append(gene)
         for one_of_each in zip_longest(*in_feeder.values()):
-            watch.check()
             improved |= self._move({genes.feeder[g]: g for g in one_of_each if g is not None})
         return improved
 

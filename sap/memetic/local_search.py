@@ -1,8 +1,9 @@
 """Section 4.7: the local search and its three moves. A move that cannot be made gives None."""
 
+from collections.abc import Callable, Iterator
 from random import Random
 
-from sap.memetic.population import Individual, individual, is_fitter
+from sap.memetic.population import Individual, fitness, individual, is_fitter
 from sap.memetic.settings import MemeticSettings
 from sap.model.objective import meets_saidi_limit
 from sap.search.chromosome import Chromosome, Genes
@@ -10,6 +11,8 @@ from sap.search.evaluator import Evaluator
 
 # The new allele of each gene that a move changes.
 Move = dict[int, int]
+# Shown the best individual so far before each move. It may end the search by raising.
+Observer = Callable[[Individual], None]
 
 
 def insertion(gene: int, genes: Genes) -> Move | None:
@@ -33,6 +36,18 @@ def exchange(one: int, other: int, chromosome: Chromosome, genes: Genes) -> Move
     return move
 
 
+def moved(chromosome: Chromosome, move: Move) -> Chromosome:
+    """A copy with the move made.
+
+    >>> list(moved(bytearray([1, 0, 5]), {0: 0, 1: 2}))
+    [0, 2, 5]
+    """
+    result = chromosome.copy()
+    for gene, allele in move.items():
+        result[gene] = allele
+    return result
+
+
 def random_move(
     chromosome: Chromosome, occupied: list[int], genes: Genes, neighbourhood: int, rng: Random
 ) -> Move | None:
@@ -54,20 +69,43 @@ def _free_gene(chromosome: Chromosome, rng: Random) -> int:
     return gene
 
 
-def first_improvement(
-    start: Individual, evaluator: Evaluator, settings: MemeticSettings, rng: Random
-) -> Individual:
-    """Try up to M_max random moves, and stop at the first that is feasible and fitter."""
-    genes = evaluator.genes
+def improvements(
+    start: Individual,
+    evaluator: Evaluator,
+    settings: MemeticSettings,
+    rng: Random,
+    observer: Observer | None = None,
+) -> Iterator[Individual]:
+    """Try M_max random moves, each on the best so far. Yields those feasible and fitter."""
+    genes, best = evaluator.genes, start
     occupied = genes.occupied(start.chromosome)
     for _ in range(settings.max_moves):
-        if move := random_move(start.chromosome, occupied, genes, settings.neighbourhood, rng):
-            chromosome = start.chromosome.copy()
-            for gene, allele in move.items():
-                chromosome[gene] = allele
-            neighbour = individual(evaluator, chromosome)
-            if is_fitter(neighbour, start) and meets_saidi_limit(
-                evaluator.problem, neighbour.saidi
-            ):
-                return neighbour
-    return start
+        if observer:
+            observer(best)
+        if move := random_move(best.chromosome, occupied, genes, settings.neighbourhood, rng):
+            neighbour = individual(evaluator, moved(best.chromosome, move))
+            if is_fitter(neighbour, best) and meets_saidi_limit(evaluator.problem, neighbour.saidi):
+                yield (best := neighbour)
+                occupied = [gene for gene in sorted({*occupied, *move}) if best.chromosome[gene]]
+
+
+def first_improvement(
+    start: Individual,
+    evaluator: Evaluator,
+    settings: MemeticSettings,
+    rng: Random,
+    observer: Observer | None = None,
+) -> Individual:
+    """The search as the paper's text reads: it ends at the first improvement."""
+    return next(improvements(start, evaluator, settings, rng, observer), start)
+
+
+def continued_improvement(
+    start: Individual,
+    evaluator: Evaluator,
+    settings: MemeticSettings,
+    rng: Random,
+    observer: Observer | None = None,
+) -> Individual:
+    """The reading that comes near the paper's results: all M_max moves are tried."""
+    return max(improvements(start, evaluator, settings, rng, observer), key=fitness, default=start)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 from sap.model.errors import require_choice, require_count, require_number
 
-LOCAL_SEARCHES = ("first", "descent")
+LOCAL_SEARCHES = ("first", "continued", "descent")
 
 
 @dataclass(frozen=True, kw_only=True)
 class MemeticSettings:
-    """The defaults are Table 7's. `local_search="descent"` goes beyond the paper."""
+    """The defaults are Table 7's.
+
+    `local_search` is "first", as the paper's text reads; "continued", which keeps every
+    improvement among the M_max moves; or "descent", which goes beyond the paper.
+    """
 
     generations: int = 100  # G_v
     max_moves: int = 50  # M_max

@@ -62,12 +62,13 @@ class Genes:
     def neighbours(self, gene: int, distance: int) -> list[int]:
         """The genes whose arcs are at most `distance` arcs away; arcs that meet are 1 apart."""
         parent, children = self._network.parent, self._network.children
-        arcs = frontier = {self.node[gene]}
+        arcs, frontier = {self.node[gene]}, {self.node[gene]}
         while frontier and distance:
             ends = {end for arc in frontier for end in (arc, parent[arc])}
             meeting = {arc for end in ends for arc in (end, *children[end])}
             frontier = {arc for arc in meeting - arcs if parent[arc] != NO_PARENT}
-            arcs, distance = arcs | frontier, distance - 1
+            arcs |= frontier
+            distance -= 1
         return sorted({self._gene_of[arc] for arc in arcs if arc in self._gene_of} - {gene})
 
     @cached_property

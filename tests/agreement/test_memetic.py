@@ -3,12 +3,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sap.api import plan_switches
-from sap.memetic.settings import MemeticSettings
+from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.solving.methods import evaluate_switches, solve_problem
 from tests.strategies import FAST, REFERENCE, limited, problems
 
 
-@pytest.mark.parametrize("local_search", ["first", "descent"])
+@pytest.mark.parametrize("local_search", LOCAL_SEARCHES)
 @settings(max_examples=30)
 @given(limited(problems(max_arcs=9)), st.integers(0, 99))
 def test_one_seed_gives_the_same_feasible_plan(local_search, problem, seed):

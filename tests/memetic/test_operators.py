@@ -1,4 +1,6 @@
 from collections import Counter
+from itertools import pairwise
+from operator import ne
 from random import Random
 
 import pytest
@@ -8,12 +10,17 @@ from sap.backends import get_backend
 from sap.memetic import algorithm
 from sap.memetic.construction import Construction, Roulette
 from sap.memetic.descent import Descent
-from sap.memetic.local_search import exchange, first_improvement
+from sap.memetic.local_search import (
+    continued_improvement,
+    exchange,
+    first_improvement,
+    improvements,
+)
 from sap.memetic.mutation import mutated_allele, selected_genes
-from sap.memetic.population import LEADERS_AND_SUBORDINATES, Individual, reorder
+from sap.memetic.population import LEADERS_AND_SUBORDINATES, Individual, individual, reorder
 from sap.model.candidates import fully_switched
 from sap.model.problem import installed_switches
-from sap.search.watch import Watch
+from sap.studies.synthetic import generate
 from tests.support import problem_of
 
 C100, C200, A400 = 1, 2, 5
@@ -127,9 +134,44 @@ def test_first_improvement_makes_one_feasible_move():
     assert sum(a != b for a, b in zip(found.chromosome, start.chromosome, strict=True)) in (1, 2)
 
 
+def test_the_continued_search_begins_like_the_first_and_tries_every_move():
+    evaluator, settings, seen = evaluator_of("town", saidi_limit=4), sap.MemeticSettings(), []
+    start = construction_of(evaluator).construct()
+    steps = list(improvements(start, evaluator, settings, Random(0)))
+    assert steps[0] == first_improvement(start, evaluator, settings, Random(0))
+    assert steps[-1] == continued_improvement(start, evaluator, settings, Random(0), seen.append)
+    assert len(seen) == settings.max_moves
+    assert len(steps) > 5
+    for before, after in pairwise([start, *steps]):
+        assert after == individual(evaluator, after.chromosome)
+        assert after.cost < before.cost
+        assert after.saidi <= 4
+        assert sum(map(ne, before.chromosome, after.chromosome)) in (1, 2)
+
+
+def test_the_continued_search_can_remove_a_switch_that_it_has_moved():
+    # With no limit and no price on energy, the only plan that no move improves has no switch.
+    free = sap.Parameters(energy_cost_per_mwh=0)
+    evaluator = evaluator_of("town", saidi_limit=99, parameters=free)
+    start = individual(evaluator, bytearray(evaluator.genes.manual.replace(b"\1", b"\0")))
+    found = continued_improvement(start, evaluator, sap.MemeticSettings(max_moves=500), Random(0))
+    assert any(start.chromosome)
+    assert not any(found.chromosome)
+
+
+@pytest.mark.parametrize(
+    ("buses", "local_search", "is_noted"),
+    [(900, "first", True), (900, "continued", False), (90, "first", False)],
+)
+def test_first_on_a_large_network_names_the_stronger_searches(buses, local_search, is_noted):
+    memetic = sap.MemeticSettings(generations=0, local_search=local_search)
+    result = sap.solve(generate(buses, 4, seed=0), method="memetic", memetic=memetic)
+    assert any("continued or descent" in note for note in result.notes) == is_noted
+
+
 def test_descent_ends_where_no_feasible_change_improves():
     evaluator = evaluator_of("town", saidi_limit=3.5)
-    found = Descent(evaluator, Watch())(construction_of(evaluator).construct())
+    found = Descent(evaluator)(construction_of(evaluator).construct())
     changes = evaluator.changes(found.chromosome)
     every = [
         changes.of(g, a)
