@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -29,7 +29,17 @@ READERS: dict[str, Callable[[Path, Parameters], Network]] = {
 }
 
 
-def load_network(source: object, parameters: Parameters) -> Network:
+def load_network(
+    source: object,
+    parameters: Parameters,
+    *,
+    loads: object = None,
+    columns: Mapping[str, str] | None = None,
+    sources: str | Sequence[str] | None = None,
+) -> Network:
+    """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone."""
+    if loads is not None or columns or sources:
+        raise InputError("--loads, --column and --source cannot be used with this network")
     if isinstance(source, Mapping) and "bus" in source:
         return convert_pandapower(source)
     if not isinstance(source, str | os.PathLike):

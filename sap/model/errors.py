@@ -1,8 +1,9 @@
 """The one family of exceptions that the product raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import cast
 
 FAULTS_SHOWN = 25
 
@@ -33,13 +34,23 @@ class InfeasibleError(SapError):
         self.lowest_saidi = lowest_saidi
 
 
-def located(file: str, line: int, cause: str) -> str:
-    """A message that names the file, and the line if it is known.
+def located(file: str, line: int | str, cause: str) -> str:
+    """A message that names the file, and the line (or the place in words) if it is known.
 
     >>> located("grid.csv", 7, "load_kw is negative")
     'grid.csv, line 7: load_kw is negative'
     """
-    return f"{file}, line {line}: {cause}" if line else f"{file}: {cause}"
+    place = line if isinstance(line, str) else f"line {line}"
+    return f"{file}, {place}: {cause}" if line else f"{file}: {cause}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """
+    >>> listed(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -53,17 +64,24 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
 
 
+def _shown(value: object) -> str:
+    is_huge = isinstance(value, int) and abs(value) >= 10**30
+    return "a number of over 30 digits" if is_huge else repr(value)
+
+
 def require_number(name: str, value: object, low: float = 0.0, high: float = 1e15) -> None:
     """Refuse a setting that is no number, or is outside [low, high]."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+    # Not as a float, which a whole number of 400 digits would overflow.
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not low <= cast(float, value) <= high:
         expected = f"from {low:g} to {high:g}" if high < 1e15 else f"of at least {low:g}"
-        raise InputError(f"{name} must be a finite number {expected}, not {value!r}")
+        raise InputError(f"{name} must be a finite number {expected}, not {_shown(value)}")
 
 
 def require_count(name: str, value: object, low: int = 0) -> None:
     """Refuse a setting that is no whole number of at least `low`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
-        raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+        raise InputError(f"{name} must be a whole number of at least {low}, not {_shown(value)}")
 
 
 def require_type(name: str, value: object, *kinds: type) -> None:

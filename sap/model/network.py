@@ -18,6 +18,7 @@ class Node:
     name: str
     parent: str | None = None
     arc: str = ""
+    # The nominal voltage from here down. Below a source, a new one is a step-down at this node.
     kv: float | None = None
     load_kw: float = 0.0
     load_kvar: float = 0.0
@@ -87,6 +88,8 @@ class Network:
     ties: tuple[Tie, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    # Each node's x is then its longitude and y its latitude, in degrees.
+    is_geographic: bool = False
 
     def __repr__(self) -> str:
         return f"<Network {self.name}: {len(self.nodes)} nodes, {len(self.ties)} ties>"

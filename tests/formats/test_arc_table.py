@@ -100,3 +100,22 @@ def test_a_name_like_a_formula_stays_text(cli, write):
         assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
     cells = [cell for row in openpyxl.load_workbook("out.xlsx").active for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=cmd|x"} == {"s"}
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_the_columns_beyond_the_paper_are_read_and_written(write, suffix):
+    text = (
+        "from,to,kv,load_kw,device,end_device,current_a,energy_cost_per_mwh,status,transfer_kw\n"
+        ",s,33\n,outside\ns,a,11,50,,c100,12.5,0\na,b,,5,,,,250\n"
+        "outside,a,,,forbidden,,,,open,0\nb,s,,,recloser,,,,open,\n"
+    )
+    network = sap.load(write("grid.csv", text))
+    _, _, a, b = network.nodes
+    assert (a.kv, a.end_device, a.current_a, a.energy_cost_per_mwh) == (11, "C100", 12.5, 0)
+    assert (b.end_device, b.energy_cost_per_mwh) == ("none", 250)
+    ties = [(tie.device, tie.transfer_kw) for tie in network.ties]
+    assert ties == [("recloser", None), ("forbidden", 0)]
+    (warning,) = network.warnings
+    assert "line 4: kv changes from 33 to 11" in warning
+    write_arc_table(f"out{suffix}", network)
+    assert sap.load(f"out{suffix}") == network

@@ -118,7 +118,6 @@ def with_cell(name, value):
         (NETWORK.replace("C100", "C10"), "line 4: unknown device 'C10'; did you mean 'C100'?"),
         (NETWORK.replace("21,12", '"21,12'), "line 4: a quote is left open"),
         (NETWORK.replace("250", "250 kW"), "line 4: load_kw '250 kW' is not a finite number"),
-        (NETWORK.replace("Ação,,", "Ação,11,"), "line 4: kv differs from the source's"),
         (
             NETWORK.encode() + "41,12,Pé,,,,,".encode("cp1252"),
             "line 6: not valid utf-8, or in mixed",

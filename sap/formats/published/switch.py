@@ -60,7 +60,8 @@ def _split(lines: Sequence[Line]) -> dict[str, list[Line]]:
         rows[line.words[0]].append(line)
     header.require_count(2, "nodes", len(rows["v"]))
     header.require_count(3, "arcs", len(rows["e"]))
-    if len(header.words) > 4:
+    # A published file declares -1 ties, which says nothing.
+    if len(header.words) > 4 and header.words[4] != "-1":
         header.require_count(4, "ties", len(rows["t"]))
     for line in lines[1:]:
         line.expect(FORMS[line.words[0]])
