@@ -71,7 +71,7 @@ class Evolution:
 
     def _chosen_search(self, evaluator: Evaluator) -> Callable[[Individual], Individual]:
         if self._settings.local_search == "descent":
-            return Descent(evaluator)
+            return Descent(evaluator, self._observe)
         search = RANDOM_SEARCHES[self._settings.local_search]
         return lambda start: search(start, evaluator, self._settings, self._rng, self._observe)
 

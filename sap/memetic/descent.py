@@ -10,6 +10,7 @@ import math
 from collections import defaultdict
 from itertools import zip_longest
 
+from sap.memetic.local_search import Observer
 from sap.memetic.population import Individual, individual, is_fitter
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
 from sap.search.chromosome import Chromosome
@@ -24,8 +25,8 @@ PRICE_PRECISION = 1.06
 class Descent:
     """Remembers the last good price, and the individuals that it has already finished."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, observer: Observer | None = None) -> None:
+        self._evaluator, self._observer = evaluator, observer
         self._price: float | None = None
         self._finished: set[bytes] = set()
 
@@ -50,6 +51,8 @@ class Descent:
             if meets_saidi_limit(self._evaluator.problem, current.saidi):
                 high_enough = self._price = price
                 best = current if is_fitter(current, best) else best
+                if self._observer:
+                    self._observer(best)
             else:
                 too_low = price
             if high_enough <= too_low * PRICE_PRECISION:

@@ -11,7 +11,7 @@ from sap.search.evaluator import Evaluator
 
 # The new allele of each gene that a move changes.
 Move = dict[int, int]
-# Shown the best individual so far before each move. It may end the search by raising.
+# Shown the best individual so far as a search goes on. It may end the search by raising.
 Observer = Callable[[Individual], None]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import sap
 from sap.backends import get_backend
+from sap.memetic.algorithm import Evolution
 from sap.memetic.settings import LOCAL_SEARCHES
 from sap.search import reference_evaluator
 from sap.search.watch import AT_TIME_LIMIT, Watch
@@ -53,11 +54,18 @@ def test_a_search_in_which_no_move_can_be_made_stops(write, local_search):
     assert len(result.history) == 1
 
 
-def test_a_stopped_search_keeps_what_it_has_gained():
-    problem = problem_of("town", saidi_limit=4)
-    settings = {"max_moves": 10**9, "neighbourhood": 10**9, "local_search": "continued"}
-    watch = CountingWatch(1e9)
-    solved(problem, watch, generations=0)
-    result = solved(problem, CountingWatch(watch.readings + 2000), **settings)
-    assert result.feasible
+@pytest.mark.parametrize("local_search", ["continued", "descent"])
+def test_a_search_that_is_stopped_keeps_what_it_has_gained(monkeypatch, local_search):
+    watch, costs, observe = Watch(), [], Evolution._observe
+
+    def interrupt_after_a_gain(self, best):
+        costs.append(best.cost)
+        watch.interrupted = best.cost < self._solution.cost
+        observe(self, best)
+
+    monkeypatch.setattr(Evolution, "_observe", interrupt_after_a_gain)
+    huge = {"max_moves": 10**9, "neighbourhood": 10**9}
+    result = solved(problem_of("town", saidi_limit=4), watch, local_search=local_search, **huge)
+    assert (result.feasible, result.notes[-1]) == (True, "Stopped by an interrupt.")
+    assert result.total_cost == pytest.approx(costs[-1])
     assert result.total_cost < result.history[-1]
