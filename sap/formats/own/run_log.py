@@ -8,7 +8,9 @@ from dataclasses import asdict, dataclass, fields
 
 from sap.formats.text.files import FilePath, read_bytes, write_text
 from sap.memetic.settings import MemeticSettings
+from sap.model.catalogue import NO_DEVICE
 from sap.model.errors import InputError, located
+from sap.model.network import Network
 from sap.model.parameters import Parameters
 from sap.model.problem import Problem
 
@@ -49,9 +51,28 @@ def fingerprint(problem: Problem) -> str:
         for n in problem.network.nodes
     ]
     columns = problem.failure_rate, problem.locate_h, problem.repair_h, problem.dg_kw
-    figures = [f"{value:.7g}" for column in (*columns, [problem.saidi_limit]) for value in column]
+    figures = [_rounded(value) for column in (*columns, [problem.saidi_limit]) for value in column]
     ties = [tie.device for tie in problem.network.ties]
-    return digest([nodes, figures, ties, problem.keep_existing, changed_fields(problem.parameters)])
+    parameters = changed_fields(problem.parameters)
+    content = [nodes, figures, ties, problem.keep_existing, parameters]
+    # Left out where there is none, so that the logs of problems without such data stay valid.
+    if further := _beyond_the_paper(problem.network, "transfer" in parameters):
+        content.append(further)
+    return digest(content)
+
+
+def _beyond_the_paper(network: Network, with_transfer: bool) -> list[object]:
+    nodes = [
+        (n.name, n.end_device, _rounded(n.current_a), _rounded(n.energy_cost_per_mwh))
+        for n in network.nodes
+        if (n.end_device, n.current_a, n.energy_cost_per_mwh) != (NO_DEVICE, None, None)
+    ]
+    ties = [(tie.from_node, tie.to_node, _rounded(tie.transfer_kw)) for tie in network.ties]
+    return [*nodes, *(ties if with_transfer else ())]
+
+
+def _rounded(value: float | None) -> str | None:
+    return None if value is None else f"{value:.7g}"
 
 
 class RunLog:
