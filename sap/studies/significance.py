@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean, stdev
@@ -44,7 +44,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`equal_variance_p` is Levene's. `remarks` say which assumptions of the z-test fail."""
+    """`equal_variance_p` is Levene's. `remarks` say where the z-test cannot be used, and why."""
 
     samples: list[Summary]
     equal_variance_p: float | None
@@ -84,19 +84,30 @@ def analyse(samples: Mapping[str, Sequence[float]]) -> Analysis:
                 summaries, None, [], [f"The tests need two samples of {FEWEST_RUNS} runs or more."]
             )
         levene_p = float(stats.levene(*costs.values(), center="median").pvalue)
+        # Levene's p is NaN where the test does not apply, as when no sample varies.
+        equal_variance_p = None if math.isnan(levene_p) else levene_p
         has_equal_variances = levene_p >= SIGNIFICANCE
         comparisons = [
             _compare(one, other, costs, has_equal_variances)
             for one, other in combinations(summaries, 2)
         ]
-    remarks = []
-    if odd := [each.name for each in summaries if not each.is_normal]:
-        remarks.append(
-            f"Normality fails for {', '.join(odd)} (Shapiro-Wilk), so a rank test is used there."
+    remarks = list(_remarks(summaries, equal_variance_p))
+    return Analysis(summaries, equal_variance_p, comparisons, remarks)
+
+
+def _remarks(summaries: Sequence[Summary], equal_variance_p: float | None) -> Iterator[str]:
+    if constant := [each.name for each in summaries if not each.deviation]:
+        yield (
+            f"Every run costs the same for {', '.join(constant)}: no test of normality applies,"
+            " and a rank test is used there."
         )
-    if not has_equal_variances:
-        remarks.append("Equal variance fails (Levene), so a rank test is used throughout.")
-    return Analysis(summaries, levene_p if math.isfinite(levene_p) else None, comparisons, remarks)
+    if odd := [each.name for each in summaries if each.deviation and not each.is_normal]:
+        yield f"Normality fails for {', '.join(odd)} (Shapiro-Wilk), so a rank test is used there."
+    if equal_variance_p is None:
+        if len(constant) < len(summaries):
+            yield "Levene's test does not apply to these costs, so a rank test is used throughout."
+    elif equal_variance_p < SIGNIFICANCE:
+        yield "Equal variance fails (Levene), so a rank test is used throughout."
 
 
 def _compare(

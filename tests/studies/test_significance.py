@@ -36,7 +36,7 @@ def test_normal_samples_of_equal_variance_get_the_z_test():
     [
         ([*NORMAL[:-1], 6], "Normality fails for b"),
         ([9 * x for x in NORMAL], "Equal variance fails"),
-        ([1.0] * 30, "Normality fails for b"),
+        ([1.0] * 30, "Every run costs the same for b"),
     ],
 )
 def test_a_failed_assumption_is_said_and_gets_a_rank_test(other, remark):
@@ -56,3 +56,13 @@ def test_levene_is_median_centred():
 def test_equal_or_too_few_runs_claim_nothing():
     assert not analyse({"a": [5.0] * 4, "b": [5.0 + 1e-14] * 4}).comparisons[0].significant
     assert analyse({"a": [1.0], "b": [2.0]}).comparisons == []
+
+
+@pytest.mark.parametrize("other", [5.0, 7.0])
+def test_no_assumption_is_said_to_fail_of_constant_samples(other):
+    analysis = analyse({"a": [5.0] * 9, "b": [other] * 9})
+    assert [remark.split(":")[0] for remark in analysis.remarks] == [
+        "Every run costs the same for a, b"
+    ]
+    assert analysis.equal_variance_p is None
+    assert analysis.comparisons[0].significant == (other != 5)
