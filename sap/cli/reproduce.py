@@ -10,14 +10,14 @@ from sap.cli.output import number, print_json, print_list, print_table
 from sap.formats.own.run_log import changed_fields, digest, fingerprint
 from sap.formats.own.study_file import Study
 from sap.studies import experiments, paper
-from sap.studies.experiments import Records, Row
+from sap.studies.experiments import HEURISTICS, Records, Row
 from sap.studies.significance import analyse
 
 DEFAULT_RUNS = {"table11": 30, "table12": 1, "dg": 5}
-HEURISTICS = ("literal", "descent")
 LEGEND = (
-    "literal: the paper's memetic algorithm; descent: the same with --local-search descent;"
-    " exact: the default method. Costs are R$ a year, and means over the runs."
+    "literal: the paper's memetic algorithm, with --local-search first; continued and descent: the"
+    " same with those local searches; exact: the default method."
+    " Costs are R$ a year, and means over the runs."
 )
 
 
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
-    base = study.with_generations(options.study_of(args), args)
+    base = study.with_memetic(options.study_of(args), generations=args.generations)
     records = _records(args, base)
     if args.experiment == "dg":
         _dg(args, base, records)

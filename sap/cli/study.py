@@ -5,12 +5,14 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from sap.cli import options
-from sap.cli.output import number, print_table, progress_bar
+from sap.cli.output import number, print_table, progress_bar, warn
 from sap.formats.own.run_log import RunLog, digest
 from sap.formats.own.study_file import Study
-from sap.studies.runs import Runner, cluster_workers, local_workers
+from sap.studies.cluster import cluster_workers
+from sap.studies.runs import Runner, local_workers
 from sap.studies.significance import SIGNIFICANCE, Analysis
 
 
@@ -39,10 +41,10 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def with_generations(study: Study, args: argparse.Namespace) -> Study:
-    if args.generations is None:
-        return study
-    return replace(study, memetic=replace(study.memetic, generations=args.generations))
+def with_memetic(study: Study, **flags: Any) -> Study:
+    """The memetic settings that were given as flags replace the study file's."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    return replace(study, memetic=replace(study.memetic, **given))
 
 
 @contextmanager
@@ -50,12 +52,16 @@ def runner_for(
     args: argparse.Namespace, name: str, settings: Mapping[str, object]
 ) -> Iterator[Runner]:
     settings = {"study": name, "seed": args.seed, **settings}
-    workers = cluster_workers(args.scheduler) if args.scheduler else local_workers(args.jobs)
-    with workers as executor, progress_bar() as progress:
+    pool = (
+        cluster_workers(args.scheduler, lambda message: warn([message]))
+        if args.scheduler
+        else local_workers(args.jobs)
+    )
+    with pool as workers, progress_bar() as progress:
         log = RunLog(args.log or f"sap-{name}-{digest(settings)[:8]}.jsonl", settings)
         resumed = f", which already has {len(log.records)}" if log.records else ""
         print(f"Finished runs go to {log.path}{resumed}.", file=sys.stderr)
-        yield Runner(log, args.seed, args.backend, executor, progress or _progress_lines)
+        yield Runner(log, args.seed, args.backend, workers, progress or _progress_lines)
 
 
 def _progress_lines(activity: str, done: int, total: int | None) -> None:

@@ -9,7 +9,7 @@ from sap.cli import options, report, study
 from sap.cli.output import number, print_json, print_list, print_table
 from sap.formats.own.run_log import changed_fields, fingerprint
 from sap.formats.own.study_file import write_study
-from sap.memetic.settings import MemeticSettings
+from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.model.errors import InputError, suggestion
 from sap.search.watch import Watch
 from sap.solving.methods import feasible_start
@@ -59,6 +59,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="runs of each setting in steps 2 and 3 (default: 30)",
     )
+    parser.add_argument(
+        "--local-search",
+        choices=LOCAL_SEARCHES,
+        help="the local search of every run, as in `sap solve` (default: first)",
+    )
     study.add_run_arguments(parser)
     parser.add_argument(
         "-o",
@@ -92,7 +97,9 @@ def run(args: argparse.Namespace) -> int:
     options.check_outputs(args, (".toml",))
     grid, setup = _grid(args.grid), options.set_up(args)
     feasible_start(setup.problem, setup.backend, Watch())
-    base = study.with_generations(setup.study, args)
+    base = study.with_memetic(
+        setup.study, generations=args.generations, local_search=args.local_search
+    )
     settings = {
         "problem": fingerprint(setup.problem),
         "memetic": changed_fields(base.memetic),
@@ -149,7 +156,7 @@ def _print(tuning: Tuning, step_2: Analysis, step_3: Analysis) -> None:
     study.print_analysis(step_2, "Combination")
     print("\nTable 6: the combination with the lowest mean, for each G_r")
     study.print_analysis(step_3, "G_r")
-    print("\nTable 7: the chosen hyperparameters")
+    print(f"\nTable 7: the chosen hyperparameters, for local search '{tuning.chosen.local_search}'")
     print_table(
         [
             (s, f"{getattr(tuning.chosen, n):g}", f"{getattr(MemeticSettings(), n):g}")

@@ -13,13 +13,15 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from sap.api import load, plan_switches
 from sap.backends import BACKENDS, get_backend
 from sap.formats import instances
+from sap.formats.networks import load_network
 from sap.formats.own.arc_table import write_arc_table
 from sap.formats.own.dg_scenario import read_dg_scenario
+from sap.formats.own.plan import switches_of
 from sap.formats.text.table_writer import write_table
 from sap.model.errors import InputError
+from sap.model.parameters import Parameters
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
@@ -32,11 +34,12 @@ METHODS = {
     "exact": (),
     "exact, --gap 0": ("--gap", "0"),
     "memetic, literal": ("--method", "memetic"),
+    "memetic, continued": ("--method", "memetic", "--local-search", "continued"),
     "memetic, descent": ("--method", "memetic", "--local-search", "descent"),
     "milp, 15 s limit": ("--method", "milp", "--time-limit", "15"),
     "milp, 60 s limit": ("--method", "milp", "--time-limit", "60"),
 }
-EXACT, GAP_0, LITERAL, DESCENT, MILP, LONG_MILP = METHODS
+EXACT, GAP_0, LITERAL, CONTINUED, DESCENT, MILP, LONG_MILP = METHODS
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,8 @@ class Bench:
         if self.has(self.case.network):
             return Subject(self.case.network, self.case.network, str(self.case.dg))
         network, dg = self.generated(BUSES, FEEDERS), self._folder / "dg.csv"
-        write_table(dg, ("node", "dg_kw"), random_dg(load(network), DG_SHARE, 0).items())
+        generators = random_dg(load_network(network, Parameters()), DG_SHARE, 0)
+        write_table(dg, ("node", "dg_kw"), generators.items())
         title = f"A GENERATED network of {BUSES:,} buses ({self.case.network} is not available)"
         return Subject(title, network, str(dg))
 
@@ -102,11 +106,12 @@ class Bench:
         _show(title, ("Method", *SOLVE_HEADERS), rows, paper.CAVEAT if with_dg else "")
 
     def evaluations(self) -> None:
-        network, fast = load(self.large.network), get_backend("fast")
+        network, fast = load_network(self.large.network, Parameters()), get_backend("fast")
         dg = read_dg_scenario(self.large.dg, network)
         limits = self.case.initial_saidi, self.case.paper.saidi
         problem = prepare(network, fast, calibrate_saidi=limits[0], saidi_limit=limits[1], dg=dg)
-        switches = plan_switches(problem, solve_problem(problem, fast, gap=0.2).plan)
+        plan = solve_problem(problem, fast, gap=0.2).plan
+        switches = switches_of(plan, network, problem.parameters)
         rows = []
         for name in BACKENDS:
             evaluator = get_backend(name).evaluator(problem)
@@ -220,9 +225,9 @@ def main() -> None:
     print(f"Whole processes; Python {platform.python_version()}, {os.cpu_count()} cores\n")
     with tempfile.TemporaryDirectory() as folder:
         bench, r8 = Bench(Path(folder)), paper.TABLE_11[0]
-        bench.large_case(True, (EXACT, LITERAL, DESCENT))
+        bench.large_case(True, (EXACT, LITERAL, CONTINUED, DESCENT))
         bench.evaluations()
-        bench.large_case(False, (EXACT, GAP_0, LITERAL, MILP))
+        bench.large_case(False, (EXACT, GAP_0, LITERAL, CONTINUED, MILP))
         cases = [
             _paper_case(r8, EXACT),
             _paper_case(r8, GAP_0),
@@ -231,7 +236,7 @@ def main() -> None:
         small, medium = (replace(paper.TABLE_12[place], dg=None) for place in (2, 4))
         cases += [_paper_case(small, EXACT), _paper_case(small, MILP)]
         if everything:
-            cases += [_paper_case(r8, method) for method in (LITERAL, DESCENT)]
+            cases += [_paper_case(r8, method) for method in (LITERAL, CONTINUED, DESCENT)]
             cases += [_paper_case(medium, EXACT), _paper_case(medium, LONG_MILP)]
             cases += [_paper_case(case, EXACT) for case in (*paper.TABLE_11[1:], paper.TABLE_12[4])]
             cases += [_paper_case(case, GAP_0) for case in paper.TABLE_12[:4]]

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from sap.api import load
 from sap.backends import Backend
+from sap.formats.networks import load_network
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.run_log import Record
 from sap.formats.own.study_file import Study
@@ -18,6 +18,8 @@ from sap.studies.paper import Case
 from sap.studies.runs import Run, seed_of
 
 DG_SHARES = (5, 10, 20)
+# The local search of each row. The rows' names are in run logs and in the JSON.
+HEURISTICS = {"literal": "first", "continued": "continued", "descent": "descent"}
 
 # For each case and method, its runs or their records.
 Runs = Mapping[tuple[str, str], Sequence[Run]]
@@ -44,7 +46,7 @@ class Row:
 def problem_of(
     case: Case, parameters: Parameters, backend: Backend, dg_share: float = 0, seed: int = 0
 ) -> Problem:
-    network = load(case.network)
+    network = load_network(case.network, Parameters())
     return prepare(
         network,
         backend,
@@ -59,7 +61,7 @@ def table_runs(cases: Sequence[Case], study: Study, backend: Backend, repeats: i
     runs = {}
     for case in cases:
         problem = problem_of(case, study.parameters, backend)
-        for method, local_search in (("literal", "first"), ("descent", "descent")):
+        for method, local_search in HEURISTICS.items():
             settings = replace(study.memetic, local_search=local_search)
             keys = (f"{case.name}/{method}/{repeat}" for repeat in range(repeats))
             runs[case.name, method] = [Run(key, problem, settings) for key in keys]

@@ -7,28 +7,20 @@ import pickle
 import signal
 import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from concurrent.futures import (
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    ProcessPoolExecutor,
-    as_completed,
-)
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from sap.backends import get_backend
-from sap.formats.extras import require_extra
 from sap.formats.own.run_log import Record, RunLog
 from sap.memetic.settings import MemeticSettings
-from sap.model.errors import InputError, SapError
+from sap.model.errors import SapError
 from sap.model.problem import Problem
 from sap.search.watch import Progress, Watch
 from sap.solving.methods import solve_problem
 
-CONNECT_TIMEOUT_S = 10
+CHECK_EVERY_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -79,11 +71,19 @@ def execute(
 
 
 @dataclass(frozen=True)
+class Workers:
+    """`check` is called now and then while no run finishes, and raises if none ever will."""
+
+    executor: Executor
+    check: Callable[[], None] | None = None
+
+
+@dataclass(frozen=True)
 class Runner:
     log: RunLog
     seed: int
     backend: str
-    executor: Executor | None = None
+    workers: Workers | None = None
     progress: Progress | None = None
 
     def run(self, activity: str, runs: Sequence[Run]) -> list[Record]:
@@ -106,22 +106,28 @@ class Runner:
             (run.key, packed[run.problem], run.memetic, seed_of(self.seed, run.key), self.backend)
             for run in runs
         ]
-        if self.executor is None:
+        if self.workers is None:
             yield from (execute(*call) for call in calls)
             return
-        futures = [self.executor.submit(execute, *call) for call in calls]
-        yield from (future.result() for future in as_completed(futures))
+        waiting = {self.workers.executor.submit(execute, *call) for call in calls}
+        while waiting:
+            done, waiting = wait(waiting, CHECK_EVERY_S, FIRST_COMPLETED)
+            # Runs that finished are logged before one that failed ends the study.
+            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+                yield future.result()
+            if not done and self.workers.check:
+                self.workers.check()
 
 
 @contextmanager
-def local_workers(jobs: int) -> Iterator[Executor | None]:
+def local_workers(jobs: int) -> Iterator[Workers | None]:
     if jobs == 1:
         yield None
         return
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_parent)
     try:
-        yield pool
+        yield Workers(pool)
     except BrokenExecutor:
         raise SapError("a worker process died; run the command again to resume") from None
     finally:
@@ -140,23 +146,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-@contextmanager
-def cluster_workers(address: str) -> Iterator[Executor | None]:
-    require_extra("cluster", "--scheduler")
-    import distributed
-
-    dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        with client:
-            yield client.get_executor(pure=False)
-    except (CancelledError, OSError, ImportError, dask.KilledWorker) as error:
-        raise SapError(
-            f"the cluster at {address} failed ({error!r}); check that its workers have this"
-            " version of switch-allocation, and run the command again to resume"
-        ) from None

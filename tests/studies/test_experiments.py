@@ -32,16 +32,28 @@ def test_a_table_has_every_method_the_caveat_and_shows_where_we_are_worse(cli, t
     run, rows = cli(*arguments, "--plot", "fig.svg"), cli(*arguments, "--json").json["rows"]
     assert "indicative" in run.out
     assert "indicative" in Path("fig.svg").read_text()
-    assert run.out.count("worse") == 3 + sum(
+    assert run.out.count("worse") == 4 + sum(
         r["total_cost"] > 5000 for r in rows if r["runs"] and r["case"] == "Scenario 0"
     )
     assert (
         ("Scenario 0 vs Scenario 1" in run.out) == ("as built" in run.out) == (table == "table11")
     )
     own = [row for row in rows if row["case"] == "Scenario 0"]
-    assert [row["method"] for row in own] == ["paper", "literal", "descent", "exact"]
+    assert [row["method"] for row in own] == ["paper", "literal", "continued", "descent", "exact"]
     best = sap.solve(sap.load("textbook"), calibrate_saidi=4, saidi_limit=2.7)
-    assert (own[3]["total_cost"], own[3]["lower_bound"]) == (best.total_cost, best.lower_bound)
+    assert (own[4]["total_cost"], own[4]["lower_bound"]) == (best.total_cost, best.lower_bound)
+
+
+@pytest.mark.usefixtures("small_cases")
+def test_a_log_without_the_continued_rows_gains_only_those(cli):
+    arguments, log = ["reproduce", "table12", "--generations", 1, "--log", "log"], Path("log")
+    cli(*arguments)
+    lines = log.read_text().splitlines(keepends=True)
+    older = "".join(line for line in lines if "continued" not in line)
+    log.write_text(older)
+    assert "already has 6" in cli(*arguments).err
+    added = log.read_text().removeprefix(older).splitlines()
+    assert ["/continued/" in line for line in added] == [True, True]
 
 
 @pytest.mark.usefixtures("small_cases")
@@ -84,6 +96,8 @@ def test_without_the_real_network_every_benchmark_table_says_so(monkeypatch, tmp
     monkeypatch.delenv("SAP_DATA", raising=False)
     monkeypatch.setattr(bench, "BUSES", 60)
     monkeypatch.setattr(bench, "FEEDERS", 2)
+    monkeypatch.setattr("sap.studies.measure.SHORT_RUN_S", 0)
+    monkeypatch.setattr("timeit.Timer.autorange", lambda _: (1, 0.0))
     runner = bench.Bench(tmp_path)
     runner.large_case(True, [bench.EXACT])
     runner.evaluations()

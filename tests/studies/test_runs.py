@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -65,6 +66,12 @@ def test_tables_and_figures(cli):
     assert all(f"Fig. {number}" in Path("figures.svg").read_text() for number in (7, 8, 9))
 
 
+def test_tuning_with_another_local_search(alone, cli):
+    run = cli(*TUNE, "--local-search", "continued", "-o", "continued.toml")
+    assert read_study("continued.toml").memetic.local_search == "continued"
+    assert run.json["step_1"][0]["total_cost"] < alone.json["step_1"][0]["total_cost"]
+
+
 def test_two_processes_give_the_same(alone, cli):
     assert cli(*TUNE, "--jobs", 2, "--log", "two.jsonl").out == alone.out
 
@@ -84,10 +91,29 @@ def test_a_dask_cluster_gives_the_same(alone, cli):
 
 
 def test_an_unreachable_scheduler_is_an_error(cli, monkeypatch):
-    monkeypatch.setattr("sap.studies.runs.CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr("sap.studies.cluster.CONNECT_TIMEOUT_S", 0.2)
     run = cli(*TUNE, "--scheduler", "tcp://127.0.0.1:9")
     assert run.status == 2
     assert "cannot reach a Dask scheduler" in run.err
+
+
+def test_a_scheduler_without_workers_is_named_and_its_end_is_one_message():
+    from distributed import LocalCluster
+
+    options = {"n_workers": 0, "host": "127.0.0.1", "scheduler_port": 0, "protocol": "tcp"}
+    with LocalCluster(**options, processes=False, dashboard_address="127.0.0.1:0") as cluster:
+        command = [sys.executable, "-m", "sap", *TUNE, "--scheduler", cluster.scheduler_address]
+        study = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        # A study that waits in silence must fail this test, and not hang it.
+        deadline = threading.Timer(60, study.kill)
+        deadline.start()
+        warning = next((line for line in study.stderr if "warning" in line), "")
+    with study:
+        rest = study.stderr.read()
+    deadline.cancel()
+    assert "has no workers" in warning
+    assert (study.returncode, rest.count("\n")) == (2, 1)
+    assert "closed, or the connection to it was lost" in rest
 
 
 def test_a_killed_study_resumes_without_losing_or_repeating_a_run(alone, cli):
@@ -123,6 +149,7 @@ def test_an_interrupted_run_is_not_logged(cli, monkeypatch):
         (["--seed", 1], "seed"),
         (["--saidi-limit", 4.1], "problem"),
         (["--generations", 7], "memetic"),
+        (["--local-search", "continued"], "memetic"),
         (["--runs", 4], "runs"),
     ],
 )
