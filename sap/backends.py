@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from sap.model.errors import require_choice
 
 if TYPE_CHECKING:
+    from sap.model.indices import FeederIndices, Indices
     from sap.model.network import Network
     from sap.model.power_flow import PowerFlow
     from sap.model.problem import Problem, Switches
-    from sap.model.reliability import Indices
     from sap.search.evaluator import Evaluator
     from sap.search.solution import LowestSaidi, Solution
     from sap.search.watch import Watch
@@ -26,6 +26,7 @@ class Backend:
 
     power_flow: Callable[[Network, Sequence[float]], PowerFlow]
     indices: Callable[[Problem, Switches], Indices]
+    feeder_indices: Callable[[Problem, Switches], list[FeederIndices]]
     evaluator: Callable[[Problem], Evaluator]
     lowest_saidi: Callable[[Problem, Watch], LowestSaidi]
     # Improves a feasible solution in place until it is proven within the gap.
@@ -42,12 +43,13 @@ def get_backend(name: str) -> Backend:
 
 def _reference() -> Backend:
     from sap.exact import by_count, solver
-    from sap.model import power_flow, reliability
+    from sap.model import indices, power_flow
     from sap.search.reference_evaluator import ReferenceEvaluator
 
     return Backend(
         power_flow.power_flow,
-        reliability.indices,
+        indices.indices,
+        indices.feeder_indices,
         ReferenceEvaluator,
         solver.lowest_saidi,
         solver.solve_exact,
@@ -63,6 +65,7 @@ def _fast() -> Backend:
     return Backend(
         power_flow.power_flow,
         reliability.indices,
+        reliability.feeder_indices,
         evaluator.FastEvaluator,
         solver.lowest_saidi,
         solver.solve_exact,

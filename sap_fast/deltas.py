@@ -9,15 +9,16 @@ from copy import copy
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, prefix_sums
-from sap_fast.network import NetworkArrays, is_island
-from sap_fast.sectors import Sectors
+from sap_fast.network import NetworkArrays, Wait, is_island
+from sap_fast.sectors import Relief, Sectors
+from sap_fast.ties import NEVER
 
 
 class Split:
     """The two parts that a device at each of `nodes` makes, or would make."""
 
-    def __init__(self, arrays: NetworkArrays, has_device: Bools, nodes: Ints) -> None:
-        self.sectors = Sectors(arrays, np.flatnonzero(has_device))
+    def __init__(self, arrays: NetworkArrays, wait: Wait, has_device: Bools, nodes: Ints) -> None:
+        self.sectors = Sectors(arrays, wait, np.flatnonzero(has_device))
         self.nodes, self.is_made = nodes, has_device[nodes]
         self.above = self.sectors.of_node[arrays.tour.parent[nodes]]
         heads = self.sectors.heads
@@ -46,52 +47,59 @@ class Split:
         return part
 
 
-def effect_of_remote(arrays: NetworkArrays, is_remote: Bools, nodes: Ints) -> Floats:
-    """Weighted hours with an RCS at each node, less those with a manual switch there."""
-    split = Split(arrays, is_remote, nodes)
-    spared = split.sectors.weight_below.take(split.above, axis=1)
-    spared -= arrays.weight_below.take(nodes, axis=1)
-    return -split.lower(arrays.locating_below, split.sectors.sums(arrays.locating_below)) * spared
+def effect_of_device(arrays: NetworkArrays, wait: Wait, has_device: Bools, nodes: Ints) -> Floats:
+    """The weighted hours of one wait with a device that ends it at each node, less without."""
+    split = Split(arrays, wait, has_device, nodes)
+    sectors, ties = split.sectors, wait.transfers
+    # Faults in the lower part stop keeping out whoever does not wait below it.
+    change = arrays.weight_below.take(nodes, axis=1) - sectors.waiting.take(split.above, axis=1)
+    for relief in sectors.reliefs:
+        spared = split.strictly_below(relief.spared)
+        change -= spared * (ties.loop_depth[nodes] == relief.loop_depth) if ties else spared
+    effect = split.lower(wait.rate_below, sectors.rate) * change
 
-
-def effect_of_device(arrays: NetworkArrays, has_device: Bools, nodes: Ints) -> Floats:
-    """Weighted hours with a manual switch at each node, less those with nothing there."""
-    split = Split(arrays, has_device, nodes)
-    sectors = split.sectors
-    rate = sectors.sums(arrays.repairing_below)
-    lower_rate = split.lower(arrays.repairing_below, rate)
-    # Faults in the lower part stop keeping out whoever is not below it.
-    spared = sectors.waiting_for_repair().take(split.above, axis=1)
-    spared -= arrays.weight_below.take(nodes, axis=1)
-    if not arrays.has_dg:
-        return -lower_rate * spared
-    # The islands below the node were taken off the wait of the sector above, but not off its own.
-    spared += split.strictly_below(sectors.island_weight)
-    effect = -lower_rate * spared
-
-    # Only a split beside a generator can make or break an island.
-    near = np.flatnonzero((sectors.supply[0] > 0)[split.above] | split.is_made)
-    some, gained = _island_gains(arrays, split.at(near), rate)
-    for row, gain in zip(effect, gained, strict=True):
-        row[near[some]] -= gain
+    # The parts may also be fed, through a tie or as islands, after the faults above them.
+    can_be_fed = ties.fed_from[nodes] < NEVER if ties else np.zeros(len(nodes), dtype=bool)
+    if wait.has_islands:
+        # Only a split beside a generator can make or break an island.
+        near = np.flatnonzero((sectors.supply[0] > 0)[split.above] | split.is_made)
+        can_be_fed[near] |= _islands(arrays, split.at(near)).any(axis=0)
+    if len(some := np.flatnonzero(can_be_fed)):
+        for row, gain in zip(effect, _feeding_gains(arrays, split.at(some)), strict=True):
+            row[some] -= gain
     return effect
 
 
-def _island_gains(arrays: NetworkArrays, split: Split, rate: Floats) -> tuple[Ints, Floats]:
-    """Which splits involve an island, and the weighted hours that they save by it."""
-    sectors = split.sectors
-    lower_supply = split.lower(arrays.supply_below, sectors.supply)
-    upper_supply = split.upper(lower_supply, sectors.supply)
-    islands = list(map(is_island, (upper_supply, lower_supply, upper_supply + lower_supply)))
-    some = np.flatnonzero(islands[0] | islands[1] | islands[2])
-    is_upper, is_lower, is_whole = (each[some] for each in islands)
+def _islands(arrays: NetworkArrays, split: Split) -> Bools:
+    """Whether the upper part, the lower part and the whole are islands."""
+    supply = split.sectors.supply
+    lower = split.lower(arrays.supply_below, supply)
+    upper = split.upper(lower, supply)
+    return np.array([is_island(each) for each in (upper, lower, upper + lower)])
 
-    split = split.at(some)
-    lower_rate = split.lower(arrays.repairing_below, rate)
+
+def _feeding_gains(arrays: NetworkArrays, split: Split) -> Floats:
+    """The weighted hours that a split saves by what it lets ties and generators feed."""
+    sectors, wait = split.sectors, split.sectors.wait
     lower = split.lower(arrays.weight_below, sectors.weight)
     upper = split.upper(lower, sectors.weight)
-    # An island rides through the faults of every sector above it.
-    rate_above = (sectors.tour.path_sums(rate) - rate)[split.above]
-    gained = rate_above * (upper * is_upper + lower * is_lower - (upper + lower) * is_whole)
-    gained += (split.upper(lower_rate, rate) + lower_rate * split.is_made) * lower * is_lower
-    return some, gained
+    is_upper, is_lower, is_whole = _islands(arrays, split) & wait.has_islands
+    upper_gain = upper * is_upper - (upper + lower) * is_whole
+    lower_rate = split.lower(wait.rate_below, sectors.rate)
+    own_rate = split.upper(lower_rate, sectors.rate) + lower_rate * split.is_made
+    gained = np.zeros_like(lower)
+    for relief in sectors.reliefs:
+        fed = lower * is_lower
+        if wait.transfers:
+            is_fed = wait.transfers.fed_from[split.nodes] <= relief.loop_depth
+            fed = np.where(is_fed, split.lower(arrays.weight_below, relief.spared), fed)
+        is_faulted = np.broadcast_to(relief.faulted, len(sectors.heads))[split.above]
+        gained += _rate_above(sectors, relief)[split.above] * (fed + upper_gain)
+        gained += own_rate * is_faulted * fed
+    return gained
+
+
+def _rate_above(sectors: Sectors, relief: Relief) -> Floats:
+    """The rate of the sectors above each one, after whose faults no tie feeds it."""
+    rate = sectors.rate * relief.faulted
+    return (relief.regions or sectors.tour).path_sums(rate) - rate

@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from sap.model.objective import ens_cost, tie_cost
+from sap.model.objective import tie_cost
 from sap.model.problem import Problem
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
 from sap_fast.arrays import Bools, Floats, Ints, run_starts, spans, totals
-from sap_fast.deltas import effect_of_device, effect_of_remote
-from sap_fast.network import CUSTOMERS, LOAD, NetworkArrays
+from sap_fast.deltas import effect_of_device
+from sap_fast.network import CUSTOMERS, LOAD, arrays_of
 from sap_fast.sectors import Sectors
 
 # What an arc holds, as far as restoration goes.
@@ -20,11 +20,10 @@ NONE, MANUAL, REMOTE = 0, 1, 2
 class FastEvaluator:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.genes = problem, Genes(problem)
-        self.arrays = NetworkArrays(problem)
+        self.arrays = arrays_of(problem)
         genes = self.genes
         self.node = np.array(genes.node, dtype=np.intp)
         self.feeder = np.array(genes.feeder, dtype=np.intp)
-        self.cost_per_kwh = ens_cost(1.0, problem.parameters)
         self.cost_of_allele = np.array(genes.cost)
         self.kind_of_allele = np.array([NONE, *(MANUAL + each for each in genes.is_remote[1:])])
         # For each kind and gene: the cheapest allele, and its cost or infinity if there is none.
@@ -59,20 +58,12 @@ class FastEvaluator:
 
     def score(self, chromosome: Chromosome) -> Score:
         has_device, is_remote, switch_cost = self.devices(chromosome)
-        sectors = Sectors(self.arrays, np.flatnonzero(has_device))
-        remote = Sectors(self.arrays, np.flatnonzero(is_remote))
-        repairing, locating = self._hours(sectors, remote)
-        hours = self.arrays.fixed_hours + repairing.sum(axis=1) + locating.sum(axis=1)
-        ens_kwh, customer_hours = hours.tolist()
-        cost = self.cost_per_kwh * ens_kwh + switch_cost + self._tie_cost
-        return Score(cost, customer_hours / self.arrays.customers)
-
-    def _hours(self, sectors: Sectors, remote: Sectors) -> tuple[Floats, Floats]:
-        """The weighted hours that the faults of each sector, and of each remote section, cause."""
-        return (
-            sectors.sums(self.arrays.repairing_below) * sectors.waiting_for_repair(),
-            remote.sums(self.arrays.locating_below) * remote.weight_below,
-        )
+        arrays, hours = self.arrays, self.arrays.fixed_hours
+        for wait in arrays.waits:
+            heads = np.flatnonzero(is_remote if wait.ends_at_remote else has_device)
+            hours = hours + Sectors(arrays, wait, heads).hours().sum(axis=1)
+        cost = float(arrays.cost_of(hours)) + switch_cost + self._tie_cost
+        return Score(cost, float(hours[CUSTOMERS]) / arrays.customers)
 
     def saidi_along(
         self, chromosome: Chromosome, insertions: Sequence[tuple[int, int]]
@@ -106,12 +97,12 @@ class FastEvaluator:
         return saidis
 
     def _customer_hours(self, heads: Ints, copy: Ints, is_remote: Bools, copies: int) -> Floats:
-        shift, remote = copy * len(is_remote), is_remote[heads]
-        repairing, locating = self._hours(
-            Sectors(self.arrays, heads, shift), Sectors(self.arrays, heads[remote], shift[remote])
-        )
-        located = totals(copy[remote], locating[CUSTOMERS], copies)
-        return totals(copy, repairing[CUSTOMERS], copies) + located
+        shift, hours = copy * len(is_remote), np.zeros(copies)
+        for wait in self.arrays.waits:
+            kept = is_remote[heads] if wait.ends_at_remote else slice(None)
+            sectors = Sectors(self.arrays, wait, heads[kept], shift[kept])
+            hours += totals(copy[kept], sectors.hours()[CUSTOMERS], copies)
+        return hours
 
     def changes(
         self, chromosome: Chromosome, feeders: Collection[int] | None = None
@@ -135,24 +126,24 @@ class FastChanges:
         self._column[genes] = np.arange(len(genes))
         has_device, is_remote, _ = evaluator.devices(chromosome)
         nodes = evaluator.node[genes]
-        device = effect_of_device(arrays, has_device, nodes)
-        remote = effect_of_remote(arrays, is_remote, nodes)
+        device = effect_of_device(arrays, arrays.repair, has_device, nodes)
+        remote = sum(effect_of_device(arrays, wait, is_remote, nodes) for wait in arrays.waits[1:])
         hours = np.empty((3, *device.shape))
         hours[MANUAL] = device * ~has_device[nodes] - remote * is_remote[nodes]
         hours[NONE] = hours[MANUAL] - device
         hours[REMOTE] = hours[MANUAL] + remote
         self._saidi = hours[:, CUSTOMERS] / arrays.customers
         self._ens_kwh = hours[:, LOAD]
-        self._cost = evaluator.cost_per_kwh * self._ens_kwh
-        self._cost += evaluator.cheapest_cost.take(genes, axis=1)
+        self._ens_cost = arrays.cost_of(hours.swapaxes(0, 1))
+        self._cost = self._ens_cost + evaluator.cheapest_cost.take(genes, axis=1)
         self._cost -= evaluator.cost_of_allele.take(self._alleles)
 
     def of(self, gene: int, allele: int) -> Change:
         evaluator, column = self._evaluator, self._column.item(gene)
         kind, cost = evaluator.kind_of_allele.item(allele), evaluator.genes.cost
-        ens_kwh = self._ens_kwh.item(kind, column)
-        total = cost[allele] - cost[self._alleles.item(column)] + evaluator.cost_per_kwh * ens_kwh
-        return Change(gene, allele, total, self._saidi.item(kind, column), ens_kwh)
+        total = cost[allele] - cost[self._alleles.item(column)] + self._ens_cost.item(kind, column)
+        saidi, ens_kwh = self._saidi.item(kind, column), self._ens_kwh.item(kind, column)
+        return Change(gene, allele, total, saidi, ens_kwh)
 
     def best(
         self, saidi_price: float, allowance: Mapping[int, float], tolerance: float

@@ -1,20 +1,38 @@
 """The sectors of a plan, with sums that cost time in the number of devices, not of nodes."""
 
 from functools import cached_property
+from typing import NamedTuple
 
-from sap_fast.arrays import Floats, Ints
-from sap_fast.network import NetworkArrays, is_island
-from sap_fast.tour import nested
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.network import NetworkArrays, Wait, is_island
+from sap_fast.tour import Regions, nested
+
+
+class Relief(NamedTuple):
+    """Who is fed all the same, after a fault in one of the `faulted` sectors.
+
+    `regions` are cut at the devices that a tie feeds, if any. `spared` sums, over the sectors
+    strictly below a node, to the weight that does not wait for a fault there.
+    """
+
+    loop_depth: int
+    faulted: Bools | bool
+    regions: Regions | None
+    spared: Floats
 
 
 class Sectors:
-    """`heads` are the nodes with a device, in order.
+    """`heads` are the nodes with a device that ends the wait, in order.
 
     To hold several plans at once, give each its own `shift`, a multiple of the number of nodes.
     """
 
-    def __init__(self, arrays: NetworkArrays, heads: Ints, shift: Ints | int = 0) -> None:
-        self._arrays, self.heads = arrays, heads
+    def __init__(
+        self, arrays: NetworkArrays, wait: Wait, heads: Ints, shift: Ints | int = 0
+    ) -> None:
+        self._arrays, self.wait, self.heads = arrays, wait, heads
         self.tour = nested(heads + shift, arrays.tour.end[heads] + shift)
 
     def sums(self, subtree_sums: Floats) -> Floats:
@@ -24,6 +42,10 @@ class Sectors:
     @cached_property
     def of_node(self) -> Ints:
         return self._arrays.tour.nearest(self.heads, self.tour)
+
+    @cached_property
+    def rate(self) -> Floats:
+        return self.sums(self.wait.rate_below)
 
     @cached_property
     def weight_below(self) -> Floats:
@@ -38,12 +60,31 @@ class Sectors:
         return self.sums(self._arrays.supply_below)
 
     @cached_property
-    def island_weight(self) -> Floats:
-        return self.weight * is_island(self.supply)
+    def reliefs(self) -> list[Relief]:
+        """One for each loop depth; none if everybody below a fault waits."""
+        ties = self.wait.transfers
+        if not self.wait.has_islands and not ties:
+            return []
+        islands = self.weight * (self.wait.has_islands and is_island(self.supply))
+        if not ties:
+            return [Relief(0, True, None, islands)]
+        depth, fed_from = ties.loop_depth[self.heads], ties.fed_from[self.heads]
+        found = []
+        for each in range(int(ties.loop_depth.max()) + 1):
+            is_fed = fed_from <= each
+            regions = Regions(self.tour, is_fed)
+            spared = islands + is_fed * regions.subtree_sums(self.weight - islands)
+            found.append(Relief(each, depth == each, regions, spared))
+        return found
 
-    def waiting_for_repair(self) -> Floats:
-        """The weight that a fault in each sector keeps out: all below it but the islands."""
-        if not self._arrays.has_dg:
-            return self.weight_below
-        islands_below = self.tour.subtree_sums(self.island_weight) - self.island_weight
-        return self.weight_below - islands_below
+    @cached_property
+    def waiting(self) -> Floats:
+        """The weight that a fault in each sector keeps out: all below it that nothing feeds."""
+        waiting = self.weight_below
+        for _, faulted, _, spared in self.reliefs:
+            waiting = waiting - faulted * (self.tour.subtree_sums(spared) - spared)
+        return waiting
+
+    def hours(self) -> Floats:
+        """The weighted hours that the faults of each sector cause."""
+        return np.multiply(self.rate, self.waiting)

@@ -58,6 +58,27 @@ class Tour:
         return kept[self.nearest(kept, self.among(kept))]
 
 
+class Regions:
+    """A tour that is cut above each marked node and each root, with sums that stop at the cuts."""
+
+    def __init__(self, tour: Tour, marked: Bools) -> None:
+        self._tour, self.is_top = tour, marked | (tour.parent < 0)
+        self.top = tour.nearest_marked(self.is_top)
+
+    def totals(self, values: Floats) -> Floats:
+        """Along the last axis: each region's sum at its top, and 0 elsewhere."""
+        rows = [totals(self.top, row, len(self.top)) for row in np.atleast_2d(values)]
+        return np.array(rows).reshape(values.shape)
+
+    def subtree_sums(self, values: Floats) -> Floats:
+        cut_off = self.totals(values)
+        return self._tour.subtree_sums(values - cut_off) + cut_off
+
+    def path_sums(self, values: Floats) -> Floats:
+        sums = self._tour.path_sums(values)
+        return sums - (sums - values)[self.top]
+
+
 def nested(starts: Ints, ends: Ints) -> Tour:
     """The forest of ranges that are nested or apart, given in the order of their starts.
 

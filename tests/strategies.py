@@ -9,6 +9,7 @@ from sap.backends import get_backend
 from sap.exact.brute_force import every_plan
 from sap.model.candidates import candidates
 from sap.model.catalogue import TABLE_9, SwitchType
+from sap.model.line_ends import with_line_ends
 from sap.model.network import Node, Tie
 from sap.model.parameters import Parameters
 from sap.model.reliability import saidi_and_ens
@@ -31,10 +32,11 @@ DEVICES = st.sampled_from(["none"] * 9 + ["fuse", "recloser", "forbidden", "C100
 
 
 @st.composite
-def networks(draw, max_arcs=14, dg=True):
+def networks(draw, max_arcs=14, dg=True, ties=False):
     sources = draw(st.integers(1, 2))
     kv = draw(st.sampled_from([13.8, 13.8, None]))
     nodes = [Node(f"s{k}", kv=kv, customers=1 - k) for k in range(sources)]
+    own_prices = st.sampled_from([None, None, 0, 900] if draw(st.integers(0, 3)) == 3 else [None])
     for k in range(draw(st.integers(1, max_arcs) | st.just(max_arcs))):
         # Mostly near the newest node, since a uniform parent makes only shallow trees.
         parent = draw(st.sampled_from(nodes[-2:]) | st.sampled_from(nodes))
@@ -54,12 +56,32 @@ def networks(draw, max_arcs=14, dg=True):
                 locate_h=draw(st.none() | or_zero(amounts(0.1, 2))),
                 repair_h=draw(st.none() | or_zero(amounts(0.5, 8))),
                 device=draw(DEVICES),
+                energy_cost_per_mwh=draw(own_prices),
             )
         )
     for _ in range(draw(st.integers(1, 4)) if dg else 0):
         nodes = draw(_with_generator(nodes))
-    ties = [Tie("t", nodes[-1].name, nodes[0].name, "C200")] * draw(st.integers(0, 1))
-    return build_network("random", nodes, ties)
+    if ties:
+        nodes.append(Node("outside"))
+        opened = [draw(_tie(f"t{k}", nodes)) for k in range(draw(st.integers(1, 4)))]
+    else:
+        opened = [Tie("t", nodes[-1].name, nodes[0].name, "C200")] * draw(st.integers(0, 1))
+    return build_network("random", nodes, opened)
+
+
+@st.composite
+def _tie(draw, arc, nodes):
+    """Within a feeder, to another, or to an outside supply; remote or not; perhaps limited."""
+    start = draw(st.sampled_from(nodes[:-1][::-1]))
+    end = draw(st.just(nodes[-1]) | st.sampled_from([n for n in nodes if n is not start]))
+    exact = math.fsum([start.load_kw, *(n.load_kw for n in nodes if n.parent == start.name)])
+    return Tie(
+        arc,
+        start.name,
+        end.name,
+        draw(st.sampled_from(["none", "C100", "A400", "A400", "C200", "forbidden"])),
+        transfer_kw=draw(st.sampled_from([None, None, exact]) | amounts(0, 2000)),
+    )
 
 
 @st.composite
@@ -86,12 +108,14 @@ CATALOGUES = st.sampled_from(
 
 
 @st.composite
-def problems(draw, max_arcs=14, dg=True, keep_existing=True):
-    network = draw(networks(max_arcs, dg))
+def problems(draw, max_arcs=14, dg=True, keep_existing=True, transfer=False, both_ends=False):
+    network = with_line_ends(draw(networks(max_arcs, dg, transfer)), both_ends)
     parameters = Parameters(
         energy_cost_per_mwh=draw(st.sampled_from([100, 100, 600, 10, 0])),
         remote_h=draw(st.sampled_from([0, 0, 0.1, 1.5])),
         catalogue=draw(CATALOGUES),
+        transfer=transfer,
+        momentary_h=draw(st.sampled_from([0, 0.1])),
     )
     problem = prepare(network, REFERENCE, parameters=parameters)
     overloaded = any(
@@ -116,6 +140,13 @@ def limited(draw, problem_strategy):
     problem = draw(problem_strategy)
     saidi, _ = saidi_and_ens(problem, draw(plans(problem)))
     return replace(problem, saidi_limit=saidi * draw(st.sampled_from([1, 1, 1.02, 1.2])))
+
+
+def any_problems(max_arcs, **options):
+    """The paper's model, transfer, and transfer with both ends of each line."""
+    transfer = problems(max_arcs, transfer=True, **options)
+    both_ends = problems((max_arcs + 1) // 2, transfer=True, both_ends=True, **options)
+    return st.one_of(problems(max_arcs, **options), transfer, transfer, both_ends)
 
 
 def lowest_saidi_of_all(problem):

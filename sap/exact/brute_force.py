@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 
 from sap.model.candidates import candidates
-from sap.model.objective import meets_saidi_limit, total_cost
+from sap.model.indices import indices
 from sap.model.problem import Problem, Switches
-from sap.model.reliability import saidi_and_ens
+from sap.search.aim import Aim
 from sap.search.solution import Solution
 
 
@@ -18,11 +18,10 @@ def every_plan(problem: Problem) -> Iterator[Switches]:
 
 
 def brute_force(problem: Problem) -> Solution | None:
-    """The least Eq. (8) under Eq. (9), or None if no plan meets the limit."""
-    best = None
+    """The least Eq. (8) under Eq. (9), or what a budget asks for. None if no plan is feasible."""
+    aim, best = Aim(problem), None
     for switches in every_plan(problem):
-        saidi, ens_kwh = saidi_and_ens(problem, switches)
-        cost = total_cost(problem, switches, ens_kwh)
-        if meets_saidi_limit(problem, saidi) and (best is None or cost < best.cost):
-            best = Solution(switches, cost, lower_bound=cost)
+        objective, limited = aim.of_plan(switches, indices(problem, switches))
+        if limited <= aim.limit and (best is None or objective < best.cost):
+            best = Solution(aim, switches, objective, lower_bound=objective)
     return best

@@ -110,7 +110,12 @@ def faults_of(problem: Problem) -> Faults:
     """As if there were no islands."""
     nodes = problem.network.nodes
     customers = sum(node.customers for node in nodes)
-    own = [Effect(ens_cost(n.load_kw, problem.parameters), n.customers / customers) for n in nodes]
+    own = [
+        Effect(
+            ens_cost(n.load_kw, problem.parameters, n.energy_cost_per_mwh), n.customers / customers
+        )
+        for n in nodes
+    ]
     below = subtree_effects(problem, own)
     options = {i: arc.worthwhile for i, arc in candidates(problem).items()}
     return Faults(problem, options, own, below, waiting=below)

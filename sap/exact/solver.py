@@ -9,7 +9,7 @@ from sap.exact.labels import plans_within
 from sap.exact.pricing import search_price
 from sap.exact.tree_programme import Plan, at_price, best_plan
 from sap.model.candidates import fully_switched
-from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit, tie_cost, total_cost
+from sap.model.objective import SAIDI_TOLERANCE_H, cost_and_saidi, meets_saidi_limit, tie_cost
 from sap.model.problem import Problem
 from sap.model.reliability import saidi_and_ens
 from sap.search.solution import COST_TOLERANCE, LowestSaidi, Solution
@@ -67,9 +67,9 @@ def rising_bounds(
 def _offer(problem: Problem, solution: Solution, plan: Plan) -> None:
     """A plan counts only as Eqs. (1) to (9) find it."""
     switches = dict(plan.switches)
-    saidi, ens_kwh = saidi_and_ens(problem, switches)
+    cost, saidi = cost_and_saidi(problem, switches)
     if meets_saidi_limit(problem, saidi):
-        solution.offer(switches, total_cost(problem, switches, ens_kwh))
+        solution.offer(switches, cost)
 
 
 def _branches(faults: Faults, watch: Watch) -> Iterator[Faults]:

@@ -64,7 +64,21 @@ def _replacements(problem: Problem, i: int) -> Options:
             f"the {kept.name} on arc {node.arc} cannot be kept: the arc carries {current_a:.1f} A,"
             " and no type that may replace it is rated for that"
         )
-    return Options(tuple(sorted(adequate, key=lambda switch: switch.price)), required=True)
+    # Eq. (8) pays for a kept switch like a new one, but a budget does not.
+    adequate.sort(key=lambda switch: -1 if problem.budget and switch == kept else switch.price)
+    return Options(tuple(adequate), required=True)
+
+
+def purchase_price(problem: Problem, i: int, switch: SwitchType) -> float | None:
+    """What a budget pays for a switch on the arc into node i, or None if it is kept."""
+    node = problem.network.nodes[i]
+    is_kept = problem.keep_existing and node.device.casefold() == switch.name.casefold()
+    return None if is_kept else switch.price
+
+
+def fewest_switches(problem: Problem) -> Switches:
+    """Only the switches that must be kept."""
+    return {i: arc.types[0] for i, arc in candidates(problem).items() if arc.required}
 
 
 def fully_switched(problem: Problem) -> Switches:

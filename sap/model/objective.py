@@ -1,11 +1,13 @@
 """Section 3, Eqs. (8) to (11): what a plan costs, and what it must respect."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sap.model.catalogue import FORBIDDEN, SwitchType, can_carry
 from sap.model.parameters import Parameters
 from sap.model.problem import Problem, Switches, installed_type
+from sap.model.reliability import outage_times, saidi
+from sap.model.sectors import Sector, find_sectors
 
 SAIDI_TOLERANCE_H = 1e-9
 
@@ -22,13 +24,24 @@ def annual_cost(switch: SwitchType, parameters: Parameters) -> float:
     return switch.price * i / (1 - math.pow(1 + i, -n))
 
 
-def ens_cost(ens_kwh: float, parameters: Parameters) -> float:
-    """The first term of Eq. (8): c_e x ENS.
+def ens_cost(ens_kwh: float, parameters: Parameters, per_mwh: float | None = None) -> float:
+    """c_e x ENS. A load may have a c_e of its own.
 
     >>> ens_cost(35_200, Parameters())
     3520.0
     """
-    return parameters.energy_cost_per_mwh * parameters.load_factor * ens_kwh / 1000
+    c_e = parameters.energy_cost_per_mwh if per_mwh is None else per_mwh
+    return c_e * parameters.load_factor * ens_kwh / 1000
+
+
+def outage_cost(problem: Problem, outage_h: Mapping[Sector, float]) -> float:
+    """The first term of Eq. (8): the cost of Eq. (5), load by load."""
+    nodes, parameters = problem.network.nodes, problem.parameters
+    return sum(
+        ens_cost(hours * nodes[i].load_kw, parameters, nodes[i].energy_cost_per_mwh)
+        for k, hours in outage_h.items()
+        for i in k.nodes
+    )
 
 
 def tie_cost(problem: Problem) -> float:
@@ -44,21 +57,28 @@ def switch_cost(problem: Problem, switches: Switches) -> float:
     return placed + tie_cost(problem)
 
 
-def total_cost(problem: Problem, switches: Switches, ens_kwh: float) -> float:
+def total_cost(problem: Problem, switches: Switches, outage_h: Mapping[Sector, float]) -> float:
     """Eq. (8)."""
-    return ens_cost(ens_kwh, problem.parameters) + switch_cost(problem, switches)
+    return outage_cost(problem, outage_h) + switch_cost(problem, switches)
 
 
-def meets_saidi_limit(problem: Problem, saidi: float) -> bool:
+def cost_and_saidi(problem: Problem, switches: Switches) -> tuple[float, float]:
+    """Eqs. (1) to (8) from end to end."""
+    sectors = find_sectors(problem, switches)
+    outage_h = outage_times(problem, sectors)
+    return total_cost(problem, switches, outage_h), saidi(sectors, outage_h)
+
+
+def meets_saidi_limit(problem: Problem, saidi_h: float) -> bool:
     """Eq. (9)."""
-    return saidi <= problem.saidi_limit + SAIDI_TOLERANCE_H
+    return saidi_h <= problem.saidi_limit + SAIDI_TOLERANCE_H
 
 
-def violations(problem: Problem, switches: Switches, saidi: float) -> Iterator[str]:
+def violations(problem: Problem, switches: Switches, saidi_h: float) -> Iterator[str]:
     """Each way in which a plan breaks Eqs. (9) to (11)."""
-    if not meets_saidi_limit(problem, saidi):
-        limit = problem.saidi_limit
-        yield f"Eq. 9: SAIDI {saidi:.6g} h is {saidi - limit:.3g} h over the limit of {limit:.6g} h"
+    if not meets_saidi_limit(problem, saidi_h):
+        limit, excess = problem.saidi_limit, saidi_h - problem.saidi_limit
+        yield f"Eq. 9: SAIDI {saidi_h:.6g} h is {excess:.3g} h over the limit of {limit:.6g} h"
     for i, switch in sorted(switches.items()):
         node, current_a = problem.network.nodes[i], problem.current_a[i]
         if not can_carry(switch, current_a):

@@ -24,14 +24,22 @@ class Parameters:
     failure_rate_per_km: float = 0.24
     failure_rate_per_arc: float = 0.028
     catalogue: tuple[SwitchType, ...] = TABLE_9
+    # The rest is beyond the paper.
+    transfer: bool = False
+    momentary_h: float = 0.0
+    currency: str = "R$"
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            if field.name != "catalogue":
+            if field.type is float:
                 require_number(field.name, getattr(self, field.name))
         require_number("load_factor", self.load_factor, high=1)
         require_number("interest_rate (a fraction: 0.1 is 10%)", self.interest_rate, high=1)
         require_number("amortization_years", self.amortization_years, low=1)
+        if not isinstance(self.transfer, bool):
+            raise InputError(f"transfer must be true or false, not {self.transfer!r}")
+        if not isinstance(self.currency, str) or not self.currency.strip().isprintable():
+            raise InputError(f"currency must be a sign or a word, not {self.currency!r}")
         object.__setattr__(self, "catalogue", tuple(self.catalogue))
         if not all(isinstance(switch, SwitchType) for switch in self.catalogue):
             raise InputError("the catalogue must hold SwitchType objects")

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from sap.model.budget import Budget
 from sap.model.catalogue import SwitchType
 from sap.model.errors import InputError
 from sap.model.network import Network, Node, Tie
@@ -28,6 +30,8 @@ class Problem:
     keep_existing: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # If there is one, it takes the place of the SAIDI limit.
+    budget: Budget | None = None
 
     @property
     def has_dg(self) -> bool:
@@ -40,7 +44,7 @@ class Problem:
                 " generation (DG); `solve` with the exact method can"
             )
 
-    @property
+    @cached_property
     def knows_failure_rates(self) -> bool:
         return not any(node.has_yearly_hours for node in self.network.nodes)
 

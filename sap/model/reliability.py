@@ -1,21 +1,11 @@
-"""Section 3: the reliability indices of a plan."""
+"""Section 3, Eqs. (4) to (6): the reliability of a plan."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
+from sap.model.outages import outages
 from sap.model.problem import Problem, Switches
-from sap.model.restoration import duration, outcome, restoration_time
-from sap.model.sectors import Sector, find_sectors
-
-HOURS_PER_YEAR = 8760
-
-
-@dataclass(frozen=True)
-class Indices:
-    saidi: float
-    saifi: float
-    ens_kwh: float
+from sap.model.restoration import restoration_time
+from sap.model.sectors import Sector, by_feeder, find_sectors
 
 
 def saidi(sectors: Sequence[Sector], outage_h: Mapping[Sector, float]) -> float:
@@ -36,48 +26,11 @@ def outage_time(k: Sector, sectors: Sequence[Sector], remote_h: float) -> float:
 
 def outage_times(problem: Problem, sectors: Sequence[Sector]) -> dict[Sector, float]:
     """U_k of every sector."""
+    if problem.parameters.transfer:
+        return _outage_times_with_transfer(problem, sectors)
     remote_h = problem.parameters.remote_h
     feeders = by_feeder(problem, sectors)
     return {k: outage_time(k, feeder, remote_h) for feeder in feeders for k in feeder}
-
-
-def by_feeder(problem: Problem, sectors: Sequence[Sector]) -> list[list[Sector]]:
-    """Between feeders t_kl is 0, so Eq. (6) need only pair the sectors of one feeder."""
-    feeders = defaultdict(list)
-    for sector in sectors:
-        feeders[problem.network.feeder[sector.head]].append(sector)
-    return list(feeders.values())
-
-
-def interruption_rate(problem: Problem, k: Sector, l: Sector) -> float:
-    """The faults a year in sector l that put sector k out for longer than 0."""
-    effect, remote_h = outcome(k, l), problem.parameters.remote_h
-    return sum(
-        problem.failure_rate[i]
-        for i in l.nodes
-        if duration(effect, problem.locate_h[i], problem.repair_h[i], remote_h) > 0
-    )
-
-
-def saifi(problem: Problem, sectors: Sequence[Sector]) -> float:
-    """Interruptions a year of the average customer."""
-    interruptions = sum(
-        interruption_rate(problem, k, l) * k.customers
-        for feeder in by_feeder(problem, sectors)
-        for k in feeder
-        for l in feeder
-    )
-    return interruptions / sum(k.customers for k in sectors)
-
-
-def caidi(indices: Indices) -> float | None:
-    """Hours that the average interruption lasts; None if there is none."""
-    return indices.saidi / indices.saifi if indices.saifi else None
-
-
-def asai(indices: Indices) -> float:
-    """The share of the year that the average customer has supply."""
-    return 1 - indices.saidi / HOURS_PER_YEAR
 
 
 def saidi_and_ens(problem: Problem, switches: Switches) -> tuple[float, float]:
@@ -87,6 +40,9 @@ def saidi_and_ens(problem: Problem, switches: Switches) -> tuple[float, float]:
     return saidi(sectors, outage_h), energy_not_supplied(sectors, outage_h)
 
 
-def indices(problem: Problem, switches: Switches) -> Indices:
-    saidi_h, ens_kwh = saidi_and_ens(problem, switches)
-    return Indices(saidi_h, saifi(problem, find_sectors(problem, switches)), ens_kwh)
+def _outage_times_with_transfer(problem: Problem, sectors: Sequence[Sector]) -> dict[Sector, float]:
+    """Beyond the paper: the same sum, where a tie may shorten t_kl."""
+    outage_h = dict.fromkeys(sectors, 0.0)
+    for k, rate, outage in outages(problem, sectors):
+        outage_h[k] += rate * outage.hours
+    return outage_h

@@ -101,3 +101,11 @@ def find_sectors(problem: Problem, switches: Switches) -> list[Sector]:
         )
         for head, nodes in members.items()
     ]
+
+
+def by_feeder(problem: Problem, sectors: Sequence[Sector]) -> list[list[Sector]]:
+    """Between feeders t_kl is 0, so Eq. (6) need only pair the sectors of one feeder."""
+    feeders = defaultdict(list)
+    for sector in sectors:
+        feeders[problem.network.feeder[sector.head]].append(sector)
+    return list(feeders.values())

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from operator import sub
 
-from sap.model.objective import ens_cost, total_cost
+from sap.model.objective import cost_and_saidi, outage_cost
 from sap.model.problem import Problem
-from sap.model.reliability import saidi_and_ens
+from sap.model.reliability import energy_not_supplied, outage_times, saidi
+from sap.model.sectors import find_sectors
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
 
@@ -15,9 +17,7 @@ class ReferenceEvaluator:
         self.problem, self.genes = problem, Genes(problem)
 
     def score(self, chromosome: Chromosome) -> Score:
-        switches = self.genes.decode(chromosome)
-        saidi, ens_kwh = saidi_and_ens(self.problem, switches)
-        return Score(total_cost(self.problem, switches, ens_kwh), saidi)
+        return Score(*cost_and_saidi(self.problem, self.genes.decode(chromosome)))
 
     def saidi_along(
         self, chromosome: Chromosome, insertions: Sequence[tuple[int, int]]
@@ -36,15 +36,20 @@ class ReferenceEvaluator:
 class ReferenceChanges:
     def __init__(self, problem: Problem, genes: Genes, chromosome: Chromosome) -> None:
         self._problem, self._genes, self._chromosome = problem, genes, chromosome
-        self._saidi, self._ens_kwh = saidi_and_ens(problem, genes.decode(chromosome))
+        self._before = self._figures(chromosome)
+
+    def _figures(self, chromosome: Chromosome) -> tuple[float, float, float]:
+        sectors = find_sectors(self._problem, self._genes.decode(chromosome))
+        outage_h = outage_times(self._problem, sectors)
+        ens_kwh = energy_not_supplied(sectors, outage_h)
+        return outage_cost(self._problem, outage_h), saidi(sectors, outage_h), ens_kwh
 
     def of(self, gene: int, allele: int) -> Change:
         changed = self._chromosome.copy()
         changed[gene] = allele
-        saidi, ens_kwh = saidi_and_ens(self._problem, self._genes.decode(changed))
-        switch_cost = self._genes.cost[allele] - self._genes.cost[self._chromosome[gene]]
-        cost = switch_cost + ens_cost(ens_kwh - self._ens_kwh, self._problem.parameters)
-        return Change(gene, allele, cost, saidi - self._saidi, ens_kwh - self._ens_kwh)
+        cost, saidi_h, ens_kwh = map(sub, self._figures(changed), self._before)
+        cost += self._genes.cost[allele] - self._genes.cost[self._chromosome[gene]]
+        return Change(gene, allele, cost, saidi_h, ens_kwh)
 
     def best(
         self, saidi_price: float, allowance: Mapping[int, float], tolerance: float

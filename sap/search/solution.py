@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from sap.model.errors import InfeasibleError
 from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem, Switches
-
-# Costs that differ by less than this share are the same cost, summed in another order.
-COST_TOLERANCE = 1e-10
+from sap.search.aim import COST_TOLERANCE as COST_TOLERANCE
+from sap.search.aim import Aim
 
 
 @dataclass
 class Solution:
-    """The best plan so far and what is proven about it. A method improves it in place."""
+    """The best plan so far and what is proven about it. A method improves it in place.
 
+    `cost` and `lower_bound` are those of the aim's objective: Eq. (8), unless there is a budget.
+    """
+
+    aim: Aim
     switches: Switches
     cost: float
     lower_bound: float | None = None

@@ -3,10 +3,19 @@
 from sap.backends import Backend, solve_milp
 from sap.memetic.algorithm import memetic_algorithm
 from sap.memetic.settings import MemeticSettings
-from sap.model.candidates import fully_switched
-from sap.model.errors import require_choice, require_count, require_number, require_type
-from sap.model.objective import meets_saidi_limit, total_cost
+from sap.model.candidates import fewest_switches, fully_switched
+from sap.model.errors import (
+    InfeasibleError,
+    InputError,
+    require_choice,
+    require_count,
+    require_number,
+    require_type,
+)
+from sap.model.indices import Indices
+from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem, Switches
+from sap.search.aim import Aim, budget_aim
 from sap.search.solution import Solution
 from sap.search.watch import Watch
 from sap.solving.results import Evaluation, Result, evaluation_of, result_of
@@ -36,8 +45,12 @@ def solve_problem(
     require_number("time_limit", watch.time_limit or 0)
     require_count("seed", seed)
     require_type("memetic", memetic, MemeticSettings)
+    if problem.budget:
+        raise InputError(f"the {method} method does not take a budget")
     if method == "milp":
         problem.refuse_dg("the MILP")
+    if problem.parameters.transfer and method != "memetic":
+        raise InputError(f"the {method} method does not model transfer through ties")
     solution = feasible_start(problem, backend, watch)
     with watch.until_stopped(solution.notes):
         if method == "exact":
@@ -54,7 +67,9 @@ def solve_problem(
 def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
     """A plan that meets the limit at any cost, so that there is one whenever a run stops."""
     switches = fully_switched(problem)
-    indices = backend.indices(problem, switches)
+    indices, aim = backend.indices(problem, switches), Aim(problem)
+    if problem.budget:
+        return _start_within_budget(aim, backend, indices)
     if not meets_saidi_limit(problem, indices.saidi):
         # A switch can split an island, so a plan with fewer of them may still do.
         lowest = backend.lowest_saidi(problem, watch)
@@ -62,4 +77,18 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
             raise lowest.unreachable(problem)
         switches = lowest.switches
         indices = backend.indices(problem, switches)
-    return Solution(switches, total_cost(problem, switches, indices.ens_kwh))
+    return Solution(aim, switches, aim.of_plan(switches, indices)[0])
+
+
+def _start_within_budget(aim: Aim, backend: Backend, all_switched: Indices) -> Solution:
+    """Buy nothing, but for the switches that are overloaded."""
+    switches = fewest_switches(aim.problem)
+    indices = backend.indices(aim.problem, switches)
+    best, present = (aim.of_plan({}, each)[0] for each in (all_switched, indices))
+    aim = budget_aim(aim.problem, max(best, present / 1000) or 1.0)
+    objective, bought = aim.of_plan(switches, indices)
+    if bought > aim.limit:
+        raise InfeasibleError(
+            f"the budget is too small: replacing the overloaded switches alone takes {bought:,.10g}"
+        )
+    return Solution(aim, switches, objective)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
-from sap.model import objective, reliability
+from sap.model import objective
+from sap.model.indices import Indices, asai, caidi
 from sap.model.problem import Problem, Switches
-from sap.model.reliability import Indices
 from sap.search.solution import Solution
 
 # The numbers of an evaluation, named alike in Python and in JSON.
@@ -77,16 +77,17 @@ class Result(Evaluation):
 def evaluation_of(problem: Problem, switches: Switches, indices: Indices) -> Evaluation:
     nodes, parameters = problem.network.nodes, problem.parameters
     knows_saifi = problem.knows_failure_rates
+    switch_cost = objective.switch_cost(problem, switches)
     return Evaluation(
         saidi=indices.saidi,
         saifi=indices.saifi if knows_saifi else None,
-        caidi=reliability.caidi(indices) if knows_saifi else None,
-        asai=reliability.asai(indices),
+        caidi=caidi(indices) if knows_saifi else None,
+        asai=asai(indices),
         ens_kwh=indices.ens_kwh,
-        ens_cost=objective.ens_cost(indices.ens_kwh, parameters),
-        switch_cost=objective.switch_cost(problem, switches),
+        ens_cost=indices.ens_cost,
+        switch_cost=switch_cost,
         tie_cost=objective.tie_cost(problem),
-        total_cost=objective.total_cost(problem, switches, indices.ens_kwh),
+        total_cost=indices.ens_cost + switch_cost,
         saidi_limit=problem.saidi_limit,
         violations=tuple(objective.violations(problem, switches, indices.saidi)),
         switches=tuple(
@@ -108,10 +109,13 @@ def evaluation_of(problem: Problem, switches: Switches, indices: Indices) -> Eva
 def result_of(
     evaluation: Evaluation, solution: Solution, method: str, gap: float, seconds: float
 ) -> Result:
-    cost, bound, proven_gap = evaluation.total_cost, solution.lower_bound, None
+    aim, bound, proven_gap = solution.aim, solution.lower_bound, None
+    cost = evaluation.total_cost
+    if aim.problem.budget:
+        cost, _ = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.ens_cost)
     if bound is not None:
         # The search and the evaluation sum the same cost in different orders.
-        bound = cost if solution.is_within(0) else min(bound, cost)
+        bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)
         proven_gap = (cost - bound) / cost if cost else 0.0
     return Result(
         **vars(replace(evaluation, notes=(*evaluation.notes, *solution.notes))),

@@ -8,6 +8,7 @@ import numpy as np
 from sap.model.objective import tie_cost
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.evaluator import MANUAL, NONE, REMOTE, FastEvaluator
+from sap_fast.network import CUSTOMERS
 from sap_fast.tour import Tour
 
 # The rows of every pair: what something adds to Eq. (8), and what it adds to SAIDI.
@@ -151,13 +152,16 @@ class Tree:
 def tree_of(evaluator: FastEvaluator) -> Tree:
     """`gene` leads back to the evaluator's genes. At protection it is -1 less the node."""
     arrays, size = evaluator.arrays, len(evaluator.arrays.tour)
-    per_unit = np.array([evaluator.cost_per_kwh, 1 / arrays.customers])
+
+    def paired(weights: Floats) -> Floats:
+        return np.array([arrays.cost_of(weights), weights[CUSTOMERS] / arrays.customers])
+
     gene = -1 - np.arange(size)
     gene[evaluator.node] = np.arange(len(evaluator.node))
     option_cost = np.full((3, size), np.inf)
     option_cost[NONE] = 0.0
     option_cost[:, evaluator.node] = evaluator.cheapest_cost
-    weight_below = arrays.weight_below * per_unit[:, None]
+    weight_below = paired(arrays.weight_below)
     return Tree(
         arrays.tour,
         gene,
@@ -167,7 +171,7 @@ def tree_of(evaluator: FastEvaluator) -> Tree:
         arrays.repairing,
         remote_weight=weight_below,
         repair_weight=weight_below,
-        weight=arrays.weight * per_unit[:, None],
+        weight=paired(arrays.weight),
         supply=arrays.supply,
-        fixed=arrays.fixed_hours * per_unit + [tie_cost(evaluator.problem), 0.0],
+        fixed=paired(arrays.fixed_hours) + np.array([tie_cost(evaluator.problem), 0.0]),
     ).contracted()

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
-from sap.model.objective import meets_saidi_limit, total_cost
+from sap.model.objective import meets_saidi_limit, switch_cost
 from sap.model.problem import Problem
 from sap.search.solution import Solution
 from sap.search.watch import AT_TIME_LIMIT, Stopped, Watch
@@ -57,7 +57,7 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
             solution.prove(float(bound))
         if meets_saidi_limit(problem, reached.saidi):
             solution.notes.remove(start_note)
-            solution.offer(switches, total_cost(problem, switches, reached.ens_kwh))
+            solution.offer(switches, reached.ens_cost + switch_cost(problem, switches))
             if found.status == AT_LIMIT:
                 raise Stopped(AT_TIME_LIMIT)
             if solution.cost - bound <= SOLVER_TOLERANCE * (1 + solution.cost):

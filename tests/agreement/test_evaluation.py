@@ -7,19 +7,30 @@ from hypothesis import strategies as st
 from sap.model.validation import build_network
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import prepare
-from tests.strategies import FAST, REFERENCE, limited, networks, plans, problems
+from tests.strategies import FAST, REFERENCE, any_problems, limited, networks, plans, problems
 
 
 def close(value, scale=1.0):
     return pytest.approx(value, rel=1e-9, abs=1e-9 * scale)
 
 
-@given(problems(max_arcs=25), st.data())
+@given(any_problems(max_arcs=22), st.data())
 def test_indices_agree(problem, data):
     switches = data.draw(plans(problem))
     fast, reference = FAST.indices(problem, switches), REFERENCE.indices(problem, switches)
     assert vars(fast) == close(vars(reference))
     assert (fast.saifi == 0) == (reference.saifi == 0)
+    by_feeder = (backend.feeder_indices(problem, switches) for backend in (FAST, REFERENCE))
+    for ours, theirs in zip(*by_feeder, strict=True):
+        assert vars(ours) == close(vars(theirs))
+
+
+@settings(max_examples=50)
+@given(problems(transfer=True), st.data())
+def test_transfer_never_raises_saidi(problem, data):
+    switches = data.draw(plans(problem))
+    without = replace(problem, parameters=replace(problem.parameters, transfer=False))
+    assert FAST.indices(problem, switches).saidi <= FAST.indices(without, switches).saidi + 1e-12
 
 
 @given(networks(max_arcs=25))
@@ -31,7 +42,7 @@ def test_power_flows_agree(network):
     assert fast.losses_kw == close(reference.losses_kw)
 
 
-@given(problems(), st.data())
+@given(any_problems(max_arcs=14), st.data())
 def test_each_batched_delta_equals_a_full_evaluation(problem, data):
     fast, reference = FAST.evaluator(problem), REFERENCE.evaluator(problem)
     chromosome = fast.genes.encode(data.draw(plans(problem)))
@@ -42,7 +53,7 @@ def test_each_batched_delta_equals_a_full_evaluation(problem, data):
             assert batched.of(gene, allele) == close(one_by_one.of(gene, allele))
 
 
-@given(problems(max_arcs=20), st.data())
+@given(any_problems(max_arcs=16), st.data())
 def test_a_series_of_insertions_equals_one_evaluation_after_each(problem, data):
     fast, reference = FAST.evaluator(problem), REFERENCE.evaluator(problem)
     chromosome = fast.genes.encode(data.draw(plans(problem)))

@@ -1,0 +1,94 @@
+"""All the indices of a plan: the paper's, and those of IEEE 1366 that count interruptions."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sap.model.objective import outage_cost
+from sap.model.outages import outages
+from sap.model.problem import Problem, Switches
+from sap.model.reliability import energy_not_supplied, outage_times, saidi
+from sap.model.sectors import Sector, by_feeder, find_sectors
+
+HOURS_PER_YEAR = 8760
+
+
+@dataclass(frozen=True)
+class Indices:
+    saidi: float
+    saifi: float
+    maifi: float
+    ens_kwh: float
+    ens_cost: float
+
+
+@dataclass(frozen=True)
+class FeederIndices:
+    """`head` is the feeder's first node. Without customers, `saidi` and `saifi` are 0."""
+
+    head: int
+    customers: int
+    load_kw: float
+    saidi: float
+    saifi: float
+    ens_kwh: float
+
+
+def interruptions(
+    problem: Problem, sectors: Sequence[Sector]
+) -> tuple[dict[Sector, float], dict[Sector, float]]:
+    """How often a year each sector is out for longer than `momentary_h`, and for no longer."""
+    sustained: dict[Sector, float] = defaultdict(float)
+    momentary: dict[Sector, float] = defaultdict(float)
+    for k, rate, outage in outages(problem, sectors):
+        if outage.hours > problem.parameters.momentary_h:
+            sustained[k] += rate
+        elif outage.hours > 0:
+            momentary[k] += rate
+    return sustained, momentary
+
+
+def per_customer(sectors: Sequence[Sector], values: Mapping[Sector, float]) -> float:
+    """Eq. (4)'s average, of hours or of interruptions."""
+    return saidi(sectors, values) if any(k.customers for k in sectors) else 0.0
+
+
+def caidi(indices: Indices) -> float | None:
+    """Hours that the average interruption lasts; None if there is none."""
+    return indices.saidi / indices.saifi if indices.saifi else None
+
+
+def asai(indices: Indices) -> float:
+    """The share of the year that the average customer has supply."""
+    return 1 - indices.saidi / HOURS_PER_YEAR
+
+
+def indices(problem: Problem, switches: Switches) -> Indices:
+    sectors = find_sectors(problem, switches)
+    outage_h = outage_times(problem, sectors)
+    sustained, momentary = interruptions(problem, sectors)
+    return Indices(
+        saidi=saidi(sectors, outage_h),
+        saifi=per_customer(sectors, sustained),
+        maifi=per_customer(sectors, momentary),
+        ens_kwh=energy_not_supplied(sectors, outage_h),
+        ens_cost=outage_cost(problem, outage_h),
+    )
+
+
+def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
+    """In the order of `Network.feeder_heads`."""
+    sectors, heads = find_sectors(problem, switches), set(problem.network.feeder_heads)
+    outage_h, (sustained, _) = outage_times(problem, sectors), interruptions(problem, sectors)
+    return [
+        FeederIndices(
+            head=feeder[0].head,
+            customers=sum(k.customers for k in feeder),
+            load_kw=sum(k.load_kw for k in feeder),
+            saidi=per_customer(feeder, outage_h),
+            saifi=per_customer(feeder, sustained),
+            ens_kwh=energy_not_supplied(feeder, outage_h),
+        )
+        for feeder in by_feeder(problem, sectors)
+        if feeder[0].head in heads
+    ]
