@@ -3,13 +3,14 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from sap.formats.text.files import FilePath, replacing, suffix_of
 
-DPI = 150
+DPI, NOTEBOOK_DPI = 150, 100
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#0072B2",
@@ -21,8 +22,18 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 )
 
 
+class Picture(Figure):
+    """A notebook shows a plain figure only once pyplot has been started, and this one always."""
+
+    def _repr_png_(self) -> bytes:
+        png = BytesIO()
+        with _style():
+            self.savefig(png, format="png", dpi=NOTEBOOK_DPI)
+        return png.getvalue()
+
+
 @contextmanager
-def canvas(path: FilePath, width: float, height: float) -> Iterator[Figure]:
+def _style() -> Iterator[None]:
     # Without parse_math, `R$` and names with dollars or backslashes stay text.
     with (
         rc_context(
@@ -31,7 +42,15 @@ def canvas(path: FilePath, width: float, height: float) -> Iterator[Figure]:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(width, height), layout="constrained")
+        yield
+
+
+@contextmanager
+def canvas(path: FilePath | None, width: float, height: float) -> Iterator[Figure]:
+    """Without a path, nothing is saved."""
+    with _style():
+        figure = Picture(figsize=(width, height), layout="constrained")
         yield figure
-        with replacing(path) as draft:
-            figure.savefig(draft, format=suffix_of(path)[1:], dpi=DPI)
+        if path is not None:
+            with replacing(path) as draft:
+                figure.savefig(draft, format=suffix_of(path)[1:], dpi=DPI)

@@ -1,19 +1,25 @@
-"""Curves and box plots."""
+"""Curves and box plots. Each `draw_` function returns its figure, and saves it if given a path."""
 
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from sap.figures.canvas import BLUE, canvas
+from sap.figures.canvas import BLUE, RED, canvas
+from sap.figures.layout import Point
 from sap.formats.text.files import FilePath
+from sap.model.parameters import Parameters
 from sap.solving.results import Result
 
 Series = Mapping[str, Sequence[float]]
 
-COST_LABEL = "Cost (R$ a year)"
 # A series that spans more than this factor gets a logarithmic axis.
 LOG_SCALE_FROM = 8
+
+
+def _cost_label(currency: str) -> str:
+    return f"Cost ({currency.strip()} a year)" if currency.strip() else "Cost a year"
 
 
 def _dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[float]) -> None:
@@ -28,22 +34,41 @@ def _dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def plot_convergence(axes: Axes, histories: Series, title: str = "Convergence") -> None:
+def _mark_today(axes: Axes, today: Point | None) -> list[float]:
+    """Gives the height that the axis must also cover."""
+    if today is None:
+        return []
+    axes.plot(*today, "D", color=RED)
+    axes.annotate("today", today, xytext=(7, -3), textcoords="offset points", color=RED)
+    axes.margins(0.08)
+    return [today[1]]
+
+
+def plot_convergence(axes: Axes, histories: Series, title: str, currency: str) -> None:
     for name, history in histories.items():
         axes.plot(history, label=name, drawstyle="steps-post")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _dress(axes, title, "Generation", COST_LABEL, [c for each in histories.values() for c in each])
+    costs = [cost for each in histories.values() for cost in each]
+    _dress(axes, title, "Generation", _cost_label(currency), costs)
     if len(histories) > 1:
         axes.legend(frameon=False)
 
 
-def plot_boxes(axes: Axes, samples: Series, title: str, x_label: str) -> None:
+def plot_boxes(axes: Axes, samples: Series, title: str, x_label: str, currency: str) -> None:
     axes.boxplot(list(samples.values()))
     axes.set_xticks(range(1, len(samples) + 1), list(samples))
-    _dress(axes, title, x_label, COST_LABEL, [c for each in samples.values() for c in each])
+    costs = [cost for each in samples.values() for cost in each]
+    _dress(axes, title, x_label, _cost_label(currency), costs)
 
 
-def draw_saidi_curve(path: FilePath, name: str, curve: Sequence[Result]) -> None:
+def draw_saidi_curve(
+    path: FilePath | None,
+    name: str,
+    curve: Sequence[Result],
+    today: Point | None = None,
+    currency: str = Parameters.currency,
+) -> Figure:
+    """`today` is the installed plan's SAIDI and total cost."""
     with canvas(path, 7, 4.5) as figure:
         axes, costs = figure.subplots(), [point.total_cost for point in curve]
         axes.plot([point.saidi for point in curve], costs, "o-", color=BLUE)
@@ -51,36 +76,63 @@ def draw_saidi_curve(path: FilePath, name: str, curve: Sequence[Result]) -> None
             place, count = (point.saidi, point.total_cost), f"{len(point.switches):,}"
             axes.annotate(count, place, xytext=(5, 5), textcoords="offset points")
         axes.margins(0.08)
+        costs += _mark_today(axes, today)
         title = f"{name}: the cost of reliability, with the number of switches"
-        _dress(axes, title, "SAIDI (h a year)", COST_LABEL, costs)
+        _dress(axes, title, "SAIDI (h a year)", _cost_label(currency), costs)
+    return figure
 
 
-def draw_count_curve(path: FilePath, name: str, ens_kwh: Sequence[float]) -> None:
+def draw_count_curve(
+    path: FilePath | None,
+    name: str,
+    ens_kwh: Sequence[float],
+    today: Point | None = None,
+    x_label: str = "Manual switches",
+) -> Figure:
+    """`today` is the installed plan's number of switches, as the axis counts them, and its ENS."""
     with canvas(path, 7, 4.5) as figure:
         axes = figure.subplots()
         axes.plot(ens_kwh, "o-" if len(ens_kwh) <= 50 else "-", color=BLUE)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        title = f"{name}: the least energy not supplied"
-        _dress(axes, title, "Manual switches", "ENS (kWh a year)", ens_kwh)
+        heights = [*ens_kwh, *_mark_today(axes, today)]
+        _dress(axes, f"{name}: the least energy not supplied", x_label, "ENS (kWh a year)", heights)
+    return figure
 
 
-def draw_tuning(path: FilePath, histories: Series, combinations: Series, resets: Series) -> None:
+def draw_tuning(
+    path: FilePath | None,
+    histories: Series,
+    combinations: Series,
+    resets: Series,
+    currency: str = Parameters.currency,
+) -> Figure:
     with canvas(path, 13, 4.2) as figure:
         left, middle, right = figure.subplots(1, 3)
-        plot_convergence(left, histories, "Fig. 7: the best run of each combination")
-        plot_boxes(middle, combinations, "Fig. 8: all runs of each combination", "Combination")
-        plot_boxes(right, resets, "Fig. 9: all runs of each G_r", "G_r")
+        plot_convergence(left, histories, "Fig. 7: the best run of each combination", currency)
+        title = "Fig. 8: all runs of each combination"
+        plot_boxes(middle, combinations, title, "Combination", currency)
+        plot_boxes(right, resets, "Fig. 9: all runs of each G_r", "G_r", currency)
+    return figure
 
 
-def draw_boxes(path: FilePath, panels: Mapping[str, Series], x_label: str, caveat: str) -> None:
+def draw_boxes(
+    path: FilePath | None,
+    panels: Mapping[str, Series],
+    x_label: str,
+    caveat: str,
+    currency: str = Parameters.currency,
+) -> Figure:
     with canvas(path, max(7, 4.5 * len(panels)), 4.5) as figure:
         row = figure.subplots(1, len(panels), squeeze=False)[0]
         for axes, (title, samples) in zip(row, panels.items(), strict=True):
-            plot_boxes(axes, samples, title, x_label)
+            plot_boxes(axes, samples, title, x_label, currency)
         figure.supxlabel(caveat, fontsize=8, wrap=True)
+    return figure
 
 
-def draw_cost_ratios(path: FilePath, cases: Sequence[str], ratios: Series, caveat: str) -> None:
+def draw_cost_ratios(
+    path: FilePath | None, cases: Sequence[str], ratios: Series, caveat: str
+) -> Figure:
     with canvas(path, 9, 4.5) as figure:
         axes, width = figure.subplots(), 0.8 / len(ratios)
         for place, (method, values) in enumerate(ratios.items()):
@@ -91,3 +143,4 @@ def draw_cost_ratios(path: FilePath, cases: Sequence[str], ratios: Series, cavea
         _dress(axes, "Table 12", "", "Cost as a share of the paper's", [1.0])
         axes.legend(frameon=False)
         figure.supxlabel(caveat, fontsize=8, wrap=True)
+    return figure

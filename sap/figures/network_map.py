@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from sap.analysis.explanation import FaultRow
@@ -169,14 +170,14 @@ def _size(nodes: int) -> tuple[float, float]:
 
 
 def draw_plan(
-    path: FilePath,
+    path: FilePath | None,
     problem: Problem,
     switches: Switches,
     evaluation: Evaluation,
     history: Sequence[float] = (),
-) -> None:
+) -> Figure:
     """A memetic run's `history` adds its convergence under the map."""
-    network = problem.network
+    network, currency = problem.network, problem.parameters.currency
     layout = layout_of(network)
     crowd = _crowded_area(layout, switches)
     width, height = _size(len(network.nodes))
@@ -185,7 +186,7 @@ def draw_plan(
         panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
         whole = Map(panels[0], problem, switches, layout, range(len(network.nodes)))
         whole.plan()
-        figures = f"R${evaluation.total_cost:,.0f} a year, SAIDI {evaluation.saidi:.2f} h"
+        figures = f"{currency}{evaluation.total_cost:,.0f} a year, SAIDI {evaluation.saidi:.2f} h"
         whole.finish(f"{network.name}: {figures}")
         if crowd:
             (x, y), reach = crowd
@@ -196,7 +197,8 @@ def draw_plan(
             panels[1].set_adjustable("box")
             panels[1].set_title("The framed area", loc="left")
         if history:
-            plot_convergence(panels[-1], {"best plan": history})
+            plot_convergence(panels[-1], {"best plan": history}, "Convergence", currency)
+    return figure
 
 
 def _crowded_area(layout: Layout, switches: Switches) -> tuple[Point, float] | None:
@@ -211,8 +213,8 @@ def _crowded_area(layout: Layout, switches: Switches) -> tuple[Point, float] | N
 
 
 def draw_fault(
-    path: FilePath, problem: Problem, switches: Switches, node: int, rows: Sequence[FaultRow]
-) -> None:
+    path: FilePath | None, problem: Problem, switches: Switches, node: int, rows: Sequence[FaultRow]
+) -> Figure:
     """A large network shows only the faulted feeder, where the colours can be told apart."""
     network = problem.network
     shown, where = range(len(network.nodes)), network.name
@@ -230,3 +232,4 @@ def draw_fault(
         chart.devices()
         chart.marks(chart.on_arcs([node], along=0.75), "fault", "X", 15, RED)
         chart.finish(f"{where}: restoration after a fault on arc {network.nodes[node].arc}")
+    return figure

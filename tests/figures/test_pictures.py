@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 
 import sap
+from sap.figures.charts import draw_count_curve, draw_saidi_curve
 from sap.figures.layout import layout_of
 from tests.strategies import networks
 
@@ -59,3 +60,18 @@ def test_in_a_diagram_no_node_lies_on_another_arc(network):
             assert left < right
             assert not [p for p in layout.points if p[1] == y and left < p[0] < right]
     assert len(set(layout.points)) == len(network.nodes)
+
+
+def test_without_a_path_a_figure_is_returned_that_a_notebook_shows():
+    figure = draw_count_curve(None, "feeder", [9.0, 5.0, 4.0])
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert list(Path().iterdir()) == []
+
+
+def test_the_curves_mark_today():
+    by_count = draw_count_curve(None, "feeder", [9.0, 5.0], today=(1, 7.0))
+    curve = [sap.solve(sap.load("textbook"))]
+    by_saidi = draw_saidi_curve(None, "textbook", curve, (3.9, 5480.0), "€")
+    for figure, today in ((by_count, (1, 7.0)), (by_saidi, (3.9, 5480.0))):
+        assert [text.xy for text in figure.axes[0].texts if text.get_text() == "today"] == [today]
+    assert by_saidi.axes[0].get_ylabel() == "Cost (€ a year)"
