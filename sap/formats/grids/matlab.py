@@ -1,34 +1,34 @@
-"""The little of MATLAB that a MATPOWER case uses. Statements are recognised, never executed."""
+"""What the statements of a MATPOWER case do to its data. They are recognised, never executed."""
 
 import math
-import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from sap.formats.grids.matlab_syntax import FIRST_BASE_KV, FUNCTIONS, Arithmetic, statements
 from sap.model.errors import InputError, located
 
 BUS = ("BUS_I", "BUS_TYPE", "PD", "QD", "GS", "BS", "BUS_AREA", "VM", "VA", "BASE_KV")
 BRANCH = ("F_BUS", "T_BUS", "BR_R", "BR_X", "BR_B", "RATE_A", "RATE_B", "RATE_C", "TAP", "SHIFT")
 GEN = ("GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "MBASE", "GEN_STATUS")
 COLUMNS = {"bus": BUS, "branch": (*BRANCH, "BR_STATUS"), "gen": GEN}
-
-FUNCTIONS = {"sin": math.sin, "cos": math.cos, "acos": math.acos, "sqrt": math.sqrt}
-OPERATORS: dict[str, Callable[[float, float], float]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
+USED_COLUMNS = {
+    "bus": {"BUS_I", "BUS_TYPE", "PD", "QD", "BASE_KV"},
+    "branch": {"F_BUS", "T_BUS", "BR_R", "BR_X", "TAP", "BR_STATUS"},
+    "gen": {"GEN_BUS", "PG", "QG", "GEN_STATUS"},
 }
-NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-TOKEN = re.compile(rf"{NUMBER}|mpc\.bus\(1,\s*BASE_KV\)|[A-Za-z_][\w.]*|\S", re.ASCII)
-SLICE = r"mpc\.(bus|branch|gen)\(\s*:\s*,\s*\[?([\w\s,]+)\]?\s*\)"
-SCALING = re.compile(rf"{SLICE}\s*=\s*{SLICE}\s*([*/].*)", re.DOTALL)
-FIELD = re.compile(r"mpc\.([\w.]+)\s*=\s*(.*)", re.DOTALL)
-VARIABLE = re.compile(r"([A-Za-z]\w*)\s*=\s*(.*)", re.DOTALL)
-HARMLESS = re.compile(
-    r"function\b[^\n]*|end|define_constants|\[[\w\s,]*\]\s*=\s*idx_(bus|brch|gen|cost)"
-)
+LATER_COLUMN = re.compile(r"ZONE|[VP]M(AX|IN)|ANGM(AX|IN)|RAMP_\w+|APF|[PQ]C[12]\w*")
+CONSTANTS = {"pi": math.pi, "true": 1.0, "false": 0.0}
+
+HEADER = re.compile(r"function\b\s*(?:\[?([\w\s,]*?)\]?\s*=)?\s*(\w*).*", re.DOTALL)
+ASSIGNMENT = re.compile(r"([^=]*[^=<>~\s])\s*=(?!=)\s*(.*)", re.DOTALL)
+CELLS = re.compile(r"mpc\.(bus|branch|gen)\((.*?),\s*(\[[\w\s,:]+\]|[\w\s:]+)\s*\)", re.DOTALL)
+SCALING = re.compile(r"(?:(.*?)\.?\*)?\s*(mpc\.\w+\(\s*:[^()]*\))\s*((?:\.?[*/].*)?)", re.DOTALL)
+COLUMN_NAMES = re.compile(r"define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
+ONLY_SHOWS = re.compile(r"(disp|display|fprintf|warning|assert|clc|format|tic|toc)\b|mpc[\w.]*$")
+RUNS_OTHER_CODE = ("eval", "evalc", "evalin", "assignin", "feval", "run", "load")
+UNREADABLE = (ValueError, ArithmeticError, RecursionError)
 
 
 @dataclass
@@ -36,68 +36,169 @@ class Case:
     """Each row of a matrix is its line and its named columns."""
 
     matrices: dict[str, list[tuple[int, dict[str, float]]]] = field(default_factory=dict)
-    scalars: dict[str, float] = field(default_factory=dict)
+    scalars: dict[str, float] = field(default_factory=CONSTANTS.copy)
+
+    def value_of(self, text: str) -> float | None:
+        """None for anything but arithmetic on known scalars."""
+        with suppress(*UNREADABLE):
+            return self.arithmetic(text).whole()
+        return None
+
+    def arithmetic(self, text: str) -> Arithmetic:
+        if buses := self.matrices.get("bus"):
+            self.scalars[FIRST_BASE_KV] = buses[0][1]["BASE_KV"]
+        return Arithmetic(text, self.scalars)
+
+
+@dataclass
+class Block:
+    """An `if`, a loop or a function. `runs` and `has_run` are None where we cannot tell."""
+
+    keyword: str
+    line: int
+    runs: bool | None
+    has_run: bool | None
 
 
 def parse_case(text: str, file: str) -> Case:
-    case = Case()
-    for line, statement in _statements(text, file):
+    case, code = Case(), _in_terms_of_mpc(list(statements(text, file)))
+    own_functions = [header[2] for _, s in code[1:] if (header := HEADER.fullmatch(s))]
+    calls = re.compile(
+        rf"(?<![\w.])({'|'.join([*RUNS_OTHER_CODE, *filter(None, own_functions)])})\b(?!\s*=)"
+    )
+    for line, statement, surely in _that_may_run(code, case, file):
         try:
-            _apply(case, statement, line, file)
-        except (ValueError, ArithmeticError, RecursionError):
+            if calls.search(statement):
+                raise ValueError(statement)
+            _apply(case, statement, surely, line, file)
+        except UNREADABLE:
             shown = " ".join(statement.split())[:70]
             cause = f"`{shown}` is no statement that this reader knows, and it may change the data"
             raise InputError(located(file, line, cause)) from None
     return case
 
 
-def _statements(text: str, file: str) -> Iterator[tuple[int, str]]:
-    """Without comments and strings. A `\\v` stands for the end of a continued line."""
-    statement: list[str] = []
-    start, depth, in_block_comment = 1, 0, False
-    for number, line in enumerate(text.split("\n"), start=1):
-        in_block_comment = in_block_comment or line.strip() == "%{"
-        code = "" if in_block_comment else re.sub(r"'[^']*'|%.*", _blanked, line)
-        in_block_comment = in_block_comment and line.strip() != "%}"
-        code, continued, _ = code.replace("\v", " ").partition("...")
-        for piece in re.split(r"([][(){};\n])", code + ("\v" if continued else "\n")):
-            depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))
-            if depth == 0 and piece in (";", "\n"):
-                if statement:
-                    yield start, "".join(statement).strip()
-                statement = []
-            elif statement or piece.strip():
-                start = start if statement else number
-                statement.append(piece)
-    if statement:
-        raise InputError(located(file, start, "a bracket is never closed; is the file truncated?"))
-
-
-def _blanked(match: re.Match[str]) -> str:
-    return "" if match[0].startswith("%") else "''"
-
-
-def _apply(case: Case, statement: str, line: int, file: str) -> None:
-    if HARMLESS.fullmatch(statement):
-        return
-    if scaling := SCALING.fullmatch(statement):
-        _scale(case, *scaling.groups())
-    elif assigned := FIELD.fullmatch(statement):
-        name, value = assigned.groups()
-        if name in COLUMNS:
-            case.matrices[name] = list(_matrix(name, value, line, file))
-        elif name == "baseMVA":
-            case.scalars["mpc.baseMVA"] = Arithmetic(value, case).whole()
-        elif "=" in value:
-            raise ValueError(statement)
-    elif (variable := VARIABLE.fullmatch(statement)) and not _is_reserved(variable[1]):
-        case.scalars[variable[1]] = Arithmetic(variable[2], case).whole()
+def _in_terms_of_mpc(code: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A case may give its result another name, or return each matrix alone as version 1 does."""
+    header = HEADER.fullmatch(code[0][1]) if code else None
+    results = (header[1] or "").replace(",", " ").split() if header else []
+    if len(results) > 1:
+        names = {name: f"mpc.{name}" for name in results}
     else:
+        names = {name: "mpc" for name in results if name != "mpc"}
+    if not names or not any(re.match(rf"({'|'.join(names)})\b", s) for _, s in code):
+        return code
+    word = re.compile(rf"(?<![\w.])({'|'.join(names)})\b")
+    return [(line, word.sub(lambda match: names[match[0]], s)) for line, s in code]
+
+
+def _that_may_run(
+    code: list[tuple[int, str]], case: Case, file: str
+) -> Iterator[tuple[int, str, bool]]:
+    """Each statement that may run, and whether it surely runs once."""
+    blocks: list[Block] = []
+    may_have_returned = False
+    for place, (line, statement) in enumerate(code):
+        keyword, rest = re.split(r"(?!\w)", statement, maxsplit=1)
+        runs = {block.runs for block in blocks}
+        if keyword == "function":
+            blocks.append(Block(keyword, line, place == 0, None))
+        elif keyword in ("if", "for", "parfor", "while", "switch", "try"):
+            blocks.append(Block(keyword, line, None, False))
+            _enter(blocks[-1], case.value_of(rest) if keyword == "if" else None)
+            if keyword.endswith("for"):
+                case.scalars.pop(rest.partition("=")[0].strip(" ("), None)
+        elif keyword in ("else", "elseif", "case", "otherwise", "catch") and blocks:
+            _enter(blocks[-1], {"else": 1.0, "elseif": case.value_of(rest)}.get(keyword))
+            if keyword == "else" and rest and False not in {block.runs for block in blocks}:
+                yield line, rest.strip(), False
+        elif re.fullmatch(r"end(function|if|for|while|switch)?", statement):
+            del blocks[-1:]
+        elif False in runs:
+            continue
+        elif statement != "return":
+            yield line, statement, None not in runs and not may_have_returned
+        elif None in runs:
+            may_have_returned = True
+        else:
+            return
+    if unclosed := [block for block in blocks if block.keyword != "function"]:
+        cause = f"`{unclosed[0].keyword}` has no `end`; is the file truncated?"
+        raise InputError(located(file, unclosed[0].line, cause))
+
+
+def _enter(block: Block, condition: float | None) -> None:
+    """Go on to the next branch of a block."""
+    if block.has_run or condition == 0:
+        block.runs = False
+    else:
+        block.runs = block.has_run = None if condition is None or block.has_run is None else True
+
+
+def _apply(case: Case, statement: str, surely: bool, line: int, file: str) -> None:
+    if COLUMN_NAMES.fullmatch(statement) or (
+        ONLY_SHOWS.match(statement) and not ASSIGNMENT.fullmatch(statement)
+    ):
+        return
+    if not (assignment := ASSIGNMENT.fullmatch(statement)):
         raise ValueError(statement)
+    target, value = assignment.groups()
+    name = re.split(r"[^\w.]", target)[0]
+    matrix = name.removeprefix("mpc.") if name.startswith("mpc.") else ""
+    if matrix not in (*COLUMNS, "baseMVA"):
+        _assign_variables(case, target, value if surely else "")
+    elif (cells := CELLS.fullmatch(target)) and _changes_nothing_used(cells, value):
+        return
+    elif not surely:
+        raise ValueError(statement)
+    elif target == "mpc.baseMVA":
+        case.scalars[target] = case.arithmetic(value).whole()
+    elif target == name:
+        case.matrices[matrix] = list(_matrix(matrix, value, line, file))
+    else:
+        _scale(case, target, value)
+
+
+def _assign_variables(case: Case, target: str, value: str) -> None:
+    """A variable that we cannot follow is forgotten, and refused only if the data needs it."""
+    outside_brackets = re.sub(r"[({].*", "", target) if target[0] != "[" else target
+    for name in re.findall(r"[A-Za-z][\w.]*", outside_brackets):
+        if _is_reserved(name):
+            raise ValueError(name)
+        if name == target and (number := case.value_of(value)) is not None:
+            case.scalars[name] = number
+        else:
+            case.scalars.pop(name, None)
 
 
 def _is_reserved(name: str) -> bool:
-    return name == "mpc" or name in FUNCTIONS or any(name in each for each in COLUMNS.values())
+    ours = ("mpc", "mpc.", "mpc.baseMVA", *(f"mpc.{matrix}" for matrix in COLUMNS))
+    in_a_matrix = any(name in columns for columns in COLUMNS.values())
+    return name in ours or name in FUNCTIONS or in_a_matrix or bool(LATER_COLUMN.fullmatch(name))
+
+
+def _columns(matrix: str, text: str) -> list[str]:
+    """The names of `[PD QD]`, `3:4` and the like. A column past those that we keep has none."""
+    names = COLUMNS[matrix]
+
+    def number(word: str) -> int:
+        if LATER_COLUMN.fullmatch(word):
+            return len(names) + 1
+        return names.index(word) + 1 if word in names else int(word)
+
+    numbers: list[int] = []
+    for item in re.sub(r"\s*:\s*", ":", text).strip("[] ").replace(",", " ").split():
+        first, colon, last = item.partition(":")
+        numbers += range(number(first), min(number(last if colon else first), 99) + 1)
+    if not numbers or min(numbers) < 1:
+        raise ValueError(text)
+    return [names[n - 1] if n <= len(names) else "" for n in numbers]
+
+
+def _changes_nothing_used(cells: re.Match[str], value: str) -> bool:
+    """Deleting a column would move the others."""
+    deletes = value.replace(" ", "") == "[]"
+    return not deletes and USED_COLUMNS[cells[1]].isdisjoint(_columns(cells[1], cells[3]))
 
 
 def _matrix(name: str, text: str, line: int, file: str) -> Iterator[tuple[int, dict[str, float]]]:
@@ -124,69 +225,24 @@ def _cell(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        return Arithmetic(text, Case()).whole()
+        return Arithmetic(text, {}).whole()
 
 
-def _scale(case: Case, target: str, into: str, source: str, columns: str, factors: str) -> None:
+def _scale(case: Case, target: str, value: str) -> None:
     """`mpc.M(:, columns) = mpc.M(:, columns) * factor`: a change of units or a power factor."""
-    written, read = into.replace(",", " ").split(), columns.replace(",", " ").split()
-    if source != target or target not in case.matrices or {*written, *read} - {*COLUMNS[target]}:
+    scaling = SCALING.fullmatch(value)
+    into, source = CELLS.fullmatch(target), CELLS.fullmatch(scaling[2]) if scaling else None
+    if not (scaling and into and source and into[2].strip() == source[2].strip() == ":"):
         raise ValueError(target)
-    arithmetic = Arithmetic(f"1{factors}", case)
+    matrix = into[1]
+    written, read = _columns(matrix, into[3]), _columns(matrix, source[3])
+    # A column that we do not use may have been changed unseen, so it can only scale itself.
+    is_current = all(
+        r and (r == w or r in USED_COLUMNS[matrix]) for r, w in zip(read, written, strict=True)
+    )
+    if source[1] != matrix or matrix not in case.matrices or not is_current:
+        raise ValueError(target)
+    arithmetic = case.arithmetic(f"{scaling[1] or 1} {scaling[3]}")
     factor = arithmetic.finished(arithmetic.product())
-    for _, row in case.matrices[target]:
+    for _, row in case.matrices[matrix]:
         row.update(zip(written, [row[column] * factor for column in read], strict=True))
-
-
-class Arithmetic:
-    """A scalar expression, by recursive descent. Whatever else it meets is a ValueError."""
-
-    def __init__(self, text: str, case: Case) -> None:
-        self._tokens: list[str] = ["", *reversed(TOKEN.findall(text))]
-        self._case = case
-
-    def whole(self) -> float:
-        return self.finished(self._sum())
-
-    def finished(self, value: float) -> float:
-        self._take("")
-        return value
-
-    def _take(self, expected: str | None = None) -> str:
-        token = self._tokens.pop() if len(self._tokens) > 1 else ""
-        if expected not in (None, token):
-            raise ValueError(token)
-        return token
-
-    def _chain(self, signs: tuple[str, str], operand: Callable[[], float]) -> float:
-        value = operand()
-        while self._tokens[-1] in signs:
-            value = OPERATORS[self._take()](value, operand())
-        return value
-
-    def _sum(self) -> float:
-        return self._chain(("+", "-"), self.product)
-
-    def product(self) -> float:
-        return self._chain(("*", "/"), self._power)
-
-    def _power(self) -> float:
-        if self._tokens[-1] in ("+", "-"):
-            return OPERATORS[self._take()](0.0, self._power())
-        value = self._atom()
-        while self._tokens[-1] == "^":
-            self._take()
-            value = math.pow(value, self._atom())
-        return value
-
-    def _atom(self) -> float:
-        token = self._take()
-        if token in FUNCTIONS and self._tokens[-1] == "(":
-            return FUNCTIONS[token](self._atom())
-        if token == "(":
-            value = self._sum()
-            self._take(")")
-            return value
-        if token.startswith("mpc.bus(") and self._case.matrices.get("bus"):
-            return self._case.matrices["bus"][0][1]["BASE_KV"]
-        return self._case.scalars[token] if token in self._case.scalars else float(token)

@@ -1,89 +1,35 @@
-"""pandapower networks, from their JSON or live. The JSON is read as data and imports nothing."""
+"""pandapower networks, from their JSON or live."""
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sap.formats.grids.grid import Branch, Bus, Grid, radial_network
+from sap.formats.grids.elements import Branch, Bus, Grid, Kind
+from sap.formats.grids.grid import radial_network
+from sap.formats.grids.pandapower_tables import Element, Net
+from sap.formats.grids.unread import refuse_old_json
 from sap.formats.text.files import FilePath, read_text
+from sap.model.catalogue import NO_DEVICE
 from sap.model.errors import InputError, located
 from sap.model.network import Network
 
 PHASES = ("a", "b", "c")
-IGNORED_TABLES = ("storage", "shunt", "motor", "ward", "xward", "impedance", "dcline", "svc")
+IGNORED_TABLES = (
+    *("storage", "shunt", "motor", "ward", "xward", "dcline"),
+    *("svc", "ssc", "tcsc", "vsc", "line_dc", "load_dc"),
+)
+# A table, its letter in the table of switches, a secondary, and the columns of its impedance.
+WINDINGS = (
+    ("trafo", "t", "lv", "vk_percent", "vkr_percent", ["sn_mva"]),
+    ("trafo3w", "t3", "mv", "vk_hv_percent", "vkr_hv_percent", ["sn_hv_mva", "sn_mv_mva"]),
+    ("trafo3w", "t3", "lv", "vk_lv_percent", "vkr_lv_percent", ["sn_hv_mva", "sn_lv_mva"]),
+)
+OPEN = "open"
 
-
-@dataclass(frozen=True)
-class Element:
-    """One row of one of the net's tables."""
-
-    file: str
-    table: str
-    name: str
-    cells: Mapping[str, Any]
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.file}: {self.table} {self.name}: {cause}")
-
-    def number(self, column: str, default: float | None = None) -> float:
-        value = self.cells.get(column, default)
-        if not isinstance(value, int | float) or not abs(value) < 1e300:
-            raise self.error(f"{column} is {value!r:.40}, not a finite number")
-        return float(value)
-
-    def reference(self, column: str) -> str:
-        return str(int(self.number(column)))
-
-    @property
-    def in_service(self) -> bool:
-        return bool(self.number("in_service", True))
-
-
-class Net:
-    """The tables of a net, whether they are pandas frames or their JSON."""
-
-    def __init__(self, tables: Mapping[str, Any], file: str) -> None:
-        self._tables, self.file = tables, file
-        self.buses = {bus.name: bus for bus in self.rows("bus")}
-
-    def rows(self, table: str) -> list[Element]:
-        frame = self._tables.get(table)
-        if frame is None:
-            return []
-        try:
-            if hasattr(frame, "to_dict"):
-                split = frame.to_dict("split")
-            else:
-                split = json.loads(frame["_object"])
-            rows = [
-                Element(
-                    self.file,
-                    table,
-                    str(int(index)),
-                    dict(zip(split["columns"], cells, strict=True)),
-                )
-                for index, cells in zip(split["index"], split["data"], strict=True)
-            ]
-        except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
-            raise InputError(f"{self.file}: the table {table!r} is damaged") from None
-        if len({row.name for row in rows}) < len(rows):
-            raise InputError(f"{self.file}: duplicate id in the table {table!r}")
-        return rows
-
-    def bus_of(self, element: Element, column: str = "bus") -> str | None:
-        """None if that bus is out of service."""
-        name = element.reference(column)
-        if name not in self.buses:
-            raise element.error(f"unknown bus {name}")
-        return name if self.buses[name].in_service else None
-
-    def connected(self, table: str) -> Iterator[tuple[Element, str]]:
-        for element in self.rows(table):
-            if element.in_service and (bus := self.bus_of(element)):
-                yield element, bus
+# For the letter and name of an element, and each bus where it has one: OPEN, or a breaker.
+Switches = dict[tuple[str, str], dict[str, str]]
 
 
 def read_pandapower(path: FilePath) -> Network:
@@ -97,7 +43,11 @@ def read_pandapower(path: FilePath) -> Network:
         cause = f"not valid JSON: {getattr(error, 'msg', error)}"
         raise InputError(located(file, getattr(error, "lineno", 0), cause)) from None
     if not isinstance(tables, dict) or "bus" not in tables:
+        if isinstance(content, dict) and {"bus", "ext_grid"} <= content.keys():
+            refuse_old_json(Path(path))
         raise InputError(f"{file}: not a network saved by pandapower's to_json")
+    if "sn_kva" in tables and "sn_mva" not in tables:
+        refuse_old_json(Path(path))
     return radial_network(_grid(Net(tables, file)), Path(path).stem, file)
 
 
@@ -108,40 +58,43 @@ def convert_pandapower(net: Mapping[str, Any]) -> Network:
 
 def _grid(net: Net) -> Grid:
     grid = Grid()
-    older_points = {row.name: row for row in net.rows("bus_geodata")}
+    older_points = net.older_points()
     for name, bus in net.buses.items():
         if bus.in_service:
-            x, y = _point(bus, older_points.get(name))
-            grid.buses[name] = Bus(bus.number("vn_kv"), x=x, y=y)
+            if (kv := bus.number("vn_kv")) <= 0:
+                raise bus.error("vn_kv must be above 0")
+            grid.buses[name] = Bus(kv, point=_point(bus, older_points.get(name)))
     grid.supplies = [bus for _, bus in net.connected("ext_grid")]
     _add_power(net, grid)
-    opened = _add_switches(net, grid)
-    _add_lines(net, grid, opened)
-    _add_transformers(net, grid, opened)
+    switches = _add_switches(net, grid)
+    _add_lines(net, grid, switches)
+    _add_transformers(net, grid, switches)
+    _add_impedances(net, grid)
     for table in IGNORED_TABLES:
         if count := sum(element.in_service for element in net.rows(table)):
             grid.warnings.append(f"{count} elements of the table {table!r} are ignored")
+    grid.notes.append("The lines' capacitance and the transformers' taps are ignored.")
     return grid
 
 
-def _point(bus: Element, older: Element | None) -> tuple[float | None, float | None]:
+def _point(bus: Element, older: Any) -> tuple[float, float] | None:
     """Coordinates only draw the map, so a bus without usable ones simply has none."""
     try:
-        if older:
-            x, y = older.cells["x"], older.cells["y"]
-        else:
-            geo = bus.cells["geo"]
-            x, y = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"][:2]
-        return (float(x), float(y)) if math.isfinite(x + y) else (None, None)
+        geo = {"coordinates": older} if older else bus.cells["geo"]
+        x, y = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"][:2]
+        return (float(x), float(y)) if math.isfinite(x + y) else None
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
-        return None, None
+        return None
+
+
+def _columns(element: Element, quantity: str, unit: str) -> list[str]:
+    if element.table.startswith("asymmetric"):
+        return [f"{quantity}_{phase}_{unit}" for phase in PHASES]
+    return [f"{quantity}_{unit}"]
 
 
 def _kilo(element: Element, quantity: str, unit: str) -> float:
-    if element.table.startswith("asymmetric"):
-        mega = sum(element.number(f"{quantity}_{phase}_{unit}") for phase in PHASES)
-    else:
-        mega = element.number(f"{quantity}_{unit}")
+    mega = sum(map(element.number, _columns(element, quantity, unit)))
     return 1000 * mega * element.number("scaling", 1.0)
 
 
@@ -154,48 +107,90 @@ def _add_power(net: Net, grid: Grid) -> None:
         for generator, bus in net.connected(table):
             if generator.cells.get("slack") is True:
                 grid.supplies.append(bus)
-            else:
-                grid.buses[bus].dg_kw += _kilo(generator, "p", "mw")
+                continue
+            has_kvar = all(
+                generator.optional(c) is not None for c in _columns(generator, "q", "mvar")
+            )
+            kvar = _kilo(generator, "q", "mvar") if has_kvar else 0.0
+            grid.generate(bus, _kilo(generator, "p", "mw"), kvar)
 
 
-def _add_switches(net: Net, grid: Grid) -> set[tuple[str, str, str]]:
-    """Returns the kind, the name and the bus of each element that an open switch cuts."""
-    opened, on_lines = set(), 0
+def _add_switches(net: Net, grid: Grid) -> Switches:
+    switches: Switches = {}
+    plain = 0
     for switch in net.rows("switch"):
-        kind, closed = str(switch.cells.get("et")), bool(switch.number("closed"))
-        if kind == "b":
+        letter, closed = str(switch.cells.get("et")), bool(switch.number("closed"))
+        device = "breaker" if str(switch.cells.get("type")).upper() == "CB" else NO_DEVICE
+        if letter == "b":
             a, b = net.bus_of(switch), net.bus_of(switch, "element")
-            if a and b and closed:
-                grid.couplers.append((a, b))
-            elif a and b:
-                grid.lines.append(Branch(f"switch-{switch.name}", (a, b), closed=False))
-        elif not closed:
-            opened.add((kind, switch.reference("element"), switch.reference("bus")))
-        on_lines += kind == "l"
-    if on_lines:
-        grid.notes.append(f"{on_lines} line switches only open lines; none counts as installed.")
-    return opened
+            if a and b:
+                name, devices = f"switch-{switch.name}", (device, NO_DEVICE)
+                grid.branches.append(Branch(name, (a, b), Kind.COUPLER, closed, devices=devices))
+        elif not closed or device != NO_DEVICE:
+            at = switches.setdefault((letter, switch.reference("element")), {})
+            if at.get(bus := switch.reference("bus")) != OPEN:
+                at[bus] = device if closed else OPEN
+        else:
+            plain += letter == "l"
+    if plain:
+        grid.notes.append(f"{plain} closed line switches do not count as installed.")
+    return switches
 
 
-def _add_lines(net: Net, grid: Grid, opened: set[tuple[str, str, str]]) -> None:
-    cut = {name for kind, name, _ in opened if kind == "l"}
+def _devices(at: Mapping[str, str], a: str, b: str) -> tuple[str, str]:
+    return at.get(a, NO_DEVICE), at.get(b, NO_DEVICE)
+
+
+def _add_lines(net: Net, grid: Grid, switches: Switches) -> None:
     for line in net.rows("line"):
         a, b = net.bus_of(line, "from_bus"), net.bus_of(line, "to_bus")
-        km, parallel = line.number("length_km"), line.number("parallel", 1)
+        if not (a and b):
+            continue
+        at = switches.get(("l", line.name), {})
+        closed = line.in_service and OPEN not in at.values()
+        # An open line carries nothing, so it may lack its figures.
+        read = line.number if closed else line.optional
+        km = read("length_km")
+        parallel = line.number("parallel", 1) if closed else line.optional("parallel") or 1
         if parallel < 1:
             raise line.error("parallel must be at least 1")
-        r_ohm, x_ohm = (line.number(f"{part}_ohm_per_km") * km / parallel for part in "rx")
-        if a and b:
-            closed = line.in_service and line.name not in cut
-            grid.lines.append(Branch(line.name, (a, b), closed, km, r_ohm, x_ohm))
-    grid.notes.append("The lines' capacitance and the generators' reactive power are ignored.")
+        r_ohm, x_ohm = (
+            None if per_km is None or km is None else per_km * km / parallel
+            for per_km in (read("r_ohm_per_km"), read("x_ohm_per_km"))
+        )
+        branch = Branch(line.name, (a, b), Kind.LINE, closed, km, r_ohm, x_ohm)
+        if closed:
+            branch.devices = _devices(at, a, b)
+        grid.branches.append(branch)
 
 
-def _add_transformers(net: Net, grid: Grid, opened: set[tuple[str, str, str]]) -> None:
-    for table, kind, sides in (("trafo", "t", ["lv_bus"]), ("trafo3w", "t3", ["mv_bus", "lv_bus"])):
-        for transformer in net.rows(table):
-            for side in sides:
-                a, b = net.bus_of(transformer, "hv_bus"), net.bus_of(transformer, side)
-                is_cut = any((kind, transformer.name, bus) in opened for bus in (a, b))
-                if a and b and transformer.in_service and not is_cut:
-                    grid.transformers.append(Branch(transformer.name, (a, b)))
+def _add_transformers(net: Net, grid: Grid, switches: Switches) -> None:
+    for table, letter, side, vk, vkr, ratings in WINDINGS:
+        for transformer, a in net.connected(table, "hv_bus"):
+            b = net.bus_of(transformer, f"{side}_bus")
+            at = switches.get((letter, transformer.name), {})
+            if not b or OPEN in (devices := _devices(at, a, b)):
+                continue
+            name = f"{table}-{transformer.name}" + (f"-{side}" if table == "trafo3w" else "")
+            branch = Branch(name, (a, b), Kind.TRANSFORMER, devices=devices)
+            mva = min(transformer.optional(rating) or 0 for rating in ratings)
+            mva *= transformer.optional("parallel") or 1
+            z, r = (abs(transformer.optional(column) or 0) / 100 for column in (vk, vkr))
+            _set_impedance(branch, grid, r, math.sqrt(max(0, z * z - r * r)), mva)
+            grid.branches.append(branch)
+
+
+def _add_impedances(net: Net, grid: Grid) -> None:
+    for element, a in net.connected("impedance", "from_bus"):
+        if b := net.bus_of(element, "to_bus"):
+            # Being per unit, an impedance between two voltages transforms.
+            kind = Kind.REACTOR if grid.buses[a].kv == grid.buses[b].kv else Kind.TRANSFORMER
+            branch = Branch(f"impedance-{element.name}", (a, b), kind)
+            _set_impedance(branch, grid, *map(element.number, ("rft_pu", "xft_pu", "sn_mva")))
+            grid.branches.append(branch)
+
+
+def _set_impedance(branch: Branch, grid: Grid, r_pu: float, x_pu: float, mva: float) -> None:
+    if mva > 0:
+        kv = grid.buses[branch.ends[0]].kv
+        branch.r_ohm, branch.x_ohm = r_pu * kv * kv / mva, x_pu * kv * kv / mva

@@ -1,15 +1,34 @@
-"""Which files are power-flow models, and who reads each."""
+"""Which files are power-flow models, and who reads each. A reader is imported when it is used."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
-from sap.formats.grids.matpower import read_matpower
-from sap.formats.grids.pandapower import read_pandapower
+from sap.formats.grids.unread import is_pandapower_workbook, refuse_pickle, refuse_workbook
 from sap.formats.text.files import suffix_of
 from sap.model.network import Network
 
-GRID_READERS: dict[str, Callable[[Path], Network]] = {".json": read_pandapower, ".m": read_matpower}
+Reader = Callable[[Path], Network]
 
 
-def grid_reader(path: Path) -> Callable[[Path], Network] | None:
-    return GRID_READERS.get(suffix_of(path))
+def _lazily(module: str, function: str) -> Reader:
+    def read(path: Path) -> Network:
+        reader: Reader = getattr(import_module(f"sap.formats.grids.{module}"), function)
+        return reader(path)
+
+    return read
+
+
+GRID_READERS: dict[str, Reader] = {
+    ".json": _lazily("pandapower", "read_pandapower"),
+    ".m": _lazily("matpower", "read_matpower"),
+}
+
+
+def grid_reader(path: Path) -> Reader | None:
+    suffix = suffix_of(path)
+    if suffix in (".p", ".pkl", ".pickle"):
+        return refuse_pickle
+    if suffix == ".xlsx" and is_pandapower_workbook(path):
+        return refuse_workbook
+    return GRID_READERS.get(suffix)

@@ -1,0 +1,116 @@
+"""A power-flow model, as every reader hands it over: buses, and the branches between them."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from sap.model.catalogue import NO_DEVICE
+from sap.model.validation import Fault
+
+LOW_VOLTAGE_KV = 1.0
+THREE_PHASES = frozenset({1, 2, 3})
+
+
+@dataclass(slots=True)
+class Bus:
+    kv: float
+    load_kw: float = 0.0
+    load_kvar: float = 0.0
+    dg_kw: float = 0.0
+    customers: int = 0
+    point: tuple[float, float] | None = None
+    line: int = 0
+
+    def absorb(self, other: "Bus") -> None:
+        self.load_kw += other.load_kw
+        self.load_kvar += other.load_kvar
+        self.dg_kw += other.dg_kw
+        self.customers += other.customers
+        self.point = self.point or other.point
+
+
+class Kind(Enum):
+    LINE = "line"
+    TRANSFORMER = "transformer"
+    REACTOR = "series element"
+    COUPLER = "bus switch"
+
+
+@dataclass(slots=True)
+class Branch:
+    """Drawn in either direction. Each pair of values is in the order of `ends`.
+
+    The impedance is that seen from the first end. Only a line fails without a `failure_rate`.
+    """
+
+    name: str
+    ends: tuple[str, str]
+    kind: Kind = Kind.LINE
+    closed: bool = True
+    length_km: float | None = None
+    r_ohm: float | None = None
+    x_ohm: float | None = None
+    failure_rate: float | None = None
+    repair_h: float | None = None
+    # The protection at each end.
+    devices: tuple[str, str] = (NO_DEVICE, NO_DEVICE)
+    phases: tuple[frozenset[int], frozenset[int]] = (THREE_PHASES, THREE_PHASES)
+    current_a: tuple[float, float] | None = None
+    in_substation: bool = False
+    line: int = 0
+
+    @property
+    def is_span(self) -> bool:
+        """A line that runs somewhere, unlike a switch, a jumper or a regulator."""
+        return self.kind is Kind.LINE and self.length_km != 0
+
+    @property
+    def is_protected(self) -> bool:
+        return self.devices != (NO_DEVICE, NO_DEVICE)
+
+
+@dataclass
+class Grid:
+    """`supplies` are the buses that feed. The steps towards a network change a grid in place."""
+
+    buses: dict[str, Bus] = field(default_factory=dict)
+    branches: list[Branch] = field(default_factory=list)
+    supplies: list[str] = field(default_factory=list)
+    generated_kvar: float = 0.0
+    counts_customers: bool = False
+    # Where the model's own power flow goes on without such load, it is left out, not refused.
+    allows_unfed_load: bool = False
+    # The model says that its points are longitude and latitude.
+    is_geographic: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def closed(self) -> list[Branch]:
+        return [branch for branch in self.branches if branch.closed]
+
+    def generate(self, bus: str, kw: float, kvar: float = 0.0) -> None:
+        """A generator that draws power is a load. Any other runs at unity power factor."""
+        if kw < 0:
+            self.buses[bus].load_kw -= kw
+            self.buses[bus].load_kvar -= kvar
+        else:
+            self.buses[bus].dg_kw += kw
+            self.generated_kvar += abs(kvar)
+
+    def power_of(self, names: list[str]) -> str:
+        """The load and DG of some buses, for a message; empty if they have none."""
+        load_kw = sum(self.buses[name].load_kw for name in names)
+        dg_kw = sum(self.buses[name].dg_kw for name in names)
+        amounts = ((load_kw, "load"), (dg_kw, "DG"))
+        return " and ".join(f"{kw:,.1f} kW of {what}" for kw, what in amounts if kw)
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    """The first few names, for a message.
+
+    >>> listed(["a", "b", "c"], most=2)
+    'a, b and 1 more'
+    """
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

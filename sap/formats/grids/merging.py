@@ -1,0 +1,177 @@
+"""Buses that are one point, and branches that are one arc."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from sap.formats.grids.elements import Branch, Grid, Kind, listed
+from sap.model.catalogue import NO_DEVICE
+
+Link = tuple[str, str]
+
+# Stands behind all the supplies, so that a path from one to another is a loop too.
+UPSTREAM = ""
+
+
+def components(buses: Iterable[str], links: Iterable[Link]) -> dict[str, str]:
+    """For each bus, the first bus that it is linked to, however indirectly."""
+    neighbours = _neighbours(links)
+    first: dict[str, str] = {}
+    for start in buses:
+        stack = [start]
+        while stack:
+            bus = stack.pop()
+            if bus not in first:
+                first[bus] = start
+                stack += neighbours.get(bus, ())
+    return first
+
+
+def merge_coupled_buses(grid: Grid) -> None:
+    """Closed bus switches merge buses. A breaker stays an arc, unless it is part of a loop."""
+    couplers = [branch for branch in grid.closed if branch.kind is Kind.COUPLER]
+    has_breakers = any(coupler.is_protected for coupler in couplers)
+    looped = _on_loops(grid.closed, grid.supplies) if has_breakers else set()
+    _contract(grid, [c for c in couplers if not c.is_protected or frozenset(c.ends) in looped])
+
+
+def merge_switchgear_loops(grid: Grid) -> None:
+    """A loop without a line, such as a ring bus or a regulator's bypass, is one bus."""
+    gear = [
+        branch
+        for branch in grid.closed
+        if not branch.is_span and len({grid.buses[end].kv for end in branch.ends}) == 1
+    ]
+    looped = _on_loops(gear, grid.supplies)
+    merged = [branch for branch in gear if frozenset(branch.ends) in looped]
+    if lost := [branch.name for branch in merged if branch.is_protected or branch.failure_rate]:
+        grid.warnings.append(
+            f"{listed(lost)} lie on a loop of switchgear, which is read as one bus without their"
+            " protection or failures"
+        )
+    _contract(grid, merged)
+
+
+def merge_parallel_branches(grid: Grid) -> None:
+    groups: dict[frozenset[str], list[Branch]] = defaultdict(list)
+    for branch in grid.closed:
+        groups[frozenset(branch.ends)].append(branch)
+    parallel = [group for group in groups.values() if len(group) > 1]
+    if not parallel:
+        return
+    ties = [branch for branch in grid.branches if not branch.closed]
+    grid.branches = [g[0] if len(g) == 1 else _as_one(g, grid) for g in groups.values()] + ties
+    count = sum(map(len, parallel))
+    grid.notes.append(f"{count} elements that run side by side are read as {len(parallel)} arcs.")
+
+
+def _neighbours(links: Iterable[Link]) -> dict[str, list[str]]:
+    neighbours = defaultdict(list)
+    for a, b in links:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    return neighbours
+
+
+def _on_loops(branches: Sequence[Branch], supplies: Sequence[str]) -> set[frozenset[str]]:
+    """The pairs of neighbours that a second way joins, other than a parallel branch."""
+    links = [*(branch.ends for branch in branches), *((UPSTREAM, bus) for bus in supplies)]
+    neighbours = _neighbours(links)
+    parent: dict[str, str] = {}
+    depth: dict[str, int] = {}
+    for root in neighbours:
+        queue = [] if root in depth else [root]
+        depth.setdefault(root, 0)
+        for bus in queue:
+            for far in neighbours[bus]:
+                if far not in depth:
+                    parent[far], depth[far] = bus, depth[bus] + 1
+                    queue.append(far)
+    looped = set()
+    for a, b in links:
+        if parent.get(a) != b and parent.get(b) != a:
+            looped.add(frozenset((a, b)))
+            while a != b:
+                a, b = (a, b) if depth[a] >= depth[b] else (b, a)
+                looped.add(frozenset((a, parent[a])))
+                a = parent[a]
+    return looped
+
+
+def _contract(grid: Grid, branches: Sequence[Branch]) -> None:
+    into = components(grid.buses, [branch.ends for branch in branches]) if branches else {}
+    merged = {name: first for name, first in into.items() if name != first}
+    for name, first in merged.items():
+        grid.buses[first].absorb(grid.buses.pop(name))
+    for branch in grid.branches if merged else ():
+        branch.ends = into[branch.ends[0]], into[branch.ends[1]]
+    grid.supplies = list(dict.fromkeys(into.get(bus, bus) for bus in grid.supplies))
+    # A line from a bus to itself is a loop, and is named as one later.
+    grid.branches = [b for b in grid.branches if b.ends[0] != b.ends[1] or (b.closed and b.is_span)]
+    if merged:
+        grid.notes.append(f"{len(merged)} buses are merged into others across closed switches.")
+
+
+def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
+    """Named after its first line. Like a double circuit, it is as long as its longest line."""
+    first = min(group, key=lambda branch: (not branch.is_span, branch.kind is not Kind.TRANSFORMER))
+    group = [b if b.ends == first.ends else _reversed(b, grid) for b in group]
+    spans = [branch for branch in group if branch.is_span] or group
+    phases = [frozenset().union(*(branch.phases[end] for branch in group)) for end in (0, 1)]
+    # Lines that each carry other phases are no spares for each other, and their faults add up.
+    total = sum if sum(len(b.phases[0]) for b in group) == len(phases[0]) else max
+    lengths = [branch.length_km for branch in spans if branch.length_km is not None]
+    rates = [branch.failure_rate for branch in spans if branch.failure_rate is not None]
+    currents = [branch.current_a for branch in group if branch.current_a]
+    r_ohm, x_ohm = _impedance([branch for branch in group if branch.phases[0] & first.phases[0]])
+    if len({branch.is_protected for branch in group}) > 1:
+        names = listed([branch.name for branch in group])
+        grid.warnings.append(f"{names} are one arc without protection, as only some have any")
+    return replace(
+        first,
+        length_km=total(lengths) if lengths else None,
+        failure_rate=total(rates) if len(rates) == len(spans) else None,
+        r_ohm=r_ohm,
+        x_ohm=x_ohm,
+        devices=(_device(group, 0), _device(group, 1)),
+        phases=(phases[0], phases[1]),
+        current_a=(sum(c[0] for c in currents), sum(c[1] for c in currents)) if currents else None,
+        in_substation=any(branch.in_substation for branch in group),
+    )
+
+
+def _reversed(branch: Branch, grid: Grid) -> Branch:
+    r_ohm, x_ohm = impedance_at(1, branch, grid)
+    return replace(
+        branch,
+        ends=branch.ends[::-1],
+        r_ohm=r_ohm,
+        x_ohm=x_ohm,
+        devices=branch.devices[::-1],
+        phases=branch.phases[::-1],
+        current_a=branch.current_a[::-1] if branch.current_a else None,
+    )
+
+
+def impedance_at(end: int, branch: Branch, grid: Grid) -> tuple[float | None, float | None]:
+    """Resistance and reactance, at the voltage of one end."""
+    if end == 0 or branch.kind is not Kind.TRANSFORMER:
+        return branch.r_ohm, branch.x_ohm
+    turns = grid.buses[branch.ends[1]].kv / grid.buses[branch.ends[0]].kv
+    r_ohm, x_ohm = (ohm and ohm * turns * turns for ohm in (branch.r_ohm, branch.x_ohm))
+    return r_ohm, x_ohm
+
+
+def _impedance(group: Sequence[Branch]) -> tuple[float | None, float | None]:
+    ohms = [complex(branch.r_ohm or 0, branch.x_ohm or 0) for branch in group]
+    if all(branch.r_ohm is None for branch in group):
+        return None, None
+    siemens = sum(1 / z for z in ohms) if all(ohms) else 0
+    return ((1 / siemens).real + 0, (1 / siemens).imag + 0) if siemens else (0.0, 0.0)
+
+
+def _device(group: Sequence[Branch], end: int) -> str:
+    """Protection clears a fault below only if no branch beside it goes on feeding the fault."""
+    if not all(branch.is_protected for branch in group):
+        return NO_DEVICE
+    return next((b.devices[end] for b in group if b.devices[end] != NO_DEVICE), NO_DEVICE)
