@@ -37,12 +37,12 @@ def saidi_curve(
             progress("limits", step, steps + 1)
         limit = NO_LIMIT_H
         if points:
-            limit = last_limit + (points[0].saidi_limit - last_limit) * (1 - step / steps)
+            limit = last_limit + (points[0].saidi - last_limit) * (1 - step / steps)
             if points[-1].saidi <= limit + 1e-9:
                 continue
         watch = Watch(time_limit)
         result = solve_problem(replace(problem, saidi_limit=limit), backend, gap=gap, watch=watch)
-        points.append(result if points else replace(result, saidi_limit=result.saidi))
+        points.append(result)
         if watch.interrupted:
             break
     # Within the gap, a plan for a tighter limit can turn out cheaper; it then serves both.

@@ -2,26 +2,34 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from sap.cli.output import number, print_list, print_table
 from sap.formats.own.plan import write_plan
 from sap.formats.text.files import FilePath
 from sap.model.problem import Problem
-from sap.solving.results import FIGURES, Evaluation, PlacedSwitch, Result
+from sap.solving.results import FIGURES, Evaluation, Result
+from sap.solving.rows import PlacedSwitch
 
 SWITCHES_SHOWN = 30
 
 
-def switches_json(switches: Sequence[PlacedSwitch]) -> list[dict[str, str]]:
-    return [{"arc": s.arc, "from": s.from_node, "to": s.to_node, "type": s.type} for s in switches]
+def switches_json(switches: Sequence[PlacedSwitch]) -> list[dict[str, object]]:
+    return [
+        {"arc": s.arc, "from": s.from_node, "to": s.to_node, "type": s.type}
+        | {"saidi_saved": s.saidi_saved, "ens_saved_kwh": s.ens_saved_kwh}
+        for s in switches
+    ]
 
 
 def evaluation_json(evaluation: Evaluation) -> dict[str, object]:
     content: dict[str, object] = {key: getattr(evaluation, key) for key in FIGURES}
     content |= {"feasible": evaluation.feasible, "violations": evaluation.violations}
     if isinstance(evaluation, Result):
-        keys = ("method", "status", "lower_bound", "gap", "seconds")
+        keys = ("method", "status", "objective", "lower_bound", "gap", "seconds")
         content |= {key: getattr(evaluation, key) for key in keys}
+    content |= {"currency": evaluation.currency, "today": asdict(evaluation.today)}
+    content |= {key: list(map(vars, getattr(evaluation, key))) for key in ("feeders", "changes")}
     return content | {"switches": switches_json(evaluation.switches), "notes": evaluation.notes}
 
 

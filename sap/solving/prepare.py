@@ -5,11 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sap.backends import Backend
+from sap.model.budget import Budget
 from sap.model.errors import InputError, require_number, require_type
+from sap.model.line_ends import with_line_ends
 from sap.model.network import Network
 from sap.model.parameters import Parameters
 from sap.model.problem import Problem, installed_switches, problem_as_read
-from sap.solving.currents import line_currents
+from sap.model.validation import validated
+from sap.solving.currents import current_notes, line_currents
+from sap.solving.display import priced
 from sap.solving.doubts import doubts, unrated_arcs
 
 
@@ -24,28 +28,43 @@ def prepare(
     dg: Mapping[str, float] | None = None,
     keep_existing: bool = False,
     with_currents: bool = True,
+    both_ends: bool = False,
+    budget: float | None = None,
+    max_switches: int | None = None,
+    minimize: str | None = None,
 ) -> Problem:
     """Calibration and the default limit both refer to the network as read, before `dg`."""
     if not isinstance(network, Network):
         raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
     require_type("parameters", parameters, Parameters)
+    has_limit = saidi_limit is not None or saidi_reduction is not None
+    spending = _budget(budget, max_switches, minimize, has_limit)
+    network = with_line_ends(validated(network), both_ends)
     problem = problem_as_read(network, parameters or Parameters())
     if problem.parameters.remote_h and not problem.knows_failure_rates:
         raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")
     notes = [*network.notes, *_assumptions(problem)]
-    present_saidi = backend.indices(problem, installed_switches(problem)).saidi
+    installed = installed_switches(problem)
+    present_saidi = backend.indices(problem, installed).saidi
 
     if calibrate_saidi is not None:
         factor = _calibration_factor(calibrate_saidi, present_saidi)
         problem = replace(problem, failure_rate=[rate * factor for rate in problem.failure_rate])
         present_saidi = calibrate_saidi
         notes.append(f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h.")
-    limit = _limit(saidi_limit, saidi_reduction, present_saidi)
-    if saidi_limit is None:
+    limit = math.inf if spending else _limit(saidi_limit, saidi_reduction, present_saidi)
+    if spending and installed and not keep_existing:
+        notes.append(
+            "All switches are placed afresh, so the budget pays for each one of the plan, even"
+            " where it stands today. With --keep-existing it pays for purchases only."
+        )
+    if saidi_limit is None and not spending:
         less = f" less {saidi_reduction:g}%" if saidi_reduction else ""
         notes.append(f"The SAIDI limit is the network's present SAIDI{less}.")
 
     dg_kw = _with_scenario(problem, dg or {})
+    if with_currents:
+        notes += current_notes(network, dg_kw)
     return replace(
         problem,
         dg_kw=dg_kw,
@@ -54,7 +73,27 @@ def prepare(
         keep_existing=keep_existing,
         notes=tuple(notes),
         warnings=(*network.warnings, *doubts(problem, present_saidi)),
+        budget=spending,
     )
+
+
+def _budget(
+    price: float | None, switches: int | None, minimize: str | None, has_limit: bool
+) -> Budget | None:
+    if price is None and switches is None:
+        if minimize is not None:
+            raise InputError(
+                "--minimize goes with --budget or --max-switches; without them the cost is"
+                " minimised, under a SAIDI limit"
+            )
+        return None
+    if has_limit:
+        raise InputError(
+            "give a SAIDI limit or a budget, not both. A limit (--saidi-limit, --saidi-reduction)"
+            " asks for the cheapest plan that is that reliable; a budget (--budget,"
+            " --max-switches) asks for the most reliable plan that it buys"
+        )
+    return Budget(price, switches, "saidi" if minimize is None else minimize)
 
 
 def _calibration_factor(target: float, present_saidi: float) -> float:
@@ -94,9 +133,21 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     else:
         yield "The network gives hours a year and no failure rates, so SAIFI is unknown."
     yield (
-        f"Energy costs R${p.energy_cost_per_mwh:g}/MWh at load factor {p.load_factor:g}; switches"
-        f" are paid off in {p.amortization_years:g} years at {100 * p.interest_rate:g}%."
+        f"Energy costs {priced(f'{p.energy_cost_per_mwh:g}', p.currency)}/MWh at load factor"
+        f" {p.load_factor:g}; switches are paid off in {p.amortization_years:g} years at"
+        f" {100 * p.interest_rate:g}%."
     )
+    if own_prices := sum(node.energy_cost_per_mwh is not None for node in nodes):
+        yield f"Energy has a price of its own at {own_prices:,} of the nodes."
+    if p.transfer:
+        yield (
+            "Ties feed what lies below a fault, up to their transfer_kw; voltage and the helping"
+            " feeder's load are not checked."
+            if problem.network.ties
+            else "Transfer is on, but the network has no ties."
+        )
+    if p.momentary_h:
+        yield f"An interruption of up to {p.momentary_h:g} h counts in MAIFI, and not in SAIFI."
     if unrated_arcs(problem.network)[0]:
         yield f"Arcs without a failure rate fail {p.failure_rate_per_km:g} times a year per km."
     sources = [node for node in nodes if node.parent is None]

@@ -1,37 +1,70 @@
 """What `evaluate` and `solve` return."""
 
-from dataclasses import dataclass, field, replace
+from __future__ import annotations
 
-from sap.model import objective
-from sap.model.indices import Indices, asai, caidi
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from sap.backends import Backend, get_backend
+from sap.model.indices import Indices
 from sap.model.problem import Problem, Switches
 from sap.search.solution import Solution
+from sap.solving.details import Details, figures
+from sap.solving.display import parts_html, table_html
+from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
+
+E = TypeVar("E", bound="Evaluation")
 
 # The numbers of an evaluation, named alike in Python and in JSON.
-FIGURES = (
-    *("saidi", "saifi", "caidi", "asai", "ens_kwh"),
-    *("ens_cost", "switch_cost", "tie_cost", "total_cost", "saidi_limit"),
+FIGURES = (*(each.name for each in fields(Today)), "saidi_limit", "purchase_price")
+ON_FIRST_USE = (
+    *("violations", "switches", "notes", "warnings"),
+    *("purchase_price", "feeders", "changes", "today"),
 )
 
 
+class Linked:
+    """What a result knows beside its fields, and loses when it is copied or pickled.
+
+    The fields in ON_FIRST_USE take far longer than the indices, so `_details` supplies each when it
+    is first read. `_problem` gives the problem again, for a map or a report.
+    """
+
+    __slots__ = ("_details", "_problem")
+    _details: Details | None
+    _problem: Callable[[], Problem]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name not in ON_FIRST_USE or not getattr(self, "_details", None):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            return vars(self).setdefault(name, getattr(self._details, name)())
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._field_names()})
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self._field_names()}
+
+    def _field_names(self) -> list[str]:
+        return list(getattr(self, "__dataclass_fields__", ()))
+
+
+def _optional(default: object, repr: bool = False) -> Any:
+    """A field with a default that is no class attribute, which would hide `__getattr__`."""
+    return field(default_factory=lambda: default, repr=repr)
+
+
 @dataclass(frozen=True, kw_only=True)
-class PlacedSwitch:
-    """One switch of a plan. `current_a` is None where the network has no voltage."""
-
-    arc: str
-    from_node: str
-    to_node: str
-    type: str
-    current_a: float | None
-    annual_cost: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Linked):
     """A plan's indices, in hours and interruptions a year, and its yearly costs.
 
-    `saifi` and `caidi` are None where the data does not determine them. `notes` are the
-    assumptions that were made.
+    `saifi`, `maifi` and `caidi` are None where the data does not determine them, and `saidi_limit`
+    under a budget. `notes` are the assumptions that were made. `changes` and `purchase_price`
+    compare the plan with the installed switches, whose figures are `today`. `feeders` stand worst
+    first.
     """
 
     saidi: float
@@ -43,11 +76,17 @@ class Evaluation:
     switch_cost: float
     tie_cost: float
     total_cost: float
-    saidi_limit: float
+    saidi_limit: float | None
     violations: tuple[str, ...]
     switches: tuple[PlacedSwitch, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
+    maifi: float | None = None
+    currency: str = field(default="R$", repr=False)
+    purchase_price: float = _optional(0.0, repr=True)
+    feeders: tuple[Feeder, ...] = _optional(())
+    changes: tuple[SwitchChange, ...] = _optional(())
+    today: Today = _optional(None)  # noqa: RUF009
 
     @property
     def feasible(self) -> bool:
@@ -56,14 +95,27 @@ class Evaluation:
     @property
     def plan(self) -> dict[str, str]:
         """For each arc with a switch, the name of its type."""
+        if details := details_of(self):
+            return details.plan()
         return {switch.arc: switch.type for switch in self.switches}
+
+    def _repr_html_(self) -> str:
+        return self._html(("feasible",), ("switches", "feeders"))
+
+    def _html(self, verdicts: tuple[str, ...], lists: tuple[str, ...]) -> str:
+        names = (*verdicts, *FIGURES, "currency")
+        rows = [(name, getattr(self, name), getattr(self.today, name, None)) for name in names]
+        table = table_html("", ("", "plan", "today"), rows)
+        return table + parts_html(self, "warnings", "violations", *lists, "notes")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Evaluation):
     """The plan that a method found. `status` is "optimal" if it is proven within the asked gap.
 
-    `history` is the memetic algorithm's best cost at the start and after each generation.
+    `objective` is what was minimised, and what `lower_bound` and `gap` refer to: "cost", or under a
+    budget "saidi" or "ens". `history` is the memetic algorithm's best cost at the start and after
+    each generation.
     """
 
     method: str
@@ -72,57 +124,68 @@ class Result(Evaluation):
     gap: float | None
     seconds: float = field(compare=False)
     history: tuple[float, ...] = field(repr=False)
+    objective: str = "cost"
+
+    def _repr_html_(self) -> str:
+        verdicts = ("method", "status", "objective", "lower_bound", "gap")
+        return self._html(verdicts, ("switches", "feeders"))
 
 
-def evaluation_of(problem: Problem, switches: Switches, indices: Indices) -> Evaluation:
-    nodes, parameters = problem.network.nodes, problem.parameters
-    knows_saifi = problem.knows_failure_rates
-    switch_cost = objective.switch_cost(problem, switches)
-    return Evaluation(
-        saidi=indices.saidi,
-        saifi=indices.saifi if knows_saifi else None,
-        caidi=caidi(indices) if knows_saifi else None,
-        asai=asai(indices),
-        ens_kwh=indices.ens_kwh,
-        ens_cost=indices.ens_cost,
-        switch_cost=switch_cost,
-        tie_cost=objective.tie_cost(problem),
-        total_cost=indices.ens_cost + switch_cost,
-        saidi_limit=problem.saidi_limit,
-        violations=tuple(objective.violations(problem, switches, indices.saidi)),
-        switches=tuple(
-            PlacedSwitch(
-                arc=nodes[i].arc,
-                from_node=nodes[i].parent or "",
-                to_node=nodes[i].name,
-                type=switch.name,
-                current_a=problem.current_a[i],
-                annual_cost=objective.annual_cost(switch, parameters),
-            )
-            for i, switch in sorted(switches.items())
-        ),
-        notes=problem.notes,
-        warnings=problem.warnings,
-    )
+def details_of(evaluation: Evaluation) -> Details | None:
+    return getattr(evaluation, "_details", None)
+
+
+def link(result: Linked, problem: Callable[[], Problem], details: Details | None = None) -> None:
+    object.__setattr__(result, "_problem", problem)
+    object.__setattr__(result, "_details", details)
+
+
+def _deferred(kind: type[E], details: Details, known: dict[str, Any]) -> E:
+    made = object.__new__(kind)
+    vars(made).update(known)
+    link(made, lambda: details.problem, details)
+    return made
+
+
+def extended(evaluation: Evaluation, kind: type[E], **more: Any) -> E:
+    """An evaluation from `evaluation_of`, as a subclass with more fields."""
+    details = details_of(evaluation)
+    assert details
+    return _deferred(kind, details, vars(evaluation) | more)
+
+
+def evaluation_of(
+    problem: Problem, switches: Switches, indices: Indices, backend: Backend | None = None
+) -> Evaluation:
+    """`backend` is for the details, and by default the fast one."""
+    known = figures(problem, switches, indices)
+    known["saidi_limit"] = None if problem.budget else problem.saidi_limit
+    known["currency"] = problem.parameters.currency
+    details = Details(problem, backend or get_backend("fast"), switches, indices)
+    return _deferred(Evaluation, details, known)
 
 
 def result_of(
     evaluation: Evaluation, solution: Solution, method: str, gap: float, seconds: float
 ) -> Result:
     aim, bound, proven_gap = solution.aim, solution.lower_bound, None
-    cost = evaluation.total_cost
-    if aim.problem.budget:
+    cost, budget = evaluation.total_cost, aim.problem.budget
+    if budget:
         cost, _ = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.ens_cost)
     if bound is not None:
         # The search and the evaluation sum the same cost in different orders.
         bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)
         proven_gap = (cost - bound) / cost if cost else 0.0
-    return Result(
-        **vars(replace(evaluation, notes=(*evaluation.notes, *solution.notes))),
+    if details := details_of(evaluation):
+        details.later_notes = tuple(solution.notes)
+    return extended(
+        evaluation,
+        Result,
         method=method,
         status="optimal" if solution.is_within(gap) else "feasible",
         lower_bound=bound,
         gap=proven_gap,
         seconds=seconds,
         history=tuple(solution.history),
+        objective=budget.minimize if budget else "cost",
     )

@@ -1,0 +1,62 @@
+"""The parts of an evaluation. Their fields are public, and are the JSON keys."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedSwitch:
+    """One switch of a plan. `current_a` is None where the network has no voltage.
+
+    What it saves a year is what removing it alone would add. That can be negative, where a switch
+    splits an island, and the savings of several switches do not add up.
+    """
+
+    arc: str
+    from_node: str
+    to_node: str
+    type: str
+    current_a: float | None
+    annual_cost: float
+    saidi_saved: float = 0.0
+    ens_saved_kwh: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feeder:
+    """A feeder is named by its first arc, or by its source if no protection heads it.
+
+    `saidi` and `saifi` are those of its own customers.
+    """
+
+    feeder: str
+    customers: int
+    load_kw: float
+    saidi: float
+    saifi: float | None
+    ens_kwh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwitchChange:
+    """`action` is "install", "keep", "replace" or "remove". None stands for no switch."""
+
+    arc: str
+    action: str
+    type: str | None
+    was: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Today:
+    """The figures of the installed switches, under the same assumptions and DG as the plan."""
+
+    saidi: float
+    saifi: float | None
+    maifi: float | None
+    caidi: float | None
+    asai: float
+    ens_kwh: float
+    ens_cost: float
+    switch_cost: float
+    tie_cost: float
+    total_cost: float
