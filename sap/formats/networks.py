@@ -1,28 +1,28 @@
-"""From a path, a name or a live pandapower net to the reader that understands it."""
+"""From a path, a name, rows in code or a live pandapower net to the reader that understands it."""
 
 import gc
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from sap.formats.grids.pandapower import convert_pandapower
 from sap.formats.grids.readers import GRID_READERS, grid_reader
 from sap.formats.instances import SHIPPED, find_instance, public_networks
-from sap.formats.own.arc_table import read_arc_table
+from sap.formats.own.arc_reader import read_arc_table
+from sap.formats.own.table_options import table_options
 from sap.formats.published.brazil import read_brazil
 from sap.formats.published.reds import read_reds
 from sap.formats.published.switch import read_switch
 from sap.formats.text.files import suffix_of
+from sap.formats.text.rows_in_code import are_rows
 from sap.model.errors import InputError, suggestion
 from sap.model.network import Network
 from sap.model.parameters import Parameters
 
+ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 READERS: dict[str, Callable[[Path, Parameters], Network]] = {
-    ".csv": read_arc_table,
-    ".tsv": read_arc_table,
-    ".txt": read_arc_table,
-    ".xlsx": read_arc_table,
     ".dat": read_brazil,
     ".pos": lambda path, _: read_reds(path),
     ".switch": lambda path, _: read_switch(path),
@@ -34,26 +34,43 @@ def load_network(
     parameters: Parameters,
     *,
     loads: object = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | float] | None = None,
     sources: str | Sequence[str] | None = None,
 ) -> Network:
     """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone."""
-    if loads is not None or columns or sources:
-        raise InputError("--loads, --column and --source cannot be used with this network")
-    if isinstance(source, Mapping) and "bus" in source:
-        return convert_pandapower(source)
-    if not isinstance(source, str | os.PathLike):
-        expected = "a path, a name or a pandapower net"
-        raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
-    path = _locate(source if isinstance(source, str) else Path(source))
-    reader = read_brazil if path.is_dir() else READERS.get(suffix_of(path))
+    options = table_options(columns, sources, parameters)
+    flags = {"--loads": loads is not None, "--column": columns, "--source": options.sources}
     with _collector_paused():
-        if not path.is_dir() and (read_grid := grid_reader(path)):
-            return read_grid(path)
-        if reader:
-            return reader(path, parameters)
-    suffixes = ", ".join([*READERS, *GRID_READERS])
-    raise InputError(f"{path}: unknown format; a network's name ends in {suffixes}")
+        if isinstance(source, str | os.PathLike):
+            source = _locate(source if isinstance(source, str) else Path(source))
+        read = _other_reader(source, parameters)
+        if read is None:
+            return read_arc_table(source, parameters, loads, options)
+        if given := [flag for flag, value in flags.items() if value]:
+            what = source if isinstance(source, Path) else "a pandapower net"
+            raise InputError(f"{what} is no arc table, so it cannot take {' or '.join(given)}")
+        return read()
+
+
+def _other_reader(source: object, parameters: Parameters) -> Callable[[], Network] | None:
+    """None for an arc table, in a file or as rows."""
+    if isinstance(source, Mapping) and "bus" in source:
+        return partial(convert_pandapower, source)
+    if are_rows(source):
+        return None
+    if not isinstance(source, Path):
+        expected = "a path, a name, a list of dicts, a DataFrame or a pandapower net"
+        raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
+    if source.is_dir():
+        return partial(read_brazil, source, parameters)
+    if read_grid := grid_reader(source):
+        return partial(read_grid, source)
+    if suffix_of(source) in READERS:
+        return partial(READERS[suffix_of(source)], source, parameters)
+    if suffix_of(source) not in ARC_TABLE_SUFFIXES:
+        suffixes = ", ".join([*ARC_TABLE_SUFFIXES, *READERS, *GRID_READERS])
+        raise InputError(f"{source}: unknown format; a network's name ends in {suffixes}")
+    return None
 
 
 def _locate(source: str | Path) -> Path:

@@ -1,6 +1,7 @@
 """The one way to make a Network: check nodes and ties, report every fault, and order them."""
 
 from collections.abc import Container, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import count
 from operator import attrgetter, eq
@@ -11,7 +12,7 @@ from sap.model.faults import MAX_MAGNITUDE, NODE_FIELDS, TIE_FIELDS, Fault, Plac
 from sap.model.network import NO_PARENT, Network, Node, Tie
 from sap.model.order import depth_first_places
 
-__all__ = ["MAX_MAGNITUDE", "MAX_NODES", "Fault", "build_network", "validated"]
+__all__ = ["MAX_MAGNITUDE", "MAX_NODES", "Fault", "build_network", "validated", "with_remarks"]
 
 MAX_NODES = 5_000_000
 # Stands beside a network's cached properties, which `dataclasses.replace` does not copy.
@@ -88,6 +89,13 @@ def validated(network: Network) -> Network:
     if isinstance(network.nodes, tuple) and isinstance(network.ties, tuple):
         vars(network)[CHECKED] = checked
     return checked
+
+
+def with_remarks(network: Network, notes: Sequence[str], warnings: Sequence[str]) -> Network:
+    """A checked network with other notes and warnings, which needs no second check."""
+    changed = copy(validated(network))
+    vars(changed).update(notes=tuple(notes), warnings=tuple(warnings))
+    return changed
 
 
 def _require_sound_fields(name: str, network: Network) -> None:

@@ -5,21 +5,65 @@ from collections.abc import Iterator
 from sap.model.network import Network
 from sap.model.problem import Problem
 
+# Each is far beyond any distribution network's.
+DOUBTFUL_SAIDI_H = 100
+DOUBTFUL_MEAN_KM = 20
+DOUBTFUL_KV = 1000
+
+
+def _unrated_lengths(network: Network) -> list[float | None]:
+    return [
+        node.length_km
+        for node in network.nodes
+        if node.failure_rate is None and node.parent is not None
+        if node.locate_h_per_year is None and node.repair_h_per_year is None
+    ]
+
 
 def unrated_arcs(network: Network) -> tuple[int, int]:
     """How many arcs get their failure rate from their length, and how many have neither."""
-    lengths = [
-        node.length_km
-        for node in network.nodes
-        if node.parent is not None and node.failure_rate is None and not node.has_yearly_hours
-    ]
+    lengths = _unrated_lengths(network)
     without_length = lengths.count(None)
     return len(lengths) - without_length, without_length
 
 
 def doubts(problem: Problem, present_saidi: float) -> Iterator[str]:
-    if count := unrated_arcs(problem.network)[1]:
+    for doubt in (*_about_failures(problem, present_saidi), *_about_loads(problem.network)):
+        yield f"{problem.network.name}: {doubt}"
+
+
+def _about_failures(problem: Problem, present_saidi: float) -> Iterator[str]:
+    lengths = _unrated_lengths(problem.network)
+    known = [km for km in lengths if km is not None]
+    if count := len(lengths) - len(known):
         yield (
-            f"{problem.network.name}: {count:,} of the arcs have neither failure_rate nor"
-            f" length_km, and get {problem.parameters.failure_rate_per_arc:g} faults a year each"
+            f"{count:,} of the arcs have neither failure_rate nor length_km,"
+            f" and get {problem.parameters.failure_rate_per_arc:g} faults a year each"
+        )
+    if sum(known) > DOUBTFUL_MEAN_KM * len(known):
+        yield (
+            f"its arcs are {sum(known) / len(known):,.0f} km long on average; if a table has"
+            " metres under length_km, give --column length_m=length_km"
+        )
+    faults = zip(problem.failure_rate, problem.locate_h, problem.repair_h, strict=True)
+    if not any(rate and (locate_h or repair_h) for rate, locate_h, repair_h in faults):
+        yield "no arc can fail, or no fault takes any time, so no switch can help"
+    if present_saidi > DOUBTFUL_SAIDI_H:
+        yield (
+            f"a SAIDI of {present_saidi:,.0f} hours a year is hardly meant; check the units of"
+            " lengths, failure rates and times, and that the protection was read"
+        )
+
+
+def _about_loads(network: Network) -> Iterator[str]:
+    if not any(node.load_kw for node in network.nodes):
+        yield (
+            "there is no load, so an outage costs nothing; if a table's loads are under another"
+            " header or in another file, give --column or --loads"
+        )
+    highest_kv = max([node.kv for node in network.nodes if node.kv], default=0)
+    if highest_kv > DOUBTFUL_KV:
+        yield (
+            f"a voltage of {highest_kv:,.0f} kV is hardly meant; if a table has volts under kv,"
+            " give --column voltage_v=kv"
         )

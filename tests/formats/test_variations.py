@@ -110,8 +110,6 @@ def with_cell(name, value):
         ('from,to,load_kw\n,s,\ns,a,"1,400"\n', "line 3: load_kw '1,400' is ambiguous"),
         (NETWORK.replace("0.8", "0,8"), "line 4: 9 cells under a header of 8"),
         (NETWORK.replace("1.25", "1,25"), "line 3: 9 cells under a header of 8"),
-        (NETWORK.replace("load_kw", "load_mw"), "'load_mw'; did you mean 'load_kw'?"),
-        (NETWORK.replace("length_km", "Length (m)"), "did you mean 'length_km'?"),
         (NETWORK.replace("customers", "custumers"), "did you mean 'customers'?"),
         (NETWORK.replace("from", "form"), "did you mean 'from'?"),
         (NETWORK.replace("customers", "LOAD_KW"), "'load_kw' appears twice"),
@@ -129,7 +127,7 @@ def with_cell(name, value):
         (with_cell("E4", "=100+150"), "line 4: load_kw holds a formula without a saved value"),
         (with_cell("A4", datetime.date(2026, 1, 2)), "line 4: arc holds the date"),
         (with_cell("C4", "#REF!"), "line 4: to holds the error #REF!"),
-        (workbook(NETWORK, edit=lambda book: book.copy_worksheet(book.active)), "keep one"),
+        (workbook(NETWORK, edit=lambda book: book.copy_worksheet(book.active)), "duplicate id"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

@@ -1,11 +1,26 @@
 """Match a table's headings to the columns that a format knows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from functools import cached_property
+
+from sap.formats.text.synonyms import (
+    IDENTIFIERS,
+    NAMES,
+    STANDS_FOR,
+    UNITS,
+    WITH_UNITS,
+    Meaning,
+    meaning_of,
+    stated_unit,
+    words_of,
+)
 
 NEAR_MISS_RATIO = 0.8
+# The ranks of a heading that --column names, and of one that is our own.
+GIVEN, OWN = -2, -1
 
 
 @dataclass(frozen=True)
@@ -16,25 +31,55 @@ class Layout:
     required: tuple[tuple[str, ...], ...]
     texts: tuple[str, ...]
     numbers: tuple[str, ...] = ()
+    # Whether it takes the usual headings of a GIS, and --column.
+    is_lenient: bool = False
+    # Columns that stored tables may resemble by chance, since they were once unknown.
+    later: tuple[str, ...] = ()
+    # From --column: the meaning of a heading, and the columns to leave unread.
+    given: Mapping[str, Meaning] = field(default_factory=dict)
+    unread: Collection[str] = ()
 
-    @property
+    @cached_property
     def columns(self) -> tuple[str, ...]:
         return (*self.texts, *self.numbers)
 
-    def is_header(self, cells: Sequence[str]) -> bool:
-        names = set(map(column_name, cells))
+    @cached_property
+    def meanings(self) -> tuple[str, ...]:
+        """The columns, and those that give one of them in another way."""
+        return (*self.columns, *(name for name, ours in STANDS_FOR.items() if ours in self.columns))
+
+    def meaning(self, heading: str) -> Meaning | None:
+        """What --column says comes first, then our own names, and then the usual ones."""
+        name = column_name(heading)
+        if name in self.given and self.given[name].name in self.meanings:
+            return self.given[name]
+        if name in self.columns and name != "power_factor":
+            found: Meaning | None = Meaning(name, rank=OWN)
+        else:
+            found = meaning_of(heading, self.meanings) if self.is_lenient else None
+        return None if found and ours(found.name) in self.unread else found
+
+    def is_header(self, cells: Sequence[str], in_our_words: bool = False) -> bool:
+        if in_our_words:
+            names = set(map(column_name, cells))
+        else:
+            names = {ours(found.name) for found in map(self.meaning, cells) if found}
         return any(names.issuperset(required) for required in self.required)
 
-    def known_in(self, cells: Sequence[str]) -> int:
-        return len(set(map(column_name, cells)).intersection(self.columns))
+
+def ours(name: str) -> str:
+    return STANDS_FOR.get(name, name)
 
 
 @dataclass
 class Header:
     place: dict[str, int] = field(default_factory=dict)
+    meaning: dict[str, Meaning] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    # For columns that are absent: a heading that may hold each, and how to say so.
+    hints: list[tuple[str, str, str]] = field(default_factory=list)
 
 
 def column_name(heading: str) -> str:
@@ -45,6 +90,15 @@ def column_name(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", heading[:200].casefold()).strip("_")
 
 
+def flag(name: str, heading: str) -> str:
+    """
+    >>> flag("length_m", "Shape Length")
+    '--column "length_m=Shape Length"'
+    """
+    text = f"{name}={heading}"
+    return f"--column {text}" if re.fullmatch(r"[\w=.]+", text) else f'--column "{text}"'
+
+
 def is_near_miss(name: str, known: str) -> bool:
     """A typo, a word too few or too many, or another unit.
 
@@ -52,33 +106,115 @@ def is_near_miss(name: str, known: str) -> bool:
     [True, True, True, False]
     """
     words, known_words = set(name.split("_")), set(known.split("_"))
-    return (
-        words <= known_words
-        or name.startswith(f"{known}_")
-        or sorted(name) == sorted(known)
-        or SequenceMatcher(None, name, known).ratio() >= NEAR_MISS_RATIO
-    )
+    return words <= known_words or name.startswith(f"{known}_") or _is_alike(name, known)
 
 
-def read_header(cells: Sequence[str], layout: Layout) -> Header:
+def near_misses(name: str, layout: Layout) -> list[str]:
+    """The columns that a name resembles, the closest first."""
+    near = [known for known in layout.columns if is_near_miss(name, known)]
+    return sorted(near, key=lambda known: -_likeness(name, known))
+
+
+def _is_alike(name: str, known: str) -> bool:
+    return sorted(name) == sorted(known) or _likeness(name, known) >= NEAR_MISS_RATIO
+
+
+def _likeness(name: str, known: str) -> float:
+    return SequenceMatcher(None, name, known).ratio()
+
+
+def is_typo(name: str, known: str) -> bool:
+    """A slip in one word. Another unit, or another symbol, is another meaning.
+
+    >>> [is_typo(name, "load_kw") for name in ("laod_kw", "load_kwh")], is_typo("z_ohm", "r_ohm")
+    ([True, False], False)
+    """
+    words, known_words = name.split("_"), known.split("_")
+    if len(words) != len(known_words):
+        return name.replace("_", "") == known.replace("_", "")
+    slips = [(word, meant) for word, meant in zip(words, known_words, strict=True) if word != meant]
+    if len(slips) != 1 or slips[0][0] in UNITS or not _is_alike(name, known):
+        return False
+    word, meant = slips[0]
+    return len(meant) > 3 or sorted(word) == sorted(meant)
+
+
+def read_header(cells: Sequence[str], layout: Layout, left_out: Collection[str] = ()) -> Header:
     header = Header()
-    names = [column_name(cell) for cell in cells]
-    for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
-        if name in header.place:
-            header.faults.append(f"the column {name!r} appears twice")
-        elif name in layout.columns:
-            header.place[name] = place
-        elif name:
-            near = [known for known in layout.columns if is_near_miss(name, known)]
-            near.sort(key=lambda known: -SequenceMatcher(None, name, known).ratio())
-            absent = [known for known in near if known not in names]
-            if absent and (near[0] == absent[0] or name.split("_")[0] not in names):
-                header.faults.append(
-                    f"unknown column {cell!r}; did you mean {absent[0]!r}?"
-                    " If not, give it a name that is less alike"
-                )
-            elif near:
-                header.warnings.append(f"the column {cell!r} is ignored; {near[0]!r} is used")
-            else:
-                header.ignored.append(cell)
+    meanings = [None if cell in left_out else layout.meaning(cell) for cell in cells]
+    _read_spanish_longitude(cells, meanings)
+    ranked = sorted((m.rank, at, m) for at, m in enumerate(meanings) if m and m.factor)
+    chosen: dict[str, tuple[int, int]] = {}
+    for rank, at, meaning in ranked:
+        first_rank, first = chosen.setdefault(ours(meaning.name), (rank, at))
+        if first == at:
+            header.place[meaning.name], header.meaning[meaning.name] = at, meaning
+        elif first_rank == rank < 0:
+            header.faults.append(f"the column {meaning.name!r} appears twice")
+        elif first_rank == rank and meaning.name not in IDENTIFIERS:
+            header.faults.append(
+                f"both {cells[first]!r} and {cells[at]!r} may be {ours(meaning.name)};"
+                f" choose one, as in {flag(meaning.name, cells[at])}"
+            )
+    read = set(header.place.values())
+    for at, cell in enumerate(cells):
+        if at not in read and column_name(cell) and cell not in left_out:
+            _judge_unread(cell, meanings[at], {*chosen, *layout.unread}, layout, header)
     return header
+
+
+def _read_spanish_longitude(cells: Sequence[str], meanings: list[Meaning | None]) -> None:
+    """`Longitud` is a length, unless it has no unit and stands beside a latitude."""
+    names = [meaning.name for meaning in meanings if meaning]
+    for at, cell in enumerate(cells):
+        is_bare = column_name(cell) == "longitud" and not (meanings[at] or Meaning("", None)).factor
+        if is_bare and "latitude" in names and "longitude" not in names:
+            meanings[at] = Meaning("longitude")
+
+
+def _judge_unread(
+    cell: str, meaning: Meaning | None, present: Collection[str], layout: Layout, header: Header
+) -> None:
+    name = column_name(cell)
+    closest = next(iter(near_misses(name, layout)), "")
+    if closest and closest not in present and not meaning and is_typo(name, closest):
+        cause = f"unknown column {cell!r}; did you mean {closest!r}?"
+        if closest in layout.later:
+            header.warnings.append(f"{cause} It is ignored")
+        else:
+            header.faults.append(f"{cause} If not, give it a name that is less alike")
+        return
+    if closest in present and (name.startswith(f"{closest}_") or _is_alike(name, closest)):
+        header.warnings.append(f"the column {cell!r} is ignored; {closest!r} is used")
+    else:
+        header.ignored.append(cell)
+    if layout.is_lenient:
+        suspected = [ours(meaning.name)] if meaning else _suspected(cell, layout)
+        if column := next((each for each in suspected if each not in present), None):
+            header.hints.append((column, cell, _how_to_read(cell, column, bool(meaning))))
+
+
+def _suspected(cell: str, layout: Layout) -> Iterator[str]:
+    """The columns that one of a heading's words is a name of."""
+    words = {word for word in words_of(cell) if len(word) > 1}
+    if words & {"fail", "failure", "fault", "falha", "falla", "outages"}:
+        words.add("faults")
+    for name in layout.meanings:
+        is_data = ours(name) not in (*IDENTIFIERS, "x", "y", "power_factor")
+        # Reactive load goes by the names of any load.
+        is_told_apart = name != "load_kvar" or stated_unit(cell, name)
+        if is_data and is_told_apart and words.intersection([name, *NAMES.get(name, ())]):
+            yield ours(name)
+
+
+def _how_to_read(cell: str, column: str, is_known: bool) -> str:
+    last_word = ["", *words_of(cell)][-1]
+    if stated_unit(cell, column) or column not in WITH_UNITS:
+        return f"the column {cell!r} is ignored; if it holds {column}, give {flag(column, cell)}"
+    if last_word in UNITS and not is_known:
+        return f"the column {cell!r} is ignored: {last_word} is no unit of {column} that is known"
+    first, *others = WITH_UNITS[column]
+    return (
+        f"the column {cell!r} states no unit, and is ignored; to read it, give the one that it has:"
+        f" {flag(first, cell)}, or the same with {', '.join(others)}"
+    )

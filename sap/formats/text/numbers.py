@@ -1,8 +1,11 @@
 """Numbers as people type them, with a decimal point or a decimal comma."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
+
+from sap.formats.text.sheet import Block, unpacked
 
 MARK_NAMES = {".": "point", ",": "comma"}
 SPACE_GROUPS = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f'\u2019]\d{3})+([.,]\d*)?", re.ASCII)
@@ -23,6 +26,16 @@ class Unreadable(str):
     """What a workbook's cell holds in place of a value. A fault only in a column that is read."""
 
 
+class SuspectZero(TypedNumber):
+    """A formula's saved 0, which may be its value or a stand-in for it."""
+
+
+class Merged(Unreadable):
+    """A cell that is merged with the one above it, which holds `value`."""
+
+    value: str
+
+
 @dataclass(frozen=True)
 class Notation:
     """How one file writes numbers. `mark` is its decimal mark, if anything shows which it is."""
@@ -36,6 +49,10 @@ class Notation:
         >>> Notation(",").parse("1.234,5"), Notation(".").parse("1.234")
         (1234.5, 1.234)
         """
+        value = self._value(text, whole)
+        return _whole(value) if whole else value
+
+    def _value(self, text: str, whole: bool) -> float:
         if isinstance(text, TypedNumber) or (text.isascii() and text.isdigit()):
             return float(text)
         text = text.replace("\u2212", "-")
@@ -50,15 +67,6 @@ class Notation:
                 return float(text.replace(_other(mark), "").replace(",", "."))
         raise ValueError("is not a finite number")
 
-    def parse_plain(self, texts: Sequence[str]) -> list[float | None] | None:
-        """A whole column at once, or None if any cell needs the care of `parse`."""
-        if self.mark is None or not re.fullmatch(f"[-+0-9eE{self.mark}]*", "".join(texts)):
-            return None
-        try:
-            return [float(text.replace(",", ".")) if text else None for text in texts]
-        except ValueError:
-            return None
-
     def _either(self, text: str, whole: bool) -> float:
         if text[-4] == self.mark:
             return float(text.replace(",", "."))
@@ -70,18 +78,59 @@ class Notation:
         )
 
 
+def _whole(value: float) -> int:
+    if not value.is_integer():
+        raise ValueError("is not a whole number")
+    return int(value)
+
+
+class PlainNumbers(dict[str, float | None]):
+    """Reads a column a block at a time. Equal cells share one number, which saves memory."""
+
+    MOST_SHARED = 20_000
+
+    def __init__(self, notation: Notation, whole: bool, empty: float | None) -> None:
+        super().__init__({"": empty})
+        self.mark, self.whole = notation.mark, whole
+        self.plain = str.maketrans("", "", f"-+0123456789eE\n{self.mark or ''}")
+
+    def __missing__(self, text: str) -> float:
+        value = self[text] = _whole(float(text)) if self.whole else float(text)
+        return value
+
+    def parse(self, block: str) -> list[float | None] | None:
+        """None if any cell needs the care of `Notation.parse`."""
+        if block.translate(self.plain):
+            return None
+        cells, empty = unpacked(block.replace(",", ".")), self[""]
+        try:
+            if len(self) > self.MOST_SHARED and not self.whole:
+                return [float(text) if text else empty for text in cells]
+            return list(map(self.__getitem__, cells))
+        except ValueError:
+            return None
+
+
 def _other(mark: str) -> str:
     return "," if mark == "." else "."
 
 
-def notation_of(cells: Iterable[str], usual_mark: str) -> Notation:
+def notation_of(blocks: Iterable[Block], usual_mark: str) -> Notation:
     """Learn the decimal mark from the numbers that leave no doubt, else take the usual one.
 
-    >>> notation_of(["1,234", "0,5"], usual_mark=".")
+    >>> notation_of([["1,234", "0,5"]], usual_mark=".")
     Notation(mark=',', groups_thousands=False)
     """
-    marks, groups = set(), False
-    for text in cells:
+    marks: set[str] = set()
+    groups = False
+
+    def may_tell(block: Block) -> bool:
+        if not isinstance(block, str):
+            return True
+        present = {mark for mark in MARK_NAMES if mark in block}
+        return len(present) == 2 or not present <= marks
+
+    for text in chain.from_iterable(map(unpacked, filter(may_tell, blocks))):
         if isinstance(text, TypedNumber):
             continue
         has_point, has_comma = "." in text, "," in text

@@ -1,82 +1,114 @@
-"""The shared reader of tables: CSV, TSV and xlsx, as people save them."""
+"""The shared reader of tables: the known columns of a sheet, as names and as numbers."""
 
-import csv
-import io
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Container, Iterator
+from functools import cached_property
+from itertools import chain
+from typing import Any
 
-from sap.formats.text.files import FilePath, decode, read_bytes
-from sap.formats.text.header import Layout, read_header
-from sap.formats.text.numbers import Unreadable, notation_of
+from sap.formats.text.files import FilePath
+from sap.formats.text.header import Layout, column_name, ours, read_header
+from sap.formats.text.numbers import (
+    Merged,
+    Notation,
+    PlainNumbers,
+    SuspectZero,
+    Unreadable,
+    notation_of,
+)
+from sap.formats.text.sheet import Column, Sheet, cells_of, unpacked
+from sap.formats.text.sources import read_book
+from sap.formats.text.summary_rows import totals_rows, with_units_row
 from sap.model.errors import InputError, located
-from sap.model.validation import MAX_NODES, Fault
+from sap.model.faults import Fault
 
-# A row's line number and its cells.
-Row = tuple[int, list[str]]
-
-DELIMITERS = ",;\t|"
-HEADER_WITHIN_ROWS = 100
 SPREADSHEET_INTEGER = re.compile(r"([+-]?\d+)[.,]0+")
 SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d+")
 DOTTED_NAME = re.compile(r"\d+\.\d*[1-9]\d*")
 # Names that a spreadsheet would run, or that this reader would change, travel behind an apostrophe.
 NEEDS_APOSTROPHE = re.compile(r"[=+\-@']|\d+[.,]0+$")
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\ufffe\uffff]")
+# How a GIS writes an empty cell.
+NULLS = ("null", "<null>")
+# Here, cells that are merged over several rows can only mean the same value on each.
+SHARED_WHEN_MERGED = ("from", "kv", "status")
 
 
 class Table:
-    """The known columns of a file. Reading a column adds what is wrong with it to `faults`."""
+    """The known columns of a sheet. Reading a column adds what is wrong with it to `faults`."""
 
-    def __init__(self, file: str, rows: Iterator[Row], layout: Layout, delimiter: str) -> None:
-        self.file = file
-        header_line, headings = next(rows)
-        header = read_header(headings, layout)
-        self.faults: list[Fault] = [(header_line, cause) for cause in header.faults]
-        self.warnings = [located(file, header_line, cause) for cause in header.warnings]
-        self.ignored = header.ignored
-        self.lines: list[int] = []
-        self._columns: dict[str, list[str]] = {name: [] for name in header.place}
-        self._fill(rows, header.place, headings, delimiter)
-        numbers = chain.from_iterable(self._columns.get(name, ()) for name in layout.numbers)
-        self._notation = notation_of(numbers, usual_mark="," if delimiter == ";" else ".")
+    def __init__(self, sheet: Sheet, layout: Layout, left_out: Collection[str] = ()) -> None:
+        self.file, self.place, self.layout = sheet.file, sheet.place, layout
+        self.faults: list[Fault] = list(sheet.shifted_rows())
+        self.notes: list[str] = []
+        if layout.is_lenient and (found := with_units_row(sheet, layout)):
+            self.notes.append(f"The row of units ({self.place(sheet.lines[0])}) is skipped.")
+            sheet, conflicts = found
+            self.faults += conflicts
+        self.sheet = sheet
+        self.header = read_header(sheet.headings, layout, left_out)
+        self.faults += [(sheet.header_line, cause) for cause in self.header.faults]
+        self.warnings = [self.located(sheet.header_line, cause) for cause in self.header.warnings]
+        self._columns: dict[str, Column] = {}
 
-    def _fill(
-        self, rows: Iterator[Row], place: dict[str, int], headings: list[str], delimiter: str
-    ) -> None:
-        width = len(headings)
-        wide, widths = [], set()
-        targets = [(self._columns[name], at) for name, at in place.items()]
-        for line, cells in rows:
-            is_comment = cells[0].startswith("#") and not any(cells[1:])
-            if is_comment or cells == headings:
-                continue
-            widths.add(len(cells))
-            if len(cells) > width and delimiter:
-                wide.append((line, len(cells), any(cells[width:])))
-            cells += [""] * (width - len(cells))
-            self.lines.append(line)
-            for column, at in targets:
-                if type(cells[at]) is Unreadable:
-                    self.faults.append((line, f"{headings[at]} holds {cells[at]}"))
-                    cells[at] = ""
-                column.append(cells[at])
-        for line, count, has_content in wide:
-            # An unquoted decimal comma shifts a row, and may push out only empty cells.
-            if has_content or (delimiter == "," and len(widths) > 1):
-                cause = f"{count} cells under a header of {width}; is a {delimiter!r} unquoted?"
-                self.faults.append((line, cause))
+    @property
+    def lines(self) -> list[int]:
+        return self.sheet.lines
 
     def __contains__(self, name: str) -> bool:
-        return name in self._columns
+        return name in self.header.place
+
+    def heading(self, name: str) -> str:
+        return self.sheet.headings[self.header.place[name]]
+
+    def ignore(self, name: str) -> None:
+        self.header.ignored.append(self.heading(name))
+        del self.header.place[name], self.header.meaning[name]
+
+    def located(self, line: int, cause: str) -> str:
+        return located(self.file, line and self.place(line), cause)
+
+    def skip_totals(self, *names: str) -> None:
+        """`names` are the columns that name nodes. This comes before any column is read."""
+        columns = [cells_of(self.sheet.columns[self.header.place[name]]) for name in names]
+        if lines := list(totals_rows(self.sheet, columns)):
+            self.sheet = self.sheet.without(set(lines))
+            more = f" and {len(lines) - 1} more" if lines[1:] else ""
+            self.notes.append(f"The row of totals ({self.place(lines[0])}{more}) is skipped.")
+
+    def _column(self, name: str) -> Column:
+        if name not in self._columns:
+            column = self.sheet.columns[self.header.place[name]]
+            self._columns[name] = column if self.sheet.delimiter else [self._readable(name, column)]
+        return self._columns[name]
+
+    def _readable(self, name: str, column: Column) -> list[str]:
+        cells, heading = cells_of(column), self.heading(name)
+        for at in (at for at, cell in enumerate(cells) if isinstance(cell, Unreadable)):
+            cell, cells[at] = cells[at], ""
+            if isinstance(cell, Merged) and (heading.startswith(cell.value) or name == "arc"):
+                continue
+            if isinstance(cell, Merged) and name in SHARED_WHEN_MERGED:
+                cells[at] = cell.value
+            else:
+                self.faults.append((self.lines[at], f"{heading} holds {cell}"))
+        zeros = (n for n, cell in zip(self.lines, cells, strict=True) if type(cell) is SuspectZero)
+        if line := next(zeros, 0):
+            cause = f"{heading} holds a formula saved as 0, in a workbook that awaits calculation"
+            self.warnings.append(
+                self.located(line, f"{cause}; save it in a spreadsheet to be sure")
+            )
+        return cells
 
     def texts(self, name: str) -> list[str]:
-        return self._columns.get(name) or [""] * len(self.lines)
+        return cells_of(self._column(name)) if name in self else [""] * len(self.lines)
 
     def ids(self, *names: str, known: Container[str] = ()) -> list[list[str]]:
         """Columns that name the same things. `12.0` is read as `12`, unless it is `known`, or
         names such as `12.1` show that the dot is meant."""
         columns = [self.texts(name) for name in names]
+        if all(map(self._is_bare, names)):
+            return columns
         dotted = not known and any(map(DOTTED_NAME.fullmatch, chain(*columns)))
 
         def identifier(text: str) -> str:
@@ -100,101 +132,67 @@ class Table:
                 ]
         return [list(map(identifier, column)) for column in columns]
 
-    def numbers(self, name: str, whole: bool = False) -> list[float | None]:
-        """None stands for an empty cell, and for a bad one."""
-        plain = self._notation.parse_plain(self.texts(name))
-        if plain is not None and not (whole and any(v and not v.is_integer() for v in plain)):
-            return plain
+    def _is_bare(self, name: str) -> bool:
+        """No cell of the column needs a second look as a name."""
+        return name not in self or all(
+            isinstance(block, str)
+            and not any(mark in block for mark in "'.,+")
+            and block.replace("\n", "").isprintable()
+            for block in self._column(name)
+        )
+
+    @cached_property
+    def _notation(self) -> Notation:
+        names = [n for n in self.layout.meanings if n in self and ours(n) in self.layout.numbers]
+        blocks = chain.from_iterable(map(self._column, names))
+        return notation_of(blocks, usual_mark="," if self.sheet.delimiter == ";" else ".")
+
+    def numbers(self, name: str, whole: bool = False, empty: float | None = None) -> list[Any]:
+        """A column in our unit. `empty` stands for an empty cell, and for a bad one."""
+        if name not in self:
+            return [empty] * len(self.lines)
+        plain = PlainNumbers(self._notation, whole, empty)
         values: list[float | None] = []
-        for line, text in zip(self.lines, self.texts(name), strict=True):
+        for block in self._column(name):
+            parsed = plain.parse(block) if isinstance(block, str) else None
+            if parsed is None:
+                parsed = list(self._parsed(name, unpacked(block), len(values), whole, empty))
+            values += parsed
+        factor = self.header.meaning[name].factor
+        return values if factor in (1, None) else [v and scaled(v, factor or 1) for v in values]
+
+    def _parsed(
+        self, name: str, cells: list[str], start: int, whole: bool, empty: float | None
+    ) -> Iterator[float | None]:
+        for at, text in enumerate(cells, start):
             try:
-                value = self._notation.parse(text, whole) if text else None
-                if whole and value is not None and not value.is_integer():
-                    raise ValueError("is not a whole number")
+                is_empty = not text or text.casefold() in NULLS
+                yield empty if is_empty else self._notation.parse(text, whole)
             except ValueError as cause:
-                self.faults.append((line, f"{name} {text[:40]!r} {cause}"))
-                value = None
-            values.append(value)
-        return values
+                self.faults.append((self.lines[at], f"{self.label(name)} {text[:40]!r} {cause}"))
+                yield empty
+
+    def label(self, name: str) -> str:
+        """What a message calls a column."""
+        return name if column_name(self.heading(name)) == name else self.heading(name)
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(*(located(self.file, *fault) for fault in sorted(self.faults)))
+            raise InputError(*(self.located(*fault) for fault in sorted(self.faults)))
+
+
+def scaled(value: float, factor: float) -> float:
+    """The product as it would have been typed.
+
+    >>> 700 * 0.001, scaled(700, 0.001)
+    (0.7000000000000001, 0.7)
+    """
+    return float(f"{value * factor:.15g}")
 
 
 def read_table(path: FilePath, layout: Layout) -> Table:
-    """The content decides the format, since people rename files."""
-    file, data = str(path), read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{file}: an .xls or encrypted workbook; save it as plain .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook_table(file, data, layout)
-    text = decode(data, file)
-    if text.count("\n") > MAX_NODES + HEADER_WITHIN_ROWS:
-        raise InputError(f"{file}: more rows than the limit of {MAX_NODES:,}")
-    lines = list(islice(io.StringIO(text), HEADER_WITHIN_ROWS))
-    # Lines are tried one by one, so that a stray quote in a title cannot swallow the header.
-    tried = [
-        (number, delimiter, [cell.strip() for cell in next(_reader([line[:10_000]], delimiter))])
-        for number, line in enumerate(lines, start=1)
-        for delimiter in DELIMITERS
-    ]
-    for number, delimiter, cells in tried:
-        if layout.is_header(cells):
-            return Table(file, _text_rows(file, text, delimiter, number), layout, delimiter)
-    raise _no_header(file, [(number, cells) for number, _, cells in tried], layout)
-
-
-def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
-def _text_rows(file: str, text: str, delimiter: str, first_line: int) -> Iterator[Row]:
-    # A quote that is never closed would take in the rest of the file, and this last row too.
-    lines = chain(islice(io.StringIO(text), first_line - 1, None), ["\n", "\0"])
-    line = first_line
-    try:
-        for cells in _reader(lines, delimiter):
-            if cells == ["\0"]:
-                return
-            joined = "".join(cells)
-            if "\0" in joined:
-                break
-            if joined.strip():
-                yield line, [cell.strip() for cell in cells]
-            line += 1 + joined.count("\n")
-    except csv.Error:
-        pass
-    raise InputError(located(file, line, "a quote is left open, or a cell is far too long"))
-
-
-def _workbook_table(file: str, data: bytes, layout: Layout) -> Table:
-    from sap.formats.text.workbook import read_sheets
-
-    sheets = read_sheets(file, data)
-    starts = {
-        title: next(
-            (at for at, row in enumerate(rows[:HEADER_WITHIN_ROWS]) if layout.is_header(row[1])),
-            None,
-        )
-        for title, rows in sheets.items()
-    }
-    matching = [title for title, start in starts.items() if start is not None]
-    if not matching:
-        tried = [row for rows in sheets.values() for row in rows[:HEADER_WITHIN_ROWS]]
-        raise _no_header(file, tried, layout)
-    if len(matching) > 1:
-        titles = " and ".join(map(repr, matching))
-        raise InputError(f"{file}: the sheets {titles} each hold {layout.kind}; keep one")
-    title = matching[0]
-    return Table(file, iter(sheets[title][starts[title] :]), layout, delimiter="")
-
-
-def _no_header(file: str, tried: Sequence[Row], layout: Layout) -> InputError:
-    needed = " or ".join(",".join(required) for required in layout.required)
-    if not any(any(cells) for _, cells in tried):
-        return InputError(f"{file}: the file is empty; {layout.kind} has the columns {needed}")
-    line, cells = max(tried, key=lambda row: (layout.known_in(row[1]), len(row[1]) > 1))
-    causes = [f"no header found; {layout.kind} needs the columns {needed}"]
-    causes += read_header(cells, layout).faults
-    return InputError(*(located(file, line, cause) for cause in causes))
+    sheets = read_book(path, layout).sheets
+    if len(sheets) > 1:
+        titles = " and ".join(repr(sheet.title) for sheet in sheets)
+        raise InputError(f"{path}: the sheets {titles} each hold {layout.kind}; keep one")
+    return Table(sheets[0], layout)

@@ -1,0 +1,108 @@
+"""The columns of an arc table and of its table of nodes, in our own units."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from sap.formats.text.header import GIVEN, Layout
+from sap.formats.text.table import Table, scaled
+from sap.model.faults import YEARLY_FIELDS
+
+# For each column, its value on every row.
+Columns = dict[str, list[Any]]
+
+AMOUNTS = ("load_kw", "load_kvar", "customers", "dg_kw")
+NUMBERS = (
+    *("kv", *AMOUNTS, "failure_rate", "length_km", "r_ohm", "x_ohm", "x", "y"),
+    *("locate_h", "repair_h", *YEARLY_FIELDS, "current_a", "energy_cost_per_mwh", "transfer_kw"),
+)
+NODE_NUMBERS = ("load_kw", "customers", "dg_kw", "load_kvar", "kv", "x", "y", "energy_cost_per_mwh")
+DEGREES = {"longitude": 180, "latitude": 90}
+LATER = ("end_device", "energy_cost_per_mwh", "transfer_kw", "power_factor")
+
+ARC_LAYOUT = Layout(
+    "an arc table",
+    (("from", "to"),),
+    ("arc", "from", "to", "device", "end_device", "status"),
+    (*NUMBERS, "power_factor"),
+    is_lenient=True,
+    later=LATER,
+)
+NODE_LAYOUT = Layout(
+    "a table of nodes",
+    tuple(("node", name) for name in NODE_NUMBERS),
+    ("node",),
+    (*NODE_NUMBERS, "power_factor"),
+    is_lenient=True,
+    later=LATER,
+)
+
+
+def empty_cell(column: str) -> float | str | None:
+    if column in AMOUNTS:
+        return 0 if column == "customers" else 0.0
+    return "" if column in ARC_LAYOUT.texts else None
+
+
+def number_columns(table: Table, power_factor: float | None, has_gaps: bool) -> Columns:
+    """Those that the table has. An empty amount is None if the columns may have gaps, else 0."""
+    empty: dict[str, Any] = {name: None if has_gaps else empty_cell(name) for name in NUMBERS}
+    columns = {n: table.numbers(n, n == "customers", empty[n]) for n in NUMBERS if n in table}
+    for name in ("failure_rate", "r_ohm", "x_ohm"):
+        if f"{name}_per_km" in table:
+            columns[name] = list(_over_length(table, f"{name}_per_km", columns))
+    _add_powers(table, columns, power_factor, empty["load_kw"])
+    _add_degrees(table, columns)
+    return columns
+
+
+def _over_length(table: Table, name: str, columns: Columns) -> Iterator[float | None]:
+    lengths = columns.get("length_km") or [None] * len(table.lines)
+    rows = zip(table.lines, table.numbers(name), lengths, table.texts("from"), strict=True)
+    for line, per_km, km, start in rows:
+        if per_km and km is None and start:
+            table.faults.append((line, f"{table.heading(name)} goes by length, and there is none"))
+        yield per_km and (None if km is None else scaled(per_km, km))
+
+
+def _add_powers(table: Table, columns: Columns, stated: float | None, empty: float | None) -> None:
+    """kW and kvar from kVA. Beside kW, a power factor gives kvar only if --column asks for it."""
+    has_factors = "power_factor" in table
+    is_asked = stated or (has_factors and table.header.meaning["power_factor"].rank == GIVEN)
+    if "load_kva" in table and not (stated or has_factors):
+        heading = table.heading("load_kva")
+        table.ignore("load_kva")
+        cause = f"the column {heading!r} is in kVA, and is ignored for want of a power factor"
+        table.header.hints.append(
+            ("load_kw", heading, f"{cause}: give --column power_factor=0.92, or your own")
+        )
+    is_apparent = "load_kva" in table
+    if not is_apparent and not (is_asked and "load_kw" in table and "load_kvar" not in table):
+        if has_factors:
+            table.ignore("power_factor")
+        return
+    loads = table.numbers("load_kva", empty=empty) if is_apparent else columns["load_kw"]
+    active, reactive = [], []
+    for line, load, factor in zip(
+        table.lines, loads, table.numbers("power_factor", empty=stated), strict=True
+    ):
+        if load and not 0 < (factor or 0) <= 1:
+            table.faults.append((line, "a load needs a power factor above 0 and at most 1"))
+            factor = 1.0
+        active.append(load and (scaled(load, factor) if is_apparent else load))
+        reactive.append(load and scaled(active[-1], math.sqrt(1 - factor**2) / factor))
+    columns["load_kw"] = active
+    columns.setdefault("load_kvar", reactive)
+
+
+def _add_degrees(table: Table, columns: Columns) -> None:
+    present = [name for name in DEGREES if name in table]
+    if len(present) == 1:
+        table.ignore(present.pop())
+    for name in present:
+        columns[name] = table.numbers(name)
+        table.faults += [
+            (line, f"{name} {degrees:g} is not in degrees; call a projection's columns x and y")
+            for line, degrees in zip(table.lines, columns[name], strict=True)
+            if degrees and not abs(degrees) <= DEGREES[name]
+        ]

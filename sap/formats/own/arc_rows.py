@@ -1,0 +1,194 @@
+"""From the sheets of an arc table to its ties, and its closed rows oriented from the sources."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import compress, count
+from operator import not_
+from typing import Any
+
+from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
+from sap.formats.own.cell_words import devices_of, open_rows
+from sap.formats.own.orientation import reversed_rows
+from sap.formats.own.table_options import TableOptions
+from sap.formats.text.table import Table
+from sap.model.catalogue import NO_DEVICE
+from sap.model.errors import InputError, listed, suggestion
+from sap.model.faults import LINE_FIELDS
+from sap.model.network import Tie
+from sap.model.parameters import Parameters
+
+# What a reversed row may have meant for its other end.
+AT_THE_FED_END = (*AMOUNTS, "end_device")
+
+
+def arc_rows(
+    tables: Sequence[Table], options: TableOptions, parameters: Parameters
+) -> tuple[Columns, list[Tie]]:
+    """Faults and remarks that concern no one sheet go to the first."""
+    first, parts, ties = tables[0], [], []
+    for table in tables:
+        parts.append(_columns(table, options, parameters))
+        ties.append(_take_ties(table, parts[-1]))
+    rows = parts[0] if len(parts) == 1 else _joined(tables, parts)
+    all_ties = list(_once_each(ties))
+    _add_sources(first, rows, all_ties, options.sources)
+    _orient(first, rows)
+    return rows, all_ties
+
+
+def _columns(table: Table, options: TableOptions, parameters: Parameters) -> Columns:
+    table.skip_totals("from", "to")
+    (arcs,), (starts, ends) = table.ids("arc"), table.ids("from", "to")
+    if "arc" in table and table.header.meaning["arc"].rank >= 0:
+        named = list(filter(None, arcs))
+        # A `Name` or a `Line` that repeats is a street's or a feeder's.
+        if len(set(named)) < len(named):
+            table.ignore("arc")
+            arcs = [""] * len(arcs)
+    device = "switch" if "switch" in table else "device"
+    rows: Columns = {
+        "line": list(table.lines),
+        "arc": ends[:] if arcs == ends else arcs,
+        "from": starts,
+        "to": ends,
+        "is_open": open_rows(table, options.status_words),
+        "device": devices_of(table, device, parameters, options.device_words),
+    }
+    if "end_device" in table:
+        rows["end_device"] = devices_of(table, "end_device", parameters, options.device_words)
+    return rows | number_columns(table, options.power_factor, has_gaps=False)
+
+
+def _take_ties(table: Table, rows: Columns) -> list[Tie]:
+    """Leaves the closed rows that have a `to`."""
+    ties: list[Tie] = []
+    taken = set(compress(count(), rows.pop("is_open")))
+    endless = set(compress(count(), map(not_, rows["to"]))) if "" in rows["to"] else set()
+    table.faults += [(rows["line"][at], "`to` is empty") for at in endless]
+    for at in sorted(taken - endless):
+        ties += _tie(table, {name: column[at] for name, column in rows.items()})
+    _drop(rows, taken | endless)
+    for line, kw in zip(rows["line"], rows.pop("transfer_kw", ()), strict=False):
+        if kw is not None:
+            table.faults.append((line, "transfer_kw is a tie's limit, and this arc is not open"))
+    return ties
+
+
+def _tie(table: Table, row: dict[str, Any]) -> Iterator[Tie]:
+    line, start, end = row["line"], row["from"], row["to"]
+    if not start:
+        table.faults.append((line, "an open arc needs a `from`"))
+        return
+    if amounts := ", ".join(name for name in AMOUNTS if row.get(name)):
+        cause = f"unreached load: an open arc has {amounts}"
+        table.faults.append((line, f"{cause}; put that on the closed arc to {end!r}"))
+    devices = [row[n] for n in ("device", "end_device") if row.get(n, "") not in ("", NO_DEVICE)]
+    if len(devices) > 1:
+        table.faults.append((line, "an open arc holds one device; leave `end_device` empty"))
+    km, r_ohm, x_ohm = (row.get(name) for name in LINE_FIELDS)
+    name, device = row["arc"] or f"{start}-{end}", [*devices, NO_DEVICE][0]
+    yield Tie(name, start, end, device, km, r_ohm, x_ohm, line, row.get("transfer_kw"))
+
+
+def _drop(rows: Columns, places: set[int]) -> None:
+    if places:
+        first = min(places)
+        kept = [at not in places for at in range(first, len(rows["to"]))]
+        for column in rows.values():
+            column[first:] = compress(column[first:], kept)
+
+
+def _joined(tables: Sequence[Table], parts: Sequence[Columns]) -> Columns:
+    rows: Columns = {name: [] for part in parts for name in part}
+    sources, repeated = set(), set()
+    for table, part in zip(tables, parts, strict=True):
+        start = len(rows["to"])
+        for name, column in rows.items():
+            column += part.get(name) or [empty_cell(name)] * len(part["to"])
+        if part["to"] and (lacking := [name for name in rows if name not in part]):
+            cause = f"this sheet is joined to the others, but lacks {', '.join(lacking)}"
+            table.warnings.append(table.located(table.sheet.header_line, cause))
+        # Feeders on their own sheets may each declare the substation that they share.
+        for at in compress(count(start), map(not_, part["from"])):
+            source = tuple(column[at] for name, column in rows.items() if name != "line")
+            if source in sources and not any(rows[n][at] for n in AMOUNTS if n in rows):
+                repeated.add(at)
+            sources.add(source)
+    _drop(rows, repeated)
+    titles = listed([table.sheet.title for table in tables])
+    tables[0].notes.append(f"The sheets {titles} are joined.")
+    return rows
+
+
+def _once_each(by_sheet: Sequence[Sequence[Tie]]) -> Iterator[Tie]:
+    """A tie between two feeders may stand on the sheets of both, from either end."""
+
+    def undirected(tie: Tie) -> Tie:
+        start, end = sorted((tie.from_node, tie.to_node))
+        arc = "" if tie.arc == f"{tie.from_node}-{tie.to_node}" else tie.arc
+        return replace(tie, arc=arc, from_node=start, to_node=end)
+
+    seen: set[Tie] = set()
+    for ties in by_sheet:
+        yield from (tie for tie in ties if not seen or undirected(tie) not in seen)
+        seen.update(map(undirected, ties if len(by_sheet) > 1 else ()))
+
+
+def _add_sources(table: Table, rows: Columns, ties: Sequence[Tie], names: Sequence[str]) -> None:
+    if not names:
+        if rows["to"] and "" not in rows["from"]:
+            _refuse_without_source(table, rows)
+        return
+    declared = set(compress(rows["to"], map(not_, rows["from"])))
+    known = {*rows["from"], *rows["to"], *(n for t in ties for n in (t.from_node, t.to_node))} - {
+        ""
+    }
+    for name in names:
+        if name not in known:
+            hint = suggestion(name, sorted(known)[:10_000])
+            raise InputError(f"{table.file}: --source {name!r} is no node of the table{hint}")
+        if name not in declared:
+            for column, values in rows.items():
+                values.append({"line": 0, "to": name}.get(column, empty_cell(column)))
+
+
+def _refuse_without_source(table: Table, rows: Columns) -> None:
+    ends = set(rows["to"])
+    unfed = [name for name in dict.fromkeys(rows["from"]) if name not in ends]
+    cause = "there is no source: name it with --source NODE, or give it a row with an empty `from`"
+    table.faults.append((0, cause + (f". No arc ends at {listed(unfed)}" if unfed else "")))
+    table.raise_faults()
+
+
+def _orient(table: Table, rows: Columns) -> None:
+    starts, ends = rows["from"], rows["to"]
+    turned = reversed_rows(starts, ends)
+    for at in turned:
+        starts[at], ends[at] = ends[at], starts[at]
+    if turned:
+        table.notes.append(f"{len(turned):,} of the arcs are drawn against the flow, and turned.")
+    columns = [rows[name] for name in AT_THE_FED_END if name in rows]
+    loaded = [at for at in turned if any(c[at] and c[at] != NO_DEVICE for c in columns)]
+    if loaded:
+        shown = [f"{table.place(rows['line'][at])} (to {ends[at]!r})" for at in loaded[:20]]
+        more = f" and {len(loaded) - len(shown):,} more" if loaded[20:] else ""
+        cause = (
+            "these rows are reversed, so their load, customers, DG or end_device go to the node"
+            f" under `from`, which the arc feeds: {', '.join(shown)}{more}"
+        )
+        table.warnings.append(table.located(0, cause))
+
+
+def infer_source_kv(rows: Columns) -> None:
+    """A GIS gives each line a voltage, and has no row for the source."""
+    kv = rows.get("kv", [])
+    sources = compress(count(), map(not_, rows["from"]))
+    unknown = {rows["to"][at]: at for at in sources if kv and kv[at] is None}
+    below = defaultdict(set)
+    for start, own in zip(rows["from"], kv, strict=True) if unknown else ():
+        if start in unknown:
+            below[start].add(own)
+    for name, voltages in below.items():
+        if len(voltages) == 1:
+            kv[unknown[name]] = voltages.pop()

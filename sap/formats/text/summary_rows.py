@@ -1,0 +1,104 @@
+"""Rows that speak of the other rows: one of units under the header, and those of totals."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sap.formats.text.header import Layout, ours
+from sap.formats.text.numbers import Notation
+from sap.formats.text.sheet import Sheet, cells_of, unpacked
+from sap.formats.text.synonyms import IDENTIFIERS, UNITS, key_of, stated_unit, words_of
+from sap.model.faults import Fault
+
+TOTALS = frozenset({"total", "totals", "totais", "totales", "subtotal", "sum", "soma", "suma"})
+
+
+def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | None:
+    """If the first row holds units: the sheet with those in its headings, and their conflicts."""
+    if not sheet.lines:
+        return None
+    cells = [unpacked(column[0])[0] for column in sheet.columns]
+    meanings = [layout.meaning(heading) for heading in sheet.headings]
+    measured = [
+        (at, meaning)
+        for at, meaning in enumerate(meanings)
+        if meaning and ours(meaning.name) in layout.numbers and cells[at]
+    ]
+    names = [cell for cell, m in zip(cells, meanings, strict=True) if m and m.name in IDENTIFIERS]
+    if (
+        not any(key_of(cells[at]) in UNITS for at, _ in measured)
+        or any(key_of(cells[at]).isdigit() for at, _ in measured)
+        or any(key_of(name) not in ("", "id", "text", "name") for name in names)
+    ):
+        return None
+    headings, faults = list(sheet.headings), []
+    for at, meaning in measured:
+        column, unit = ours(meaning.name), cells[at]
+        stated = stated_unit(unit, column)
+        if (
+            stated and not stated_unit(headings[at], column) and meaning.rank >= 0
+        ) or meaning.factor is None:
+            headings[at] += f" ({unit})"
+        elif stated and (stated.name, stated.factor) != (meaning.name, meaning.factor):
+            cause = f"the column {headings[at]!r} is read in another unit than this row's {unit!r}"
+            faults.append((sheet.lines[0], f"{cause}; correct one of the two"))
+    return replace(sheet.without({sheet.lines[0]}), headings=headings), faults
+
+
+def totals_rows(sheet: Sheet, names: Sequence[Sequence[str]]) -> Iterator[int]:
+    """The lines of totals. `names` are the columns that name nodes; the last must be filled."""
+    if len(names) == 1:
+        suspects = [at for at, name in enumerate(names[0]) if not name or _says_total(name)]
+    else:
+        gaps = sorted({at for column in names for at in _gaps(column)})
+        suspects = [at for at in gaps if not names[-1][at] or _says_total(names[-1][at])]
+    if not suspects:
+        return
+    columns = [cells_of(column) for column in sheet.columns]
+    rows = set(suspects)
+    # A substation may be called Total.
+    used = {n for at, row in enumerate(zip(*names, strict=True)) if at not in rows for n in row}
+    for at in suspects:
+        own = [column[at] for column in names if column[at]]
+        if all(_says_total(name) and name not in used for name in own) and (
+            any(_says_total(column[at]) for column in columns) or _adds_up(columns, at)
+        ):
+            yield sheet.lines[at]
+
+
+def _gaps(column: Sequence[str]) -> Iterator[int]:
+    at = -1
+    with suppress(ValueError):
+        while True:
+            yield (at := column.index("", at + 1))
+
+
+def _says_total(text: str) -> bool:
+    """
+    >>> [_says_total(text) for text in ("TOTAL:", "Grand total", "Total feeder 2", "Sumare")]
+    [True, True, True, False]
+    """
+    folded = text.casefold()
+    is_near = "tota" in folded or "sum" in folded or "soma" in folded
+    return is_near and not TOTALS.isdisjoint(words_of(text)[:2])
+
+
+def _adds_up(columns: Sequence[Sequence[str]], at: int) -> bool:
+    """A last row without a label, in which each cell is the sum of those above."""
+
+    def holds(notation: Notation) -> bool:
+        try:
+            return all(
+                math.isclose(
+                    notation.parse(column[at]),
+                    sum(map(notation.parse, filter(None, column[:at]))),
+                    rel_tol=1e-3,
+                )
+                for column in columns
+                if column[at]
+            )
+        except ValueError:
+            return False
+
+    return at == len(columns[0]) - 1 and any(holds(Notation(mark, True)) for mark in ".,")
