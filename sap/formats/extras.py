@@ -4,10 +4,16 @@ from importlib.util import find_spec
 
 from sap.model.errors import InputError
 
-PACKAGE_OF_EXTRA = {"plot": "matplotlib", "excel": "openpyxl", "cluster": "distributed"}
+PACKAGE_OF_EXTRA = {
+    "plot": "matplotlib",
+    "excel": "openpyxl",
+    "cluster": "distributed",
+    "opendss": "dss-python",
+}
+MODULE_OF_PACKAGE = {"dss-python": "dss"}
 
 
 def require_extra(extra: str, purpose: str) -> None:
     package = PACKAGE_OF_EXTRA[extra]
-    if find_spec(package) is None:
+    if find_spec(MODULE_OF_PACKAGE.get(package, package)) is None:
         raise InputError(f"{purpose} needs the `{extra}` extra: pip install {package}")

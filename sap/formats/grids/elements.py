@@ -9,6 +9,9 @@ from sap.model.validation import Fault
 LOW_VOLTAGE_KV = 1.0
 THREE_PHASES = frozenset({1, 2, 3})
 
+# The phase that it joins at each end of a branch.
+Conductor = tuple[int, int]
+
 
 @dataclass(slots=True)
 class Bus:
@@ -53,7 +56,9 @@ class Branch:
     repair_h: float | None = None
     # The protection at each end.
     devices: tuple[str, str] = (NO_DEVICE, NO_DEVICE)
-    phases: tuple[frozenset[int], frozenset[int]] = (THREE_PHASES, THREE_PHASES)
+    # Whichever end has the protection, it counts as being at the upstream one.
+    protects_itself: bool = False
+    conductors: frozenset[Conductor] = frozenset({(1, 1), (2, 2), (3, 3)})
     current_a: tuple[float, float] | None = None
     in_substation: bool = False
     line: int = 0
@@ -62,6 +67,17 @@ class Branch:
     def is_span(self) -> bool:
         """A line that runs somewhere, unlike a switch, a jumper or a regulator."""
         return self.kind is Kind.LINE and self.length_km != 0
+
+    def devices_from(self, end: int) -> tuple[str, str]:
+        """The protection at the upstream end, which is `end`, and at the other."""
+        first, last = self.devices[end], self.devices[1 - end]
+        if first == NO_DEVICE and (self.protects_itself or not self.can_fail):
+            return last, first
+        return first, last
+
+    @property
+    def can_fail(self) -> bool:
+        return self.is_span if self.failure_rate is None else self.failure_rate > 0
 
     @property
     def is_protected(self) -> bool:

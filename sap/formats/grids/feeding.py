@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sap.formats.grids.elements import THREE_PHASES, Branch, Bus, Grid, listed
+from sap.formats.grids.elements import THREE_PHASES, Branch, Bus, Conductor, Grid, Kind, listed
 
 LOOP_LINES_SHOWN = 60
 
@@ -17,62 +17,128 @@ class Feed:
     end: int
 
 
+@dataclass(frozen=True)
+class Loop:
+    closing: Branch
+    branches: list[Branch]
+
+    @property
+    def names(self) -> str:
+        return listed([branch.name for branch in self.branches], LOOP_LINES_SHOWN)
+
+    @property
+    def cause(self) -> str:
+        closing, (a, b) = self.closing, self.closing.ends
+        return (
+            f"{closing.kind.value} {closing.name} from bus {a} to bus {b} closes a loop; to make"
+            f" the network radial, open one of {self.names}"
+        )
+
+
 def feeds(grid: Grid) -> dict[str, Feed | None]:
     """For each bus that the sources reach, parents first, what feeds it.
 
     A bus whose phases arrive by different ways becomes one bus for each way.
     """
-    leaving = defaultdict(list)
-    for branch in grid.closed:
-        for end, bus in enumerate(branch.ends):
-            leaving[bus].append((branch, end))
-    found: dict[str, Feed | None] = dict.fromkeys(grid.supplies)
-    # For each bus and each of its live phases, the bus of `found` that has that phase.
-    live = {bus: dict.fromkeys(THREE_PHASES, bus) for bus in grid.supplies}
-    walked, split = set(), []
-    queue = list(grid.supplies)
-    for bus in queue:
-        for branch, end in leaving[bus]:
-            parent = next((live[bus][p] for p in live[bus] if p in branch.phases[end]), None)
-            if branch.name in walked or parent is None:
-                continue
-            walked.add(branch.name)
-            far, phases = branch.ends[1 - end], sorted(branch.phases[1 - end])
-            arrived = live.setdefault(far, {})
-            if met := [arrived[phase] for phase in phases if phase in arrived]:
-                grid.faults.append((branch.line, _loop(branch, parent, met[0], found)))
-                continue
-            name = ".".join([far, *map(str, phases)]) if far in found else far
-            if name != far:
-                grid.buses[name] = Bus(grid.buses[far].kv, point=grid.buses[far].point)
-                split.append(far)
-            found[name] = Feed(parent, branch, end)
-            arrived.update(dict.fromkeys(phases, name))
-            queue.append(far)
-    if split:
+    walk = Walk(grid)
+    if laterals := [loop for loop in walk.loops if _is_lateral_between_step_downs(loop, grid)]:
+        for loop in laterals:
+            _cut_at_least_current(loop, grid)
+        walk = Walk(grid)
+    grid.faults += [(loop.closing.line, loop.cause) for loop in walk.loops]
+    for name, bus in walk.split.items():
+        grid.buses[name] = Bus(grid.buses[bus].kv, point=grid.buses[bus].point)
+    if walk.split:
         grid.warnings.append(
-            f"the phases of bus {listed(split)} arrive by different ways; each way ends in a node"
-            " of its own, and the bus's own load is on the first"
+            f"the phases of bus {listed(list(walk.split.values()))} arrive by different ways; each"
+            " way ends in a node of its own, and the bus's own load is on the first"
         )
-    if dead := [b.name for b in grid.closed if b.name not in walked and found.keys() & b.ends]:
+    uncrossed = [branch for branch in grid.closed if branch.name not in walk.unused]
+    if dead := [branch.name for branch in uncrossed if walk.found.keys() & branch.ends]:
         grid.warnings.append(f"{listed(dead)}: left out, as no source feeds their phases")
-    return found
+    return walk.found
 
 
-def _loop(closing: Branch, near: str, far: str, found: dict[str, Feed | None]) -> str:
-    down, up = _path(near, found), _path(far, found)
-    shared = set(down) & set(up)
-    names = [name for name in (*reversed(down), closing.name, *up) if name not in shared]
-    return (
-        f"{closing.kind.value} {closing.name} from bus {near} to bus {far} closes a loop; to make"
-        f" the network radial, open one of {listed(names, LOOP_LINES_SHOWN)}"
+def _is_lateral_between_step_downs(loop: Loop, grid: Grid) -> bool:
+    """Such a cable is built with an open point, which a utility's export can lose."""
+    steps = [b for b in loop.branches if len({grid.buses[end].kv for end in b.ends}) > 1]
+    return len(steps) == 2 and _is_single_phase_span(loop.closing)
+
+
+def _is_single_phase_span(branch: Branch) -> bool:
+    return branch.is_span and len(branch.conductors) == 1 and branch.current_a is not None
+
+
+def _cut_at_least_current(loop: Loop, grid: Grid) -> None:
+    """There, the cut changes the power flow least. It is no tie, as no switch is known there."""
+    line = min(filter(_is_single_phase_span, loop.branches), key=lambda b: b.current_a or ())
+    grid.branches = [branch for branch in grid.branches if branch is not line]
+    grid.warnings.append(
+        f"a single-phase lateral is fed by two step-downs, which is a loop; line {line.name}, which"
+        f" carries the least, is left out. To choose another place, open one of {loop.names}"
     )
 
 
-def _path(bus: str, found: dict[str, Feed | None]) -> list[str]:
-    """The branches from a bus up to its source."""
-    names = []
-    while feed := found[bus]:
-        names.append(feed.branch.name)
-        bus = feed.parent
-    return names
+class Walk:
+    def __init__(self, grid: Grid) -> None:
+        self.found: dict[str, Feed | None] = dict.fromkeys(grid.supplies)
+        self.loops: list[Loop] = []
+        # For each new bus, the bus that it is a part of.
+        self.split: dict[str, str] = {}
+        # For each branch that has been crossed, its conductors that are still dead.
+        self.unused: dict[str, frozenset[Conductor]] = {}
+        # For each branch that is an arc, the bus of `found` at each of its ends.
+        self._joins: dict[str, dict[int, str]] = {}
+        # For each bus and live phase, the bus of `found` that has it, and the branch it came by.
+        self._live: dict[str, dict[int, tuple[str, str]]] = defaultdict(dict)
+        for bus in grid.supplies:
+            self._live[bus] = dict.fromkeys(THREE_PHASES, (bus, ""))
+        leaving = defaultdict(list)
+        for branch in grid.closed:
+            for end, bus in enumerate(branch.ends):
+                leaving[bus].append((branch, end))
+        queue = list(grid.supplies)
+        for bus in queue:
+            queue += [b.ends[1 - end] for b, end in leaving[bus] if self._cross(b, end)]
+
+    def _cross(self, branch: Branch, end: int) -> bool:
+        """Carry the phases that are live at one end to the other. True if any is new there."""
+        here, there = self._live[branch.ends[end]], self._live[branch.ends[1 - end]]
+        unused = self.unused.get(branch.name, branch.conductors)
+        if not (carried := sorted(conductor for conductor in unused if conductor[end] in here)):
+            return False
+        # A transformer couples its phases, so it is crossed only once.
+        spent = unused if branch.kind is Kind.TRANSFORMER else carried
+        self.unused[branch.name] = unused.difference(spent)
+        parent, phases = here[carried[0][end]][0], sorted({c[1 - end] for c in carried})
+        if met := [there[p][0] for p in phases if p in there and there[p][1] != branch.name]:
+            self.unused[branch.name] = frozenset()
+            self.loops.append(self._loop(branch, parent, met[0]))
+            return False
+        if branch.name not in self._joins:
+            name = self._new_bus(branch.ends[1 - end], phases)
+            self.found[name] = Feed(parent, branch, end)
+            self._joins[branch.name] = {end: parent, 1 - end: name}
+        there.update(dict.fromkeys(phases, (self._joins[branch.name][1 - end], branch.name)))
+        return True
+
+    def _new_bus(self, bus: str, phases: list[int]) -> str:
+        if bus not in self.found:
+            return bus
+        name = ".".join([bus, *map(str, phases)])
+        self.split[name] = bus
+        return name
+
+    def _loop(self, closing: Branch, near: str, far: str) -> Loop:
+        down, up = self._path(near), self._path(far)
+        while down and up and down[-1] is up[-1]:
+            del down[-1], up[-1]
+        return Loop(closing, [*reversed(down), closing, *up])
+
+    def _path(self, bus: str) -> list[Branch]:
+        """From a bus up to its source."""
+        path = []
+        while feed := self.found[bus]:
+            path.append(feed.branch)
+            bus = feed.parent
+        return path

@@ -45,10 +45,11 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     merge_switchgear_loops(grid)
     merge_parallel_branches(grid)
     fed = feeds(grid)
-    _report_unfed(grid, fed)
+    ties = _ties(grid, fed)
+    _report_unfed(grid, fed, ties)
     fill_positions(grid, fed)
     _add_feeder_breakers(grid, fed, busbars)
-    nodes, ties = [_node(grid, bus, feed) for bus, feed in fed.items()], _ties(grid, fed)
+    nodes = [_node(grid, bus, feed) for bus, feed in fed.items()]
     warnings = [located(file, 0, warning) for warning in grid.warnings]
     notes = grid.notes if grid.counts_customers else [*grid.notes, CUSTOMERS_ESTIMATED]
     points = [point for bus in fed if (point := grid.buses[bus].point)]
@@ -71,8 +72,10 @@ def _negative_load_as_dg(grid: Grid) -> None:
         bus.dg_kw, bus.load_kw = bus.dg_kw - bus.load_kw, 0.0
 
 
-def _report_unfed(grid: Grid, fed: Fed) -> None:
-    unfed = [name for name in grid.buses if name not in fed]
+def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
+    """The bare end of a tie gets its warning with the tie."""
+    tie_ends = {end for tie in ties for end in (tie.from_node, tie.to_node)}
+    unfed = [n for n in grid.buses if n not in fed and (n not in tie_ends or grid.power_of([n]))]
     if not grid.allows_unfed_load:
         for name in unfed:
             if (bus := grid.buses[name]).load_kw:
@@ -96,7 +99,7 @@ def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
             inside.add(name)
         elif feed.parent in inside:
             branch = feed.branch
-            if branch.is_span and branch.devices[feed.end] == NO_DEVICE:
+            if branch.is_span and branch.devices_from(feed.end)[0] == NO_DEVICE:
                 devices = ("breaker", branch.devices[1 - feed.end])
                 branch.devices = devices[::-1] if feed.end else devices
                 assumed.append(branch.name)
@@ -135,9 +138,7 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
     steps = feed and branch.kind is Kind.TRANSFORMER and bus.kv != grid.buses[feed.parent].kv
     never_fails = feed and not branch.is_span and branch.failure_rate is None
     r_ohm, x_ohm = impedance_at(end, branch, grid)
-    device, end_device = branch.devices[end], branch.devices[1 - end]
-    if device == NO_DEVICE and (never_fails or branch.failure_rate == 0):
-        device, end_device = end_device, NO_DEVICE
+    device, end_device = branch.devices_from(end)
     x, y = bus.point or (None, None)
     return Node(
         name,
@@ -167,7 +168,7 @@ def _ties(grid: Grid, fed: Fed) -> list[Tie]:
     ties = [
         Tie(b.name, *b.ends, NO_DEVICE, b.length_km, b.r_ohm, b.x_ohm, b.line)
         for b in opened
-        if all(end in fed for end in b.ends)
+        if any(end in fed for end in b.ends) and all(end in grid.buses for end in b.ends)
     ]
     if dropped := len(opened) - len(ties):
         grid.notes.append(f"{dropped} open lines that leave the network are ignored.")

@@ -113,28 +113,25 @@ def _contract(grid: Grid, branches: Sequence[Branch]) -> None:
 
 
 def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
-    """Named after its first line. Like a double circuit, it is as long as its longest line."""
+    """Named after its first line. The lines share a route, so it is as long as the longest."""
     first = min(group, key=lambda branch: (not branch.is_span, branch.kind is not Kind.TRANSFORMER))
     group = [b if b.ends == first.ends else _reversed(b, grid) for b in group]
     spans = [branch for branch in group if branch.is_span] or group
-    phases = [frozenset().union(*(branch.phases[end] for branch in group)) for end in (0, 1)]
-    # Lines that each carry other phases are no spares for each other, and their faults add up.
-    total = sum if sum(len(b.phases[0]) for b in group) == len(phases[0]) else max
     lengths = [branch.length_km for branch in spans if branch.length_km is not None]
     rates = [branch.failure_rate for branch in spans if branch.failure_rate is not None]
     currents = [branch.current_a for branch in group if branch.current_a]
-    r_ohm, x_ohm = _impedance([branch for branch in group if branch.phases[0] & first.phases[0]])
+    r_ohm, x_ohm = _impedance([b for b in group if b.conductors & first.conductors])
     if len({branch.is_protected for branch in group}) > 1:
         names = listed([branch.name for branch in group])
         grid.warnings.append(f"{names} are one arc without protection, as only some have any")
     return replace(
         first,
-        length_km=total(lengths) if lengths else None,
-        failure_rate=total(rates) if len(rates) == len(spans) else None,
+        length_km=max(lengths, default=None),
+        failure_rate=max(rates) if len(rates) == len(spans) else None,
         r_ohm=r_ohm,
         x_ohm=x_ohm,
         devices=(_device(group, 0), _device(group, 1)),
-        phases=(phases[0], phases[1]),
+        conductors=frozenset().union(*(branch.conductors for branch in group)),
         current_a=(sum(c[0] for c in currents), sum(c[1] for c in currents)) if currents else None,
         in_substation=any(branch.in_substation for branch in group),
     )
@@ -148,14 +145,14 @@ def _reversed(branch: Branch, grid: Grid) -> Branch:
         r_ohm=r_ohm,
         x_ohm=x_ohm,
         devices=branch.devices[::-1],
-        phases=branch.phases[::-1],
+        conductors=frozenset((b, a) for a, b in branch.conductors),
         current_a=branch.current_a[::-1] if branch.current_a else None,
     )
 
 
 def impedance_at(end: int, branch: Branch, grid: Grid) -> tuple[float | None, float | None]:
     """Resistance and reactance, at the voltage of one end."""
-    if end == 0 or branch.kind is not Kind.TRANSFORMER:
+    if end == 0 or branch.kind is not Kind.TRANSFORMER or branch.r_ohm is None:
         return branch.r_ohm, branch.x_ohm
     turns = grid.buses[branch.ends[1]].kv / grid.buses[branch.ends[0]].kv
     r_ohm, x_ohm = (ohm and ohm * turns * turns for ohm in (branch.r_ohm, branch.x_ohm))

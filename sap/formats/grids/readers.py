@@ -22,6 +22,7 @@ def _lazily(module: str, function: str) -> Reader:
 GRID_READERS: dict[str, Reader] = {
     ".json": _lazily("pandapower", "read_pandapower"),
     ".m": _lazily("matpower", "read_matpower"),
+    ".dss": _lazily("opendss.reader", "read_opendss"),
 }
 
 

@@ -1,0 +1,114 @@
+"""The lines, transformers and other series elements of the engine's circuit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from sap.formats.grids.elements import LOW_VOLTAGE_KV, THREE_PHASES, Branch, Conductor, Kind
+from sap.formats.grids.levels import is_one_level
+from sap.formats.grids.opendss.definitions import Definition, Definitions
+from sap.formats.grids.opendss.engine import Engine
+from sap.formats.grids.opendss.syntax import is_yes, words
+
+KINDS = {
+    "line": Kind.LINE,
+    "transformer": Kind.TRANSFORMER,
+    "autotrans": Kind.TRANSFORMER,
+    "reactor": Kind.REACTOR,
+    "capacitor": Kind.REACTOR,
+}
+
+
+@dataclass(slots=True)
+class Element:
+    """A branch, as the engine has it. A transformer is one for each of its secondary buses."""
+
+    definition: Definition
+    branch: Branch
+    # For each end: its terminal, the node of each conductor, and a winding's line voltage.
+    terminals: tuple[int, int]
+    nodes: tuple[list[int], list[int]]
+    kv: tuple[float, float] | None = None
+
+
+def bus_of(connection: str) -> str:
+    return connection.partition(".")[0].lower()
+
+
+def series_elements(engine: Engine, definitions: Definitions) -> Iterator[Element]:
+    for definition in definitions.of(*KINDS):
+        active = engine.activate(definition.key)
+        connections, phases, conductors = active.BusNames, active.NumPhases, active.NumConductors
+        buses = [bus_of(connection) for connection in connections]
+        nodes = [_nodes(connection, phases, conductors) for connection in connections]
+        kind, enabled = KINDS[definition.kind], active.Enabled
+        kv = _winding_kv(engine, phases, nodes) if kind is Kind.TRANSFORMER else None
+        may_be_open = enabled and definition.key.lower() in definitions.opened
+        for far in range(1, len(buses)):
+            if buses[far] in buses[:far]:
+                continue
+            live = [
+                k
+                for k in range(conductors)
+                if not may_be_open or not any(active.IsOpen(t + 1, k + 1) for t in (0, far))
+            ]
+            name = definition.name if kind is Kind.LINE else definition.key
+            branch = Branch(name + f".{far + 1}" * (far > 1), (buses[0], buses[far]), kind)
+            branch.closed = enabled and any(k < phases for k in live)
+            branch.conductors = _conductors([(nodes[0][k], nodes[far][k]) for k in live], kind)
+            branch.in_substation = is_yes(definition.stated.get("sub", ""))
+            windings = (kv[0], kv[far]) if kv else None
+            yield Element(definition, branch, (0, far), (nodes[0], nodes[far]), windings)
+
+
+def _nodes(connection: str, phases: int, conductors: int) -> list[int]:
+    given = [int(node) if node.isdecimal() else 0 for node in connection.split(".")[1:]]
+    return [*given, *range(len(given) + 1, phases + 1), *[0] * conductors][:conductors]
+
+
+def _conductors(pairs: list[Conductor], kind: Kind) -> frozenset[Conductor]:
+    """Nodes above 3 are neutrals, unless there are no others."""
+    near, far = ({pair[end] for pair in pairs} for end in (0, 1))
+    near, far = (nodes & THREE_PHASES or nodes - {0} for nodes in (near, far))
+    if kind is not Kind.TRANSFORMER:
+        return frozenset(pair for pair in pairs if pair[0] in near and pair[1] in far)
+    return frozenset(zip(near, near, strict=True) if near == far else product(near, far))
+
+
+def _winding_kv(engine: Engine, phases: int, nodes: Sequence[Sequence[int]]) -> list[float]:
+    """A single-phase winding is rated at its own voltage, often that of a phase to neutral."""
+    rated = map(float, words(engine.text("kvs")))
+    return [
+        kv * math.sqrt(3)
+        if phases == 1 and kv > LOW_VOLTAGE_KV and len(THREE_PHASES.intersection(ends)) < 2
+        else kv
+        for kv, ends in zip(rated, nodes, strict=True)
+    ]
+
+
+def bus_voltages(
+    sources: dict[str, float], elements: Sequence[Element], bases: Sequence[float]
+) -> dict[str, float]:
+    """From the sources and the windings, since a script need not set voltage bases."""
+    leaving = defaultdict(list)
+    for element in elements:
+        if element.branch.closed:
+            for end, bus in enumerate(element.branch.ends):
+                leaving[bus].append((element, end))
+    kv, queue = dict(sources), list(sources)
+    for bus in queue:
+        for element, end in leaving[bus]:
+            if (far := element.branch.ends[1 - end]) not in kv:
+                kv[far] = kv[bus]
+                if element.kv and not is_one_level(*element.kv):
+                    kv[far] = _nominal(element.kv[1 - end], bases)
+                queue.append(far)
+    return kv
+
+
+def _nominal(winding_kv: float, bases: Sequence[float]) -> float:
+    """A winding is often rated a little above its network."""
+    near = [base for base in bases if is_one_level(base, winding_kv)]
+    return min(near, key=lambda base: abs(base - winding_kv), default=round(winding_kv, 3))

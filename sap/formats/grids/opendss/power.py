@@ -1,0 +1,137 @@
+"""Loads and generators, and the currents of the engine's own power flow."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate
+
+from sap.formats.grids.elements import Bus, Grid, listed
+from sap.formats.grids.opendss.branches import Element, bus_of
+from sap.formats.grids.opendss.definitions import LOADS_A_LIBRARY, Definition, Definitions
+from sap.formats.grids.opendss.engine import Engine
+from sap.formats.grids.opendss.syntax import ScriptError
+
+FULL_OUTPUT = {
+    "generator": "forceon=yes",
+    "pvsystem": "irradiance=1",
+    "storage": "%stored=100 %discharge=100 dispmode=external state=discharging",
+}
+VARIABLE_LOAD = 0
+
+# For each bus and neighbour, the largest phase current that leaves the bus towards it.
+Currents = dict[tuple[str, str], float]
+
+
+def connected(
+    engine: Engine, definitions: Definitions, *kinds: str
+) -> Iterator[tuple[Definition, str]]:
+    """The elements in service, each with its bus, and each in turn the active one."""
+    for definition in definitions.of(*kinds):
+        active = engine.activate(definition.key)
+        is_open = definition.key.lower() in definitions.opened and all(
+            active.IsOpen(1, k + 1) for k in range(active.NumPhases)
+        )
+        if active.Enabled and not is_open:
+            yield definition, bus_of(active.BusNames[0])
+
+
+def add_loads(engine: Engine, definitions: Definitions, grid: Grid) -> None:
+    loads, multiplier = engine.circuit.Loads, engine.circuit.Solution.LoadMult
+    for definition, name in connected(engine, definitions, "load"):
+        loads.Name = definition.name
+        factor = multiplier if multiplier != 1 and loads.Status == VARIABLE_LOAD else 1
+        bus = grid.buses.setdefault(name, Bus(kv=0))
+        bus.load_kw += loads.kW * factor
+        bus.load_kvar += loads.kvar * factor
+        bus.customers += loads.NumCust
+    if multiplier != 1:
+        grid.warnings.append(f"the loads are multiplied by {multiplier:g}, the script's loadmult")
+    if count := sum("numcust" not in load.stated for load in definitions.of("load")):
+        grid.notes.append(f"{count:,} loads give no NumCust, and count as one customer each.")
+
+
+def add_generators(engine: Engine, definitions: Definitions, grid: Grid) -> list[Definition]:
+    """Returns those that are DG."""
+    generators, custom = [], []
+    for definition, bus in connected(engine, definitions, *FULL_OUTPUT):
+        kw = _rated_kw(engine, definition.kind)
+        grid.buses.setdefault(bus, Bus(kv=0))
+        grid.generate(bus, kw, engine.number("kvar") if kw < 0 else 0)
+        generators += [definition] * (kw > 0)
+        if any(map(LOADS_A_LIBRARY.search, definition.stated)):
+            engine.run(f"edit {definition.quoted} model=1")
+            custom.append(definition.key)
+    if custom:
+        grid.warnings.append(f"{listed(custom)}: no library is loaded, so their power is constant")
+    return generators
+
+
+def _rated_kw(engine: Engine, kind: str) -> float:
+    if kind == "generator":
+        return engine.number("kw")
+    if kind == "storage":
+        return min(engine.number("kwrated"), engine.number("kva"))
+    return min(engine.number("pmpp") * engine.number("%pmpp") / 100, engine.number("kva"))
+
+
+def flows(
+    engine: Engine, elements: Sequence[Element], generators: Sequence[Definition]
+) -> Iterator[Currents | None]:
+    """With DG off, and then at full output. None if the power flow does not converge."""
+    engine.run("set maxiterations=200 maxcontroliter=200")
+    for generator in generators:
+        engine.run(f"edit {generator.quoted} enabled=no")
+    yield _currents(engine, elements) if _solve(engine) else None
+    for generator in generators:
+        engine.run(f"edit {generator.quoted} enabled=yes {FULL_OUTPUT[generator.kind]}")
+    if generators:
+        yield _currents(engine, elements) if _solve(engine) else None
+
+
+def add_currents(
+    engine: Engine, elements: Sequence[Element], generators: Sequence[Definition], grid: Grid
+) -> None:
+    attempts = list(flows(engine, elements, generators))
+    solved = [currents for currents in attempts if currents is not None]
+    if len(solved) < len(attempts):
+        grid.warnings.append(
+            "the power flow of OpenDSS does not converge, so the currents are a balanced sweep's;"
+            " a single-phase line carries up to three times as much"
+        )
+        return
+    for element in elements:
+        if element.branch.closed:
+            # Parallel branches become one arc, so the first takes the current of them all.
+            a, b = element.branch.ends
+            forth, back = (max(each.pop(way, 0.0) for each in solved) for way in ((a, b), (b, a)))
+            element.branch.current_a = forth, back
+    grid.notes.append(
+        "Currents are the largest phase's in the power flow of OpenDSS, with DG off and at full"
+        " output, and with no protection operating."
+    )
+
+
+def _solve(engine: Engine) -> bool:
+    for command in ("solve", "solve controlmode=off"):
+        # Regulators that hunt make the first an error.
+        with suppress(ScriptError):
+            engine.run(command)
+            if engine.circuit.Solution.Converged:
+                return True
+    return False
+
+
+def _currents(engine: Engine, elements: Sequence[Element]) -> Currents:
+    everything = engine.circuit.PDElements
+    amperes = everything.AllCurrents.view(complex).tolist()
+    sizes = (everything.AllNumConductors * everything.AllNumTerminals).tolist()
+    start = dict(zip(map(str.lower, everything.AllNames), accumulate([0, *sizes]), strict=False))
+    phases: dict[tuple[str, str], dict[int, complex]] = defaultdict(lambda: defaultdict(complex))
+    for element in (element for element in elements if element.branch.closed):
+        first, ends = start[element.definition.key.lower()], element.branch.ends
+        for end, (way, nodes) in enumerate(zip((ends, ends[::-1]), element.nodes, strict=True)):
+            live = {conductor[end] for conductor in element.branch.conductors}
+            for place, node in enumerate(nodes, first + element.terminals[end] * len(nodes)):
+                if node in live:
+                    phases[way][node] += amperes[place]
+    return {way: max(map(abs, by_node.values())) for way, by_node in phases.items()}
