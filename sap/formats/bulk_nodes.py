@@ -5,6 +5,7 @@ from dataclasses import fields, make_dataclass
 from itertools import repeat
 from typing import Any
 
+from sap.model.faults import NODE_FIELDS, are_plainly_sound
 from sap.model.network import Node
 
 
@@ -22,6 +23,10 @@ _Draft = make_dataclass(
     repr=False,
     eq=False,
 )
+
+
+def has_sound_numbers(columns: Mapping[str, Iterable[Any]]) -> bool:
+    return all(are_plainly_sound(name, columns.get(name, ())) for name in NODE_FIELDS)
 
 
 def nodes_of(columns: Mapping[str, Iterable[Any]]) -> list[Node]:

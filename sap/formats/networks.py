@@ -7,11 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from sap.formats.grids.pandapower import convert_pandapower
-from sap.formats.grids.readers import GRID_READERS, grid_reader
 from sap.formats.instances import SHIPPED, find_instance, public_networks
-from sap.formats.own.arc_reader import read_arc_table
-from sap.formats.own.table_options import table_options
 from sap.formats.published.brazil import read_brazil
 from sap.formats.published.reds import read_reds
 from sap.formats.published.switch import read_switch
@@ -21,6 +17,7 @@ from sap.model.errors import InputError, suggestion
 from sap.model.network import Network
 from sap.model.parameters import Parameters
 
+MANY_OBJECTS = 100_000
 ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 READERS: dict[str, Callable[[Path, Parameters], Network]] = {
     ".dat": read_brazil,
@@ -38,23 +35,30 @@ def load_network(
     sources: str | Sequence[str] | None = None,
 ) -> Network:
     """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone."""
-    options = table_options(columns, sources, parameters)
-    flags = {"--loads": loads is not None, "--column": columns, "--source": options.sources}
     with _collector_paused():
         if isinstance(source, str | os.PathLike):
             source = _locate(source if isinstance(source, str) else Path(source))
         read = _other_reader(source, parameters)
         if read is None:
-            return read_arc_table(source, parameters, loads, options)
-        if given := [flag for flag, value in flags.items() if value]:
+            from sap.formats.own.arc_reader import read_arc_table
+
+            return read_arc_table(source, parameters, loads, columns, sources)
+        flags = {"--loads": loads, "--column": columns or None, "--source": _or_none(sources)}
+        if given := [flag for flag, value in flags.items() if value is not None]:
             what = source if isinstance(source, Path) else "a pandapower net"
             raise InputError(f"{what} is no arc table, so it cannot take {' or '.join(given)}")
         return read()
 
 
+def _or_none(sources: object) -> object:
+    return None if isinstance(sources, list | tuple) and not sources else sources
+
+
 def _other_reader(source: object, parameters: Parameters) -> Callable[[], Network] | None:
-    """None for an arc table, in a file or as rows."""
+    """None for an arc table, in a file or as rows. Large readers are loaded only when needed."""
     if isinstance(source, Mapping) and "bus" in source:
+        from sap.formats.grids.pandapower import convert_pandapower
+
         return partial(convert_pandapower, source)
     if are_rows(source):
         return None
@@ -63,10 +67,13 @@ def _other_reader(source: object, parameters: Parameters) -> Callable[[], Networ
         raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
     if source.is_dir():
         return partial(read_brazil, source, parameters)
-    if read_grid := grid_reader(source):
-        return partial(read_grid, source)
     if suffix_of(source) in READERS:
         return partial(READERS[suffix_of(source)], source, parameters)
+    from sap.formats.grids.readers import GRID_READERS, grid_reader
+
+    # A workbook may be pandapower's.
+    if read_grid := grid_reader(source):
+        return partial(read_grid, source)
     if suffix_of(source) not in ARC_TABLE_SUFFIXES:
         suffixes = ", ".join([*ARC_TABLE_SUFFIXES, *READERS, *GRID_READERS])
         raise InputError(f"{source}: unknown format; a network's name ends in {suffixes}")
@@ -97,5 +104,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        # Straight into the oldest generation, or each younger one would search them in its turn.
+        if gc.get_count()[0] > MANY_OBJECTS and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()

@@ -1,9 +1,8 @@
 """All that can be wrong with nodes and ties, each with its line and its cause."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
-from itertools import chain
 from math import hypot
 from numbers import Real
 from operator import attrgetter
@@ -68,30 +67,29 @@ def wrong_values(items: Sequence[Node | Tie]) -> Iterator[Fault]:
 
 
 def bad_numbers(items: Sequence[Node | Tie], names: Sequence[str]) -> Iterator[Fault]:
-    if _are_plainly_in_range(items, names):
-        return
     for name in names:
-        low = -MAX_MAGNITUDE if name in SIGNED_FIELDS else 0
-        for item, value in zip(items, map(attrgetter(name), items), strict=True):
-            if value is not None and not low <= value <= MAX_MAGNITUDE:
-                cause = "is negative" if value < 0 and not low else "is not finite, or too large"
-                yield item.line, f"{name} of {_label(item)} {cause}: {value}"
+        if not are_plainly_sound(name, map(attrgetter(name), items)):
+            for item in items:
+                if cause := out_of_range(name, getattr(item, name)):
+                    yield item.line, f"{name} of {_label(item)} {cause}"
 
 
-def _are_plainly_in_range(items: Sequence[Node | Tie], names: Sequence[str]) -> bool:
-    """A quick look, a block at a time. One NaN or huge figure spoils the block's sum."""
-    unsigned = attrgetter(*(name for name in names if name not in SIGNED_FIELDS))
-    signed = [attrgetter(name) for name in names if name in SIGNED_FIELDS]
-    for start in range(0, len(items), 1000):
-        block = items[start : start + 1000]
-        values = list(filter(None, chain.from_iterable(map(unsigned, block))))
-        try:
-            values += [hypot(*filter(None, map(field, block))) for field in signed]
-            if min(values, default=0) < 0 or not sum(values) <= MAX_MAGNITUDE:
-                return False
-        except OverflowError:
-            return False
-    return True
+def out_of_range(name: str, value: float | None) -> str:
+    low = -MAX_MAGNITUDE if name in SIGNED_FIELDS else 0
+    if value is None or low <= value <= MAX_MAGNITUDE:
+        return ""
+    return f"is {'negative' if value < 0 and not low else 'not finite, or too large'}: {value}"
+
+
+def are_plainly_sound(name: str, values: Iterable[float | None]) -> bool:
+    """A quick look at a whole column: one NaN or huge figure spoils the sum."""
+    known = list(filter(None, values))
+    try:
+        if name in SIGNED_FIELDS:
+            return hypot(*known) <= MAX_MAGNITUDE
+        return sum(known) <= MAX_MAGNITUDE and min(known, default=0) >= 0
+    except OverflowError:
+        return False
 
 
 def misplaced_data(nodes: Sequence[Node]) -> Iterator[Fault]:
@@ -140,9 +138,16 @@ def _fed_twice(nodes: Sequence[Node], by_name: Mapping[str, Node], place: Place)
         yield node.line, cause + _first_on(first.line, place)
 
 
-def duplicate_arcs(nodes: Sequence[Node], ties: Sequence[Tie], place: Place) -> Iterator[Fault]:
-    arcs = [node.arc for node in nodes if node.parent is not None] + [tie.arc for tie in ties]
-    if len(set(arcs)) == len(arcs):
+def duplicate_arcs(
+    nodes: Sequence[Node], ties: Sequence[Tie], names: set[str], place: Place
+) -> Iterator[Fault]:
+    # Arcs that bear their node's name cannot clash with each other.
+    arcs = [n.arc for n in nodes if n.arc != n.name and n.parent is not None]
+    others = {*arcs, *(tie.arc for tie in ties)}
+    if len(others) == len(arcs) + len(ties) and (
+        others.isdisjoint(names)
+        or others.isdisjoint([n.arc for n in nodes if n.arc == n.name and n.parent is not None])
+    ):
         return
     # A node that is given twice has its own message.
     by_name = {node.name: node for node in reversed(nodes)}

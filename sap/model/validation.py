@@ -4,13 +4,13 @@ from collections.abc import Container, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import count
-from operator import attrgetter, eq
+from operator import attrgetter
 
 from sap.model import faults as checks
 from sap.model.errors import InputError, located
 from sap.model.faults import MAX_MAGNITUDE, NODE_FIELDS, TIE_FIELDS, Fault, Place
 from sap.model.network import NO_PARENT, Network, Node, Tie
-from sap.model.order import depth_first_places
+from sap.model.order import depth_first_places, tree_if_ordered
 
 __all__ = ["MAX_MAGNITUDE", "MAX_NODES", "Fault", "build_network", "validated", "with_remarks"]
 
@@ -30,40 +30,41 @@ def build_network(
     warnings: Sequence[str] = (),
     is_geographic: bool = False,
     place: Place = "line {}".format,
+    has_sound_numbers: bool = False,
 ) -> Network:
     """Make a network from nodes in any order, or raise one InputError with all that is wrong.
 
-    `faults` are those that the reader of `file` has already found.
+    `faults` are those that the reader of `file` has already found. One that has checked the
+    nodes' numbers by column, which is faster, says so with `has_sound_numbers`.
     """
     file = file or name
     if len(nodes) > MAX_NODES:
         raise InputError(f"{file}: {len(nodes):,} nodes; the limit is {MAX_NODES:,}")
-    index = dict(zip([node.name for node in nodes], count()))
-    parent = _parents(nodes, index)
-    places = None if parent is None else depth_first_places(nodes, parent)
-    ties = [_from_its_fed_end(tie, index) for tie in ties]
+    names = {node.name for node in nodes}
+    ordered = _ordered(nodes) if len(names) == len(nodes) else None
+    ties = [_from_its_fed_end(tie, names) for tie in ties]
     found = [
         *faults,
-        *checks.bad_numbers(nodes, NODE_FIELDS),
+        *(() if has_sound_numbers else checks.bad_numbers(nodes, NODE_FIELDS)),
         *checks.bad_numbers(ties, TIE_FIELDS),
         *checks.misplaced_data(nodes),
-        *(checks.why_no_forest(nodes, place) if places is None else ()),
-        *checks.duplicate_arcs(nodes, ties, place),
-        *_ties_to_nothing(ties, index),
+        *(checks.why_no_forest(nodes, place) if ordered is None else ()),
+        *checks.duplicate_arcs(nodes, ties, names, place),
+        *_ties_to_nothing(ties, names),
         *checks.missing_essentials(nodes),
     ]
-    if found or parent is None or places is None:
+    if found or ordered is None:
         found.sort(key=lambda fault: (fault[0] == 0, fault[0]))
         raise InputError(*(located(file, line and place(line), cause) for line, cause in found))
     dead_ends = [
         located(file, tie.line and place(tie.line), cause)
-        for tie, cause in _dead_ends(ties, index, warnings)
+        for tie, cause in _dead_ends(ties, names, warnings)
     ]
-    nodes, parent = _rearranged(nodes, parent, places)
+    nodes, known = ordered
     ties.sort(key=attrgetter("arc"))
     warnings = (*warnings, *dead_ends)
     network = Network(name, tuple(nodes), tuple(ties), tuple(notes), warnings, is_geographic)
-    vars(network).update({"parent": parent, CHECKED: None})
+    vars(network).update(known | {CHECKED: None})
     return network
 
 
@@ -109,26 +110,23 @@ def _require_sound_fields(name: str, network: Network) -> None:
         raise InputError(*(f"{name}: {cause}" for _, cause in found))
 
 
-def _parents(nodes: Sequence[Node], index: dict[str, int]) -> list[int] | None:
-    """None if a node is given twice, or its parent is unknown."""
-    if len(index) < len(nodes):
-        return None
+def _ordered(nodes: Sequence[Node]) -> tuple[Sequence[Node], dict[str, object]] | None:
+    """The nodes in order, and those of a network's properties that are found on the way."""
+    if tree := tree_if_ordered(nodes):
+        return nodes, {"parent": tree[0], "end": tree[1]}
+    index = dict(zip([node.name for node in nodes], count()))
     try:
-        return [NO_PARENT if node.parent is None else index[node.parent] for node in nodes]
+        parent = [NO_PARENT if node.parent is None else index[node.parent] for node in nodes]
     except KeyError:
         return None
-
-
-def _rearranged(
-    nodes: Sequence[Node], parent: list[int], places: list[int]
-) -> tuple[Sequence[Node], list[int]]:
-    if all(map(eq, places, count())):
-        return nodes, parent
+    del index
+    if (places := depth_first_places(nodes, parent)) is None:
+        return None
     moved, moved_parent = list(nodes), list(parent)
     for node, above, place in zip(nodes, parent, places, strict=True):
         moved[place] = node
         moved_parent[place] = NO_PARENT if above == NO_PARENT else places[above]
-    return moved, moved_parent
+    return moved, {"parent": moved_parent}
 
 
 def _from_its_fed_end(tie: Tie, names: Container[str]) -> Tie:

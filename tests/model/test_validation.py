@@ -1,10 +1,13 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sap
 from sap.model.network import Network, Node, Tie
-from sap.model.validation import validated
+from sap.model.validation import build_network, validated
+from tests.strategies import networks
 from tests.support import refusal
 
 HEADER = "arc,from,to,load_kw,customers,status\n,,s,,,\nL1,s,a,5,1,\n"
@@ -121,3 +124,17 @@ def test_the_parts_of_a_network_are_checked():
     assert "there is no source" in refusal(validated, Network("empty", ()))
     tie = Tie("t", "A", "B", transfer_kw=-1)
     assert "transfer_kw of arc 't' is negative" in refusal(validated, replace(network, ties=(tie,)))
+
+
+@given(networks(), st.randoms())
+def test_the_order_of_the_nodes_depends_on_their_data_alone(network, random):
+    def walked(nodes, parent=None):
+        """Depth first, but with the siblings as they come."""
+        children = (node for node in nodes if node.parent == parent)
+        return [each for child in children for each in (child, *walked(nodes, child.name))]
+
+    shuffled = random.sample(network.nodes, len(network.nodes))
+    plain = replace(network)
+    for nodes in (network.nodes, shuffled, walked(shuffled)):
+        built = build_network("again", nodes, network.ties)
+        assert (built.nodes, built.parent, built.end) == (plain.nodes, plain.parent, plain.end)

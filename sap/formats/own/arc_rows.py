@@ -49,12 +49,14 @@ def _columns(table: Table, options: TableOptions, parameters: Parameters) -> Col
     device = "switch" if "switch" in table else "device"
     rows: Columns = {
         "line": list(table.lines),
-        "arc": ends[:] if arcs == ends else arcs,
+        # Most arcs bear their node's name, and can share it.
+        "arc": [end if arc == end else arc for arc, end in zip(arcs, ends, strict=True)],
         "from": starts,
         "to": ends,
         "is_open": open_rows(table, options.status_words),
         "device": devices_of(table, device, parameters, options.device_words),
     }
+    del arcs
     if "end_device" in table:
         rows["end_device"] = devices_of(table, "end_device", parameters, options.device_words)
     return rows | number_columns(table, options.power_factor, has_gaps=False)

@@ -10,7 +10,7 @@ from sap.formats.text.header import GIVEN, ours
 from sap.formats.text.synonyms import words_of
 from sap.formats.text.table import Table
 from sap.model.errors import listed
-from sap.model.faults import MAX_MAGNITUDE, SIGNED_FIELDS
+from sap.model.faults import out_of_range
 
 # On a sheet with one of these in its title, kW and kvar are no load.
 OTHER_THINGS = frozenset(
@@ -114,13 +114,11 @@ def _by_node(
 ) -> dict[str, float]:
     """Amounts on several rows of one table add up. Anything else must agree."""
     found: dict[str, list[float]] = defaultdict(list)
-    lowest = -MAX_MAGNITUDE if ours(column) in SIGNED_FIELDS else 0
     for line, name, value in zip(table.lines, names, values, strict=True):
         if value is None:
             continue
-        if not lowest <= value <= MAX_MAGNITUDE:
-            cause = "is negative" if value < 0 and not lowest else "is not finite, or too large"
-            table.faults.append((line, f"{column} of node {name!r} {cause}: {value}"))
+        if cause := out_of_range(ours(column), value):
+            table.faults.append((line, f"{column} of node {name!r} {cause}"))
         elif column in AMOUNTS and value and elsewhere.get(name):
             table.faults.append((line, f"another sheet has {column} for node {name!r} too"))
         elif column not in AMOUNTS and value != elsewhere.get(name, [*found[name], value][0]):

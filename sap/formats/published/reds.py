@@ -1,11 +1,12 @@
 """REDS, the repository of distribution systems by Kavasseri and Ababei: `.pos` files."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from sap.formats.bulk_nodes import nodes_of
 from sap.formats.text.files import FilePath
-from sap.formats.text.words import Line, read_lines
+from sap.formats.text.words import Line, read_lines, value_column, word_columns
 from sap.model.catalogue import FORBIDDEN, NO_DEVICE
 from sap.model.errors import InputError
 from sap.model.network import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
@@ -13,8 +14,7 @@ from sap.model.validation import build_network
 
 SECTIONS = (".branch", ".tie", ".node")
 REQUIRED = (".PU", ".V_base", ".Branch_count", ".Tie_count", ".Nodes", ".Feeder_node_ids")
-
-Point = tuple[float | None, float | None]
+DEVICE_OF_KIND = {"S": NO_DEVICE, "NS": FORBIDDEN}
 
 
 def read_reds(path: FilePath) -> Network:
@@ -27,38 +27,39 @@ def read_reds(path: FilePath) -> Network:
     headers[".nodes"].require_count(1, "nodes", found_nodes)
 
     kv, ohms, kilo = _units(headers)
-    points = _coordinates(node_rows, headers.get(".grid_size"))
+    xs, ys = _coordinates(node_rows, headers.get(".grid_size"))
     feeders = headers[".feeder_node_ids"]
-    sources = dict.fromkeys(feeders.words[1:])
-    nodes = []
-    for name in feeders.words[1:]:
-        x, y = points[name]
-        nodes.append(Node(name, kv=kv, x=x, y=y, line=feeders.number))
-    for row in branches:
-        row.expect("id from to R X kW kvar S|NS")
-        arc, start, end = row.words[:3]
-        kind = row.words[7].upper()
-        if kind not in ("S", "NS"):
-            raise row.error(f"expected S or NS, found {row.words[7]!r}")
-        kw, kvar = row.value(5, "kW") * kilo, row.value(6, "kvar") * kilo
-        nodes.append(
-            Node(
-                end,
-                start,
-                arc,
-                load_kw=kw,
-                load_kvar=kvar,
-                customers=estimated_customers(kw, kvar),
-                r_ohm=row.value(3, "R") * ohms,
-                x_ohm=row.value(4, "X") * ohms,
-                x=points[end][0],
-                y=points[end][1],
-                device="breaker" if start in sources else NO_DEVICE if kind == "S" else FORBIDDEN,
-                line=row.number,
-            )
-        )
+    sources = feeders.words[1:]
+    nodes = [Node(n, kv=kv, x=xs.get(n), y=ys.get(n), line=feeders.number) for n in sources]
+    columns = _branch_columns(branches, set(sources), ohms, kilo)
+    columns["x"], columns["y"] = (list(map(each.get, columns["name"])) for each in (xs, ys))
+    nodes += nodes_of(columns)
     ties = [_tie(row, ohms) for row in tie_rows]
     return build_network(Path(path).stem, nodes, ties, file=str(path), notes=[CUSTOMERS_ESTIMATED])
+
+
+def _branch_columns(
+    rows: Sequence[Line], sources: Container[str], ohms: float, kilo: float
+) -> dict[str, Sequence[Any]]:
+    arcs, starts, ends, *_, kinds = word_columns(rows, "id from to R X kW kvar S|NS")
+    devices = []
+    for row, start, kind in zip(rows, starts, map(str.upper, kinds), strict=True):
+        if kind not in DEVICE_OF_KIND:
+            raise row.error(f"expected S or NS, found {row.words[7]!r}")
+        devices.append("breaker" if start in sources else DEVICE_OF_KIND[kind])
+    kw, kvar = value_column(rows, 5, "kW", kilo), value_column(rows, 6, "kvar", kilo)
+    return {
+        "name": ends,
+        "parent": starts,
+        "arc": arcs,
+        "load_kw": kw,
+        "load_kvar": kvar,
+        "customers": list(map(estimated_customers, kw, kvar)),
+        "r_ohm": value_column(rows, 3, "R", ohms),
+        "x_ohm": value_column(rows, 4, "X", ohms),
+        "device": devices,
+        "line": [row.number for row in rows],
+    }
 
 
 def _split(lines: Sequence[Line], file: str) -> tuple[dict[str, Line], dict[str, list[Line]]]:
@@ -66,13 +67,12 @@ def _split(lines: Sequence[Line], file: str) -> tuple[dict[str, Line], dict[str,
     rows: dict[str, list[Line]] = {section: [] for section in SECTIONS}
     section = None
     for line in lines:
-        key = line.words[0].lower()
-        if key in SECTIONS:
+        if section and line.words[0][0] != ".":
+            rows[section].append(line)
+        elif (key := line.words[0].lower()) in SECTIONS:
             section = key
         elif key.startswith("."):
             headers[key.replace(".feder_", ".feeder_")] = line
-        elif section:
-            rows[section].append(line)
         else:
             raise line.error("expected a `.Key value` header; is this a REDS file?")
     if missing := [key for key in REQUIRED if key.lower() not in headers]:
@@ -91,17 +91,15 @@ def _units(headers: Mapping[str, Line]) -> tuple[float, float, float]:
     return kv, kv * kv / mva, 1000 * mva
 
 
-def _coordinates(rows: Sequence[Line], grid: Line | None) -> Mapping[str, Point]:
-    """The larger files hold placeholders, which give themselves away by leaving the grid."""
-    points: dict[str, Point] = defaultdict(lambda: (None, None))
-    for row in rows:
-        row.expect("id x y")
-    given = {row.words[0]: (row.value(1, "x"), row.value(2, "y")) for row in rows}
-    if grid and given:
+def _coordinates(rows: Sequence[Line], grid: Line | None) -> list[dict[str, float]]:
+    """Each node's x, and its y. The larger files hold placeholders, which leave the grid."""
+    names, _, _ = word_columns(rows, "id x y")
+    axes = [value_column(rows, 1, "x"), value_column(rows, 2, "y")]
+    if grid and rows:
         size = max(grid.value(1, "the grid's width"), grid.value(2, "the grid's height"))
-        if max(map(max, given.values())) <= 2 * size:
-            points.update(given)
-    return points
+        if max(map(max, axes)) <= 2 * size:
+            return [dict(zip(names, axis, strict=True)) for axis in axes]
+    return [{}, {}]
 
 
 def _tie(row: Line, ohms: float) -> Tie:

@@ -55,7 +55,8 @@ def decode(data: bytes, file: str) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         cause = f"not valid {encoding}, or in mixed encodings; save it again as UTF-8"
         raise InputError(located(file, line, cause)) from None
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
@@ -72,6 +73,8 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le"
     if start[0::2].count(0) > len(start) / 4:
         return "utf-16-be"
+    if data.isascii():
+        return "utf-8"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

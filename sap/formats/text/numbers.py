@@ -100,6 +100,8 @@ class PlainNumbers(dict[str, float | None]):
 
     def parse(self, block: str) -> list[float | None] | None:
         """None if any cell needs the care of `Notation.parse`."""
+        if not block.strip("\n"):
+            return [self[""]] * (len(block) + 1)
         if block.translate(self.plain):
             return None
         cells, empty = unpacked(block.replace(",", ".")), self[""]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from sap.formats.text.header import Layout, ours
@@ -46,13 +45,17 @@ def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | 
     return replace(sheet.without({sheet.lines[0]}), headings=headings), faults
 
 
-def totals_rows(sheet: Sheet, names: Sequence[Sequence[str]]) -> Iterator[int]:
-    """The lines of totals. `names` are the columns that name nodes; the last must be filled."""
-    if len(names) == 1:
-        suspects = [at for at, name in enumerate(names[0]) if not name or _says_total(name)]
-    else:
-        gaps = sorted({at for column in names for at in _gaps(column)})
-        suspects = [at for at in gaps if not names[-1][at] or _says_total(names[-1][at])]
+def totals_rows(sheet: Sheet, places: Sequence[int]) -> Iterator[int]:
+    """The lines of totals. `places` are the columns that name nodes; the last is never empty."""
+    blocks = (b if isinstance(b, str) else "\n".join(b) for b in sheet.columns[places[-1]])
+    if not any("\n\n" in f"\n{text}\n" or _may_say_total(text) for text in blocks):
+        return
+    names = [cells_of(sheet.columns[at]) for at in places]
+    suspects = [
+        at
+        for at, name in enumerate(names[-1])
+        if not name or (_says_total(name) and not any(column[at] for column in names[:-1]))
+    ]
     if not suspects:
         return
     columns = [cells_of(column) for column in sheet.columns]
@@ -67,11 +70,9 @@ def totals_rows(sheet: Sheet, names: Sequence[Sequence[str]]) -> Iterator[int]:
             yield sheet.lines[at]
 
 
-def _gaps(column: Sequence[str]) -> Iterator[int]:
-    at = -1
-    with suppress(ValueError):
-        while True:
-            yield (at := column.index("", at + 1))
+def _may_say_total(text: str) -> bool:
+    folded = text.casefold()
+    return "tota" in folded or "sum" in folded or "soma" in folded
 
 
 def _says_total(text: str) -> bool:
@@ -79,9 +80,7 @@ def _says_total(text: str) -> bool:
     >>> [_says_total(text) for text in ("TOTAL:", "Grand total", "Total feeder 2", "Sumare")]
     [True, True, True, False]
     """
-    folded = text.casefold()
-    is_near = "tota" in folded or "sum" in folded or "soma" in folded
-    return is_near and not TOTALS.isdisjoint(words_of(text)[:2])
+    return _may_say_total(text) and not TOTALS.isdisjoint(words_of(text)[:2])
 
 
 def _adds_up(columns: Sequence[Sequence[str]], at: int) -> bool:

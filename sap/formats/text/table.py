@@ -1,7 +1,7 @@
 """The shared reader of tables: the known columns of a sheet, as names and as numbers."""
 
 import re
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -70,8 +70,7 @@ class Table:
 
     def skip_totals(self, *names: str) -> None:
         """`names` are the columns that name nodes. This comes before any column is read."""
-        columns = [cells_of(self.sheet.columns[self.header.place[name]]) for name in names]
-        if lines := list(totals_rows(self.sheet, columns)):
+        if lines := list(totals_rows(self.sheet, [self.header.place[name] for name in names])):
             self.sheet = self.sheet.without(set(lines))
             more = f" and {len(lines) - 1} more" if lines[1:] else ""
             self.notes.append(f"The row of totals ({self.place(lines[0])}{more}) is skipped.")
@@ -106,9 +105,11 @@ class Table:
     def ids(self, *names: str, known: Container[str] = ()) -> list[list[str]]:
         """Columns that name the same things. `12.0` is read as `12`, unless it is `known`, or
         names such as `12.1` show that the dot is meant."""
-        columns = [self.texts(name) for name in names]
+        if not any(name in self for name in names):
+            return [self.texts(name) for name in names]
         if all(map(self._is_bare, names)):
-            return columns
+            return self._shared(names) if names[1:] else [self.texts(*names)]
+        columns = [self.texts(name) for name in names]
         dotted = not known and any(map(DOTTED_NAME.fullmatch, chain(*columns)))
 
         def identifier(text: str) -> str:
@@ -132,9 +133,18 @@ class Table:
                 ]
         return [list(map(identifier, column)) for column in columns]
 
+    def _shared(self, names: Sequence[str]) -> list[list[str]]:
+        """A name that rows near each other repeat is kept once, which saves memory."""
+        columns: list[list[str]] = [[] for _ in names]
+        for blocks in zip(*map(self._column, names), strict=True):
+            once: dict[str, str] = {}
+            for column, cells in zip(columns, map(unpacked, blocks), strict=True):
+                column += map(once.setdefault, cells, cells)
+        return columns
+
     def _is_bare(self, name: str) -> bool:
         """No cell of the column needs a second look as a name."""
-        return name not in self or all(
+        return name in self and all(
             isinstance(block, str)
             and not any(mark in block for mark in "'.,+")
             and block.replace("\n", "").isprintable()

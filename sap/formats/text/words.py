@@ -1,6 +1,9 @@
 """The shared reader of formats whose lines are words between spaces."""
 
 import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sap.formats.text.files import FilePath, read_text
@@ -10,9 +13,11 @@ from sap.model.validation import MAX_NODES
 
 # These formats take a line for each node and for each arc, and a few for ties.
 MAX_LINES = 3 * MAX_NODES
+NUMERALS = re.compile(r"[-+.0-9eE]*")
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which would take three times as long to make.
+@dataclass(slots=True)
 class Line:
     file: str
     number: int
@@ -48,6 +53,26 @@ class Line:
         if declared != found:
             hint = "; is the file truncated?" if found < declared else ""
             raise self.error(f"declares {declared} {things}, but the file has {found}{hint}")
+
+
+def word_columns(lines: Sequence[Line], form: str) -> list[Sequence[str]]:
+    """The words of lines that all have this form, by column."""
+    width = form.count(" ") + 1
+    for line in lines:
+        if len(line.words) != width:
+            line.expect(form)
+    return list(zip(*[line.words for line in lines], strict=True)) or [()] * width
+
+
+def value_column(lines: Sequence[Line], place: int, name: str, factor: float = 1.0) -> list[float]:
+    """`Line.value` of every line, times a factor."""
+    words = [line.words[place] for line in lines]
+    if NUMERALS.fullmatch("".join(words)):
+        with suppress(ValueError):
+            values = [float(word) * factor for word in words]
+            if math.isfinite(sum(values)):
+                return values
+    return [line.value(place, name) * factor for line in lines]
 
 
 def read_lines(path: FilePath, may_be_empty: bool = False) -> list[Line]:
