@@ -7,18 +7,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from sap.figures.canvas import BLUE, RED, canvas
-from sap.figures.layout import Point
+from sap.figures.diagram import Point
 from sap.formats.text.files import FilePath
 from sap.model.parameters import Parameters
 from sap.solving.results import Result
 
 Series = Mapping[str, Sequence[float]]
 
+LABELS = {"saidi": "SAIDI (h a year)", "ens": "ENS (kWh a year)"}
 # A series that spans more than this factor gets a logarithmic axis.
 LOG_SCALE_FROM = 8
 
 
-def _cost_label(currency: str) -> str:
+def cost_label(currency: str) -> str:
     return f"Cost ({currency.strip()} a year)" if currency.strip() else "Cost a year"
 
 
@@ -44,12 +45,12 @@ def _mark_today(axes: Axes, today: Point | None) -> list[float]:
     return [today[1]]
 
 
-def plot_convergence(axes: Axes, histories: Series, title: str, currency: str) -> None:
+def plot_convergence(axes: Axes, histories: Series, title: str, y_label: str) -> None:
     for name, history in histories.items():
         axes.plot(history, label=name, drawstyle="steps-post")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     costs = [cost for each in histories.values() for cost in each]
-    _dress(axes, title, "Generation", _cost_label(currency), costs)
+    _dress(axes, title, "Generation", y_label, costs)
     if len(histories) > 1:
         axes.legend(frameon=False)
 
@@ -58,7 +59,7 @@ def plot_boxes(axes: Axes, samples: Series, title: str, x_label: str, currency: 
     axes.boxplot(list(samples.values()))
     axes.set_xticks(range(1, len(samples) + 1), list(samples))
     costs = [cost for each in samples.values() for cost in each]
-    _dress(axes, title, x_label, _cost_label(currency), costs)
+    _dress(axes, title, x_label, cost_label(currency), costs)
 
 
 def draw_saidi_curve(
@@ -78,7 +79,7 @@ def draw_saidi_curve(
         axes.margins(0.08)
         costs += _mark_today(axes, today)
         title = f"{name}: the cost of reliability, with the number of switches"
-        _dress(axes, title, "SAIDI (h a year)", _cost_label(currency), costs)
+        _dress(axes, title, LABELS["saidi"], cost_label(currency), costs)
     return figure
 
 
@@ -95,7 +96,7 @@ def draw_count_curve(
         axes.plot(ens_kwh, "o-" if len(ens_kwh) <= 50 else "-", color=BLUE)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         heights = [*ens_kwh, *_mark_today(axes, today)]
-        _dress(axes, f"{name}: the least energy not supplied", x_label, "ENS (kWh a year)", heights)
+        _dress(axes, f"{name}: the least energy not supplied", x_label, LABELS["ens"], heights)
     return figure
 
 
@@ -108,7 +109,8 @@ def draw_tuning(
 ) -> Figure:
     with canvas(path, 13, 4.2) as figure:
         left, middle, right = figure.subplots(1, 3)
-        plot_convergence(left, histories, "Fig. 7: the best run of each combination", currency)
+        title = "Fig. 7: the best run of each combination"
+        plot_convergence(left, histories, title, cost_label(currency))
         title = "Fig. 8: all runs of each combination"
         plot_boxes(middle, combinations, title, "Combination", currency)
         plot_boxes(right, resets, "Fig. 9: all runs of each G_r", "G_r", currency)

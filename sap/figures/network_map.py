@@ -1,172 +1,31 @@
-"""The network's map, like the paper's Fig. 11."""
+"""The map of a plan, like the paper's Fig. 11, and the map of one fault.
+
+Each function returns its figure, and saves it if given a path.
+"""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from statistics import median
-from typing import Any
 
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from sap.analysis.explanation import FaultRow
-from sap.figures.canvas import BLUE, GREEN, ORANGE, PINK, RED, SKY, canvas
-from sap.figures.charts import plot_convergence
-from sap.figures.layout import Layout, Point, layout_of
+from sap.figures.canvas import BLUE, ORANGE, PINK, RED, SKY, canvas
+from sap.figures.charts import LABELS, cost_label, plot_convergence
+from sap.figures.effects import KINDS, TIE_COLOURS, Effect, Faults
+from sap.figures.labels import shortened
+from sap.figures.layout import FAULT_AT, Layout, layout_of
+from sap.figures.map_axes import NAMED_DEVICES_UP_TO, NAMED_NODES_UP_TO, Map
+from sap.figures.wording import money
 from sap.formats.text.files import FilePath
-from sap.model.network import NO_PARENT
-from sap.model.problem import Problem, Switches
-from sap.model.sectors import can_island, find_sectors
+from sap.model.problem import Problem, Switches, installed_switches
+from sap.model.sectors import Sector, can_island, find_sectors
 from sap.solving.results import Evaluation
 
 FEEDER_COLOURS = (BLUE, ORANGE, PINK, SKY, "#8C564B", "#6A3D9A", "#A0A000", "#607080")
 ISLAND_COLOUR, UNAFFECTED_COLOUR = "#A8E6B8", "#B8B8B8"
-OUTCOME_STYLES = {
-    "unaffected": (UNAFFECTED_COLOUR, "not interrupted"),
-    "remote": (SKY, "restored by an RCS"),
-    "switched": (BLUE, "restored by switching"),
-    "island": (GREEN, "restored as an island"),
-    "cut_off": (ORANGE, "waits for the repair"),
-    "faulted": (RED, "faulted sector"),
-}
-ZOOM_FROM_SWITCHES = 20
-NAMED_NODES_UP_TO, NAMED_FEEDERS_UP_TO = 40, len(FEEDER_COLOURS)
-
-
-class Map:
-    """Draws the nodes in `shown`. Symbols shrink as those get more."""
-
-    def __init__(
-        self,
-        axes: Axes,
-        problem: Problem,
-        switches: Switches,
-        layout: Layout,
-        shown: range,
-        scale: float = 0,
-    ) -> None:
-        self._axes, self._problem, self._switches, self._shown = axes, problem, switches, shown
-        self._network, self._layout = problem.network, layout
-        self.scale = scale or min(1.0, max(0.3, (150 / len(shown)) ** 0.25))
-        axes.set_axis_off()
-        if self._layout.is_geographic:
-            axes.set_aspect("equal", adjustable="datalim")
-
-    def lines(self, nodes: Sequence[int], colour: str, label: str | None, width: float = 2) -> None:
-        """The arcs that feed these nodes. Wider lines lie under narrower ones."""
-        parent = self._network.parent
-        routes = [self._layout.route(parent[i], i) for i in nodes if parent[i] != NO_PARENT]
-        style: dict[str, Any] = {"linewidths": width * self.scale, "zorder": 1 / width}
-        if routes:
-            self._axes.add_collection(
-                LineCollection(routes, colors=colour, label=label, capstyle="round", **style)
-            )
-
-    def ties(self) -> None:
-        """Only on a real map: in a diagram they would cross everything."""
-        index, points = self._network.index_of_node, self._layout.points
-        ends = [
-            (index[t.from_node], index[t.to_node]) for t in self._network.ties if t.to_node in index
-        ]
-        routes = [[points[a], points[b]] for a, b in ends]
-        if routes and self._layout.is_geographic:
-            style: dict[str, Any] = {
-                "colors": "grey",
-                "linestyles": ":",
-                "linewidths": 1.5 * self.scale,
-            }
-            self._axes.add_collection(LineCollection(routes, label="open tie", **style))
-
-    def marks(
-        self, points: Sequence[Point], label: str, marker: str, size: float, fill: str
-    ) -> None:
-        if points:
-            xs, ys = zip(*points, strict=True)
-            area, edge = (size * self.scale) ** 2, self.scale * 0.9
-            self._axes.scatter(
-                xs,
-                ys,
-                area,
-                fill,
-                marker=marker,
-                edgecolors="black",
-                linewidths=edge,
-                label=label,
-                zorder=3,
-            )
-
-    def on_arcs(self, nodes: Sequence[int], along: float = 0.4) -> list[Point]:
-        """By default towards the upstream end, where a device sits."""
-        parent = self._network.parent
-        return [self._layout.on_arc(parent[i], i, along) for i in nodes if i in self._shown]
-
-    def devices(self) -> None:
-        nodes, points, switches = self._network.nodes, self._layout.points, self._switches
-        protected = [i for i in self._shown if nodes[i].trips and nodes[i].parent is not None]
-        kinds: list[tuple[str, list[Point], str, float, str]] = [
-            ("protection", self.on_arcs(protected), "o", 5.5, "white"),
-            (
-                "source",
-                [points[i] for i in self._shown if nodes[i].parent is None],
-                "s",
-                12,
-                "grey",
-            ),
-            ("DG", [points[i] for i in self._shown if self._problem.dg_kw[i]], "^", 12, GREEN),
-            (
-                "manual switch",
-                self.on_arcs([i for i in switches if not switches[i].remote]),
-                "s",
-                8,
-                "black",
-            ),
-            ("RCS", self.on_arcs([i for i in switches if switches[i].remote]), "D", 11, "#FFE119"),
-        ]
-        for name, places, marker, size, fill in kinds:
-            self.marks(places, f"{name} ({len(places):,})", marker, size, fill)
-
-    def plan(self) -> None:
-        network, heads = self._network, self._network.feeder_heads
-        named = len(heads) <= NAMED_FEEDERS_UP_TO
-        for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
-            label = network.feeder_name(head)[:40] if named else None
-            label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
-            colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
-            self.lines(range(head, network.end[head]), colour, label)
-        if not self._layout.is_geographic:
-            in_feeders = set(heads)
-            in_substations = [i for i, head in enumerate(network.feeder) if head not in in_feeders]
-            self.lines(in_substations, UNAFFECTED_COLOUR, None)
-        if self._problem.has_dg:
-            sectors = find_sectors(self._problem, self._switches)
-            islands = [k for k in sectors if can_island(k.dg_kw, k.load_kw)]
-            inside = [i for k in islands for i in k.nodes]
-            self.lines(inside, ISLAND_COLOUR, f"island ({len(islands):,})", width=13)
-        self.ties()
-        self.devices()
-
-    def finish(self, title: str) -> None:
-        if len(self._shown) <= NAMED_NODES_UP_TO:
-            for i in self._shown:
-                name, point = self._network.nodes[i].name[:20], self._layout.points[i]
-                self._axes.annotate(name, point, xytext=(5, 7), textcoords="offset points")
-                self._axes.plot(*point, ".", color="black", zorder=2)
-        self._axes.margins(0.1 if len(self._shown) <= NAMED_NODES_UP_TO else 0.02)
-        self._axes.autoscale_view()
-        self._axes.set_title(title, loc="left", fontsize=11)
-        self._axes.legend(
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            frameon=False,
-            markerscale=0.9 / self.scale,
-            labelspacing=0.9,
-        )
-
-
-def _size(nodes: int) -> tuple[float, float]:
-    width = min(16.0, max(7.0, 2.5 * math.log10(nodes) + 4))
-    return width, width * (0.62 if nodes > NAMED_NODES_UP_TO else 0.45)
+ZOOM_FROM_SWITCHES, TYPES_NAMED_UP_TO, WHOLE_NETWORK_UP_TO = 20, 15, 1000
 
 
 def draw_plan(
@@ -178,58 +37,148 @@ def draw_plan(
 ) -> Figure:
     """A memetic run's `history` adds its convergence under the map."""
     network, currency = problem.network, problem.parameters.currency
-    layout = layout_of(network)
-    crowd = _crowded_area(layout, switches)
+    layout, everything = layout_of(network), range(len(network.nodes))
+    names = _switch_names(problem, switches)
+    crowd = (
+        _crowded_area(layout, names or switches) if len(switches) >= ZOOM_FROM_SWITCHES else None
+    )
     width, height = _size(len(network.nodes))
     heights = [height, *([0.8 * height] if crowd else []), *([2.2] if history else [])]
     with canvas(path, width, sum(heights)) as figure:
         panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-        whole = Map(panels[0], problem, switches, layout, range(len(network.nodes)))
-        whole.plan()
-        figures = f"{currency}{evaluation.total_cost:,.0f} a year, SAIDI {evaluation.saidi:.2f} h"
-        whole.finish(f"{network.name}: {figures}")
+        maps = [Map(panels[0], problem, switches, layout, everything)]
+        _plan(maps[0])
         if crowd:
-            (x, y), reach = crowd
-            corner = x - 1.6 * reach, y - reach
-            panels[0].add_patch(Rectangle(corner, 3.2 * reach, 2 * reach, fill=False, zorder=4))
-            Map(panels[1], problem, switches, layout, range(len(network.nodes)), 0.75).plan()
-            panels[1].set(xlim=(x - 1.6 * reach, x + 1.6 * reach), ylim=(y - reach, y + reach))
-            panels[1].set_adjustable("box")
-            panels[1].set_title("The framed area", loc="left")
+            maps.append(Map(panels[1], problem, switches, layout, everything, 0.75))
+            _plan(maps[1])
+            _frame(maps[0], maps[1], crowd)
+        for i, text in names.items():
+            is_framed = crowd and crowd.get_bbox().contains(*layout.on_arc(i))
+            maps[1 if is_framed else 0].name_device(i, text)
+        cost = money(evaluation.total_cost, currency)
+        maps[0].finish(f"{network.name}: {cost} a year, SAIDI {evaluation.saidi:.2f} h")
         if history:
-            plot_convergence(panels[-1], {"best plan": history}, "Convergence", currency)
+            aim = LABELS[problem.budget.minimize] if problem.budget else cost_label(currency)
+            plot_convergence(panels[-1], {"best plan": history}, "Convergence", aim)
+        _write_names(figure, maps)
     return figure
 
 
-def _crowded_area(layout: Layout, switches: Switches) -> tuple[Point, float] | None:
-    """A town's centre, if a small square holds half the switches: its middle and half side."""
-    if not layout.is_geographic or len(switches) < ZOOM_FROM_SWITCHES:
+def draw_fault(
+    path: FilePath | None, problem: Problem, switches: Switches, node: int, rows: object = None
+) -> Figure:
+    """A large network shows only the faulted feeder, where the colours can be told apart."""
+    network = problem.network
+    shown, where = range(len(network.nodes)), network.name
+    if len(shown) > WHOLE_NETWORK_UP_TO:
+        head = network.feeder[node]
+        shown, where = range(head, network.end[head]), f"{where}, {network.feeder_name(head)}"
+    effects = Faults(problem, switches).effects(node)
+    with canvas(path, *_size(len(shown))) as figure:
+        chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
+        trip = network.trip[node]
+        spared = [i for i in shown if not trip <= i < network.end[trip]]
+        chart.lines(spared, UNAFFECTED_COLOUR, "not interrupted", width=3)
+        _effects(chart, effects)
+        if problem.parameters.transfer:
+            closed = {effect.tie for effect in effects}
+            chart.open_ties([tie for tie in network.ties if tie not in closed], named=False)
+        chart.devices()
+        chart.marks([chart.layout.on_arc(node, FAULT_AT)], "fault", "X", 15, RED, zorder=4)
+        chart.finish(f"{where}: restoration after a fault on arc {network.nodes[node].arc}")
+        _write_names(figure, [chart])
+    return figure
+
+
+def _size(nodes: int) -> tuple[float, float]:
+    width = min(16.0, max(7.0, 2.5 * math.log10(nodes) + 4))
+    return width + 1, width * (0.62 if nodes > NAMED_NODES_UP_TO else 0.45)
+
+
+def _write_names(figure: Figure, maps: Sequence[Map]) -> None:
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for chart in maps:
+        chart.write_names()
+
+
+def _plan(chart: Map) -> None:
+    problem, network = chart.problem, chart.problem.network
+    heads = network.feeder_heads
+    named = len(heads) <= len(FEEDER_COLOURS)
+    for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
+        label = network.feeder_name(head)[:40] if named else None
+        label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
+        colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
+        chart.lines(range(head, network.end[head]), colour, label)
+    if not chart.layout.is_map:
+        in_feeders = set(heads)
+        in_substations = [i for i, head in enumerate(network.feeder) if head not in in_feeders]
+        chart.lines(in_substations, UNAFFECTED_COLOUR, None)
+    if problem.has_dg:
+        sectors = find_sectors(problem, chart.switches)
+        islands = [k for k in sectors if can_island(k.dg_kw, k.load_kw)]
+        inside = [i for k in islands for i in k.nodes]
+        chart.lines(inside, ISLAND_COLOUR, f"island ({len(islands):,})", width=13)
+    chart.open_ties(network.ties, named=True)
+    chart.devices()
+    if problem.keep_existing:
+        new = chart.on_arcs(_new(problem, chart.switches))
+        chart.marks(new, f"new ({len(new):,})", "o", 20, "none", edgecolors=RED, linewidths=1.2)
+
+
+def _new(problem: Problem, switches: Switches) -> list[int]:
+    installed = installed_switches(problem)
+    return [i for i, switch in switches.items() if installed.get(i) != switch]
+
+
+def _switch_names(problem: Problem, switches: Switches) -> dict[int, str]:
+    """All the switches if they are few, or else the new ones if those are."""
+    named = list(switches) if len(switches) <= NAMED_DEVICES_UP_TO else _new(problem, switches)
+    if len(named) > NAMED_DEVICES_UP_TO:
+        return {}
+    arcs = {i: shortened(problem.network.nodes[i].arc) for i in named}
+    if len(named) > TYPES_NAMED_UP_TO:
+        return arcs
+    return {i: f"{shortened(switches[i].name)} on {arc}" for i, arc in arcs.items()}
+
+
+def _crowded_area(layout: Layout, switches: Collection[int]) -> Rectangle | None:
+    """A town's centre, if a small square holds half the switches."""
+    if not layout.is_map:
         return None
     points = [layout.points[i] for i in switches]
     x, y = (median(point[axis] for point in points) for axis in (0, 1))
     reach = 1.3 * median(max(abs(px - x), abs(py - y)) for px, py in points)
     extent = max(max(each) - min(each) for each in zip(*layout.points, strict=True))
-    return ((x, y), reach) if 0 < reach < extent / 8 else None
+    reach = reach and max(reach, extent / 16)
+    if not 0 < reach < extent / 8:
+        return None
+    return Rectangle((x - 1.6 * reach, y - reach), 3.2 * reach, 2 * reach, fill=False, zorder=4)
 
 
-def draw_fault(
-    path: FilePath | None, problem: Problem, switches: Switches, node: int, rows: Sequence[FaultRow]
-) -> Figure:
-    """A large network shows only the faulted feeder, where the colours can be told apart."""
-    network = problem.network
-    shown, where = range(len(network.nodes)), network.name
-    if len(shown) > 1000:
-        head = network.feeder[node]
-        shown, where = range(head, network.end[head]), f"{where}, {network.feeder_name(head)}"
-    with canvas(path, *_size(len(shown))) as figure:
-        chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
-        sectors = list(zip(find_sectors(problem, switches), rows, strict=True))
-        for outcome, (colour, meaning) in OUTCOME_STYLES.items():
-            alike = [(k, row) for k, row in sectors if row.outcome == outcome and k.head in shown]
-            if alike:
-                label = f"{alike[0][1].hours:.3g} h: {meaning}"
-                chart.lines([i for k, _ in alike for i in k.nodes], colour, label, width=3)
-        chart.devices()
-        chart.marks(chart.on_arcs([node], along=0.75), "fault", "X", 15, RED)
-        chart.finish(f"{where}: restoration after a fault on arc {network.nodes[node].arc}")
-    return figure
+def _frame(whole: Map, closer: Map, area: Rectangle) -> None:
+    whole.axes.add_patch(area)
+    closer.axes.set(xlim=area.get_bbox().intervalx, ylim=area.get_bbox().intervaly)
+    closer.axes.set_adjustable("box")
+    closer.axes.set_title("The framed area", loc="left")
+
+
+def _effects(chart: Map, effects: Sequence[Effect]) -> None:
+    """What one tie feeds has the colour of that tie."""
+    ties = list(dict.fromkeys(effect.tie for effect in effects if effect.tie))
+    colour_of = {tie: TIE_COLOURS[place % len(TIE_COLOURS)] for place, tie in enumerate(ties)}
+    alike: dict[tuple[str, str], list[Sector]] = defaultdict(list)
+    for effect in effects:
+        meaning, colour = KINDS[effect.kind]
+        if effect.tie:
+            colour = colour_of[effect.tie]
+            meaning = meaning.replace("a tie", f"tie {shortened(effect.tie.arc)}")
+        alike[colour, f"{effect.hours:.3g} h: {meaning}"] += effect.sectors
+    for (colour, label), sectors in alike.items():
+        chart.lines([i for k in sectors for i in k.nodes], colour, label, width=3)
+    for tie, colour in colour_of.items():
+        chart.closed_tie(tie, colour)
+    opened = {i for effect in effects for i in effect.opened}
+    for i in sorted(opened) if len(opened) <= NAMED_DEVICES_UP_TO else ():
+        chart.name_device(i, f"open {shortened(chart.problem.network.nodes[i].arc)}")

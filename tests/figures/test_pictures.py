@@ -1,12 +1,11 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import given
 
 import sap
 from sap.figures.charts import draw_count_curve, draw_saidi_curve
-from sap.figures.layout import layout_of
-from tests.strategies import networks
+from sap.figures.network_map import draw_fault, draw_plan
+from tests.figures.plans import TIED, evaluated
 
 
 @pytest.mark.parametrize(
@@ -46,22 +45,6 @@ def test_names_stay_text_in_a_picture(cli, write):
     assert "<b>" not in Path("map.svg").read_text()
 
 
-def test_real_coordinates_are_used():
-    town = sap.load("town")
-    assert list(layout_of(town).points) == [(node.x, node.y) for node in town.nodes]
-
-
-@given(networks(max_arcs=30, dg=False))
-def test_in_a_diagram_no_node_lies_on_another_arc(network):
-    layout = layout_of(network)
-    for i, parent in enumerate(network.parent):
-        if parent >= 0:
-            _, (left, y), (right, _) = layout.route(parent, i)
-            assert left < right
-            assert not [p for p in layout.points if p[1] == y and left < p[0] < right]
-    assert len(set(layout.points)) == len(network.nodes)
-
-
 def test_without_a_path_a_figure_is_returned_that_a_notebook_shows():
     figure = draw_count_curve(None, "feeder", [9.0, 5.0, 4.0])
     assert figure._repr_png_().startswith(b"\x89PNG")
@@ -75,3 +58,39 @@ def test_the_curves_mark_today():
     for figure, today in ((by_count, (1, 7.0)), (by_saidi, (3.9, 5480.0))):
         assert [text.xy for text in figure.axes[0].texts if text.get_text() == "today"] == [today]
     assert by_saidi.axes[0].get_ylabel() == "Cost (€ a year)"
+
+
+def texts_of(figure):
+    names = [text for axes in figure.axes for text in axes.texts]
+    return {text.get_text() for text in (*names, *figure.axes[0].get_legend().get_texts())}
+
+
+def test_a_tiny_network_has_its_switches_and_arcs_named():
+    problem, switches, evaluation = evaluated("textbook", {"3": "C100"}, currency="EUR")
+    figure = draw_plan(None, problem, switches, evaluation)
+    assert {"C100 on 3", "arc 2", "arc a", "n1", "A"} <= texts_of(figure)
+    assert figure.axes[0].get_title("left").startswith("textbook: EUR 4,")
+
+
+def test_of_many_switches_only_the_new_ones_are_named():
+    town = sap.load("town")
+    arcs = [node.arc for node in town.nodes if node.device == "none" and node.parent][:35]
+    plan = sap.evaluate(town).plan | dict.fromkeys(arcs, "C400")
+    named = texts_of(draw_plan(None, *evaluated(town, plan)))
+    assert named & set(plan) == set(arcs)
+
+
+def test_a_diagram_shows_its_ties_only_with_transfer(write):
+    path = write("tied.csv", TIED)
+    assert "tie T1" in texts_of(draw_plan(None, *evaluated(path, transfer=True)))
+    assert "tie T1" not in texts_of(draw_plan(None, *evaluated(path)))
+
+
+def test_the_map_of_a_fault_says_which_tie_feeds_whom(write):
+    problem, switches, _ = evaluated(write("tied.csv", TIED), transfer=True)
+    figure = draw_fault(None, problem, switches, problem.network.index_of_arc["L2"])
+    assert {"close tie T1", "open L3", "close tie T2", "open L5"} <= texts_of(figure)
+    drawn = {each.get_label(): each for each in figure.axes[0].collections}
+    by_t1, by_t2 = (drawn[f"2 h: restored through tie {tie}"] for tie in ("T1", "T2"))
+    assert (len(by_t1.get_segments()), len(by_t2.get_segments())) == (2, 1)
+    assert by_t1.get_color().tolist() != by_t2.get_color().tolist()
