@@ -1,0 +1,48 @@
+"""HTML in which every plain string is escaped, so that names from the user's file stay text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+
+class Html(str):
+    """Markup, which is not escaped again."""
+
+
+class Column(NamedTuple):
+    """`style` holds classes of report.css: `text` for words, `wide` if a narrow screen omits it."""
+
+    title: str
+    style: str = ""
+
+
+def joined(parts: Iterable[str]) -> Html:
+    return Html("".join(part if isinstance(part, Html) else escape(part) for part in parts))
+
+
+def tag(name: str, *content: str, style: str = "", **attributes: object) -> Html:
+    """
+    >>> tag("p", "<b>", tag("i", "&"), style="note", data_node='"')
+    '<p class="note" data-node="&quot;">&lt;b&gt;<i>&amp;</i></p>'
+    """
+    given = {"class": style} if style else {}
+    given |= {key.replace("_", "-"): str(value) for key, value in attributes.items()}
+    written = "".join(f' {key}="{escape(value)}"' for key, value in given.items())
+    return Html(f"<{name}{written}>{joined(content)}</{name}>")
+
+
+def bullets(items: Iterable[str]) -> Html:
+    return tag("ul", *(tag("li", item) for item in items))
+
+
+def row(columns: Sequence[Column], cells: Sequence[str], **attributes: object) -> Html:
+    styled = zip(cells, columns, strict=True)
+    return tag(
+        "tr", *(tag("td", c, style=each.style) for c, each in styled), style="", **attributes
+    )
+
+
+def table(columns: Sequence[Column], rows: Iterable[Html], total: Sequence[str] = ()) -> Html:
+    head = tag("thead", tag("tr", *(tag("th", each.title, style=each.style) for each in columns)))
+    foot = tag("tfoot", row(columns, total)) if total else ""
+    return tag("div", tag("table", head, tag("tbody", *rows), foot), style="table")

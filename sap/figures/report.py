@@ -1,0 +1,52 @@
+"""One page that opens offline, with a plan, its reasons and a map. It needs none of the extras."""
+
+import base64
+import hashlib
+import json
+from importlib.resources import files
+from string import Template
+
+from sap.figures import report_decision, report_tables
+from sap.figures.effects import Faults
+from sap.figures.markup import joined
+from sap.figures.report_data import map_data
+from sap.formats.own.plan import switches_of
+from sap.formats.text.files import FilePath, write_text
+from sap.model.problem import Problem, installed_switches
+from sap.solving.results import Evaluation
+
+# In the order in which they build on each other.
+SCRIPTS = ("lookup", "view", "symbols", "paint", "panel", "search", "gestures", "main")
+
+
+def write_report(path: FilePath, problem: Problem, evaluation: Evaluation) -> None:
+    installed = installed_switches(problem)
+    switches = switches_of(evaluation.plan, problem.network, problem.parameters)
+    today = Faults(problem, installed)
+    plans = {"today": today}
+    if switches != installed:
+        plans["planned"] = Faults(problem, switches)
+    style = _text("report.css")
+    script = '"use strict";\n' + "\n".join(_text(f"report_{name}.js") for name in SCRIPTS)
+    data = json.dumps(map_data(problem, plans), separators=(",", ":"))
+    page = Template(_text("report.html")).substitute(
+        name=joined([problem.network.name]),
+        policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
+        style=style,
+        decision=report_decision.decision(problem, evaluation),
+        tables=report_tables.tables(problem, evaluation, switches, today),
+        # Without `<`, no name can end the element that holds the data.
+        data=data.replace("<", "\\u003c"),
+        script=script,
+    )
+    # A network is named after its file, whose name need not be valid text.
+    write_text(path, page.encode(errors="replace").decode())
+
+
+def _text(name: str) -> str:
+    return files("sap.figures").joinpath(name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    """The browser then runs this text alone, and fetches nothing."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,146 @@
+// Draws the map: lines by outage hours or by the chosen fault, then symbols, then names.
+
+const pen = canvas.getContext("2d");
+// A few symbols of a kind are always drawn in full. Of more, those that would overlap are left out.
+const FEW = 60;
+const NAMED = { switches: 40, nodes: 45 };
+let drawnSymbols = [];
+let isPaintDue = false;
+
+function paintSoon() {
+  if (!isPaintDue) requestAnimationFrame(paint);
+  isPaintDue = true;
+}
+
+function paint() {
+  isPaintDue = false;
+  const sharpness = canvas.width / view.width;
+  pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
+  pen.clearRect(0, 0, view.width, view.height);
+  pen.lineCap = pen.lineJoin = "round";
+  const seen = everyNode.filter((i) => !joints.has(i) && isOnScreen(toScreen(pointOf(i))));
+  // Things shrink as there is less room for each node.
+  const room = Math.sqrt((view.width * view.height) / (seen.length || 1));
+  const shrink = Math.min(Math.max(room / 32, 0.45), 1);
+  const fault = chosenFault();
+  paintLines(fault, 2.4 * shrink);
+  paintTies(fault, 1.4 * shrink);
+  const dots = seen.length <= NAMED.nodes ? seen : [];
+  for (const i of dots) drawSymbol(pen, { shape: CIRCLE, fill: SOFT, edge: SOFT }, toScreen(pointOf(i)), 2);
+  drawnSymbols = paintSymbols(shrink);
+  const names = fault ? paintFault(fault) : paintChosen();
+  drawNames(pen, [...names, ...switchNames(names), ...nodeNames(dots)], drawnSymbols);
+  if (canvas.matches(":focus-visible")) paintSights();
+}
+
+function stroke(lines, colour, width, dashes = []) {
+  const [[left, top], [right, bottom]] = [toData([0, 0]), toData([view.width, view.height])];
+  pen.beginPath();
+  for (const route of lines) {
+    const box = boxAround(route);
+    const isHidden = box.right < left || box.left > right || box.bottom < top || box.top > bottom;
+    if (!isHidden) trace(pen, route.map(toScreen));
+  }
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.setLineDash(dashes);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+function paintLines(fault, width) {
+  const { sector, band, islands } = plan();
+  const { kind, index } = state.chosen ?? {};
+  const isApart = (i) => ["switch", "feeder"].includes(kind) && (i < index || i >= nodes.end[index]);
+  const colourOf = (i) =>
+    fault ? (fault.effectOn.get(sector[i])?.colour ?? FAINT) : isApart(i) ? FAINT : data.bands[band[sector[i]]][0];
+  const inIsland = new Set(fault ? [] : islands);
+  stroke(everyArc.filter((i) => inIsland.has(sector[i])).map((i) => routes[i]), ISLAND, 5 * width);
+  const byColour = new Map([[FAINT, []]]);
+  for (const i of everyArc) {
+    const colour = colourOf(i);
+    if (!byColour.has(colour)) byColour.set(colour, []);
+    byColour.get(colour).push(routes[i]);
+  }
+  for (const [colour, lines] of byColour) stroke(lines, colour, fault && colour !== FAINT ? width + 1 : width);
+}
+
+function paintTies(fault, width) {
+  const strokes = showsTies ? data.ties.flatMap((tie) => tie.strokes.map(([route]) => route)) : [];
+  stroke(strokes, SOFT, width, [1, 4]);
+  for (const { tie, colour } of fault?.effects ?? []) {
+    if (tie !== null) stroke([data.ties[tie].route], colour, 2, [6, 5]);
+  }
+  if (state.chosen?.kind === "tie") stroke([data.ties[state.chosen.index].route], INK, 2, [6, 5]);
+}
+
+function paintSymbols(shrink) {
+  const drawn = [];
+  let isCrowded = false;
+  for (const [kind, symbol] of Object.entries(SYMBOLS)) {
+    const marks = plan().marks.filter((mark) => mark.kind === kind && isOnScreen(toScreen(mark.point)));
+    const isNews = kind.startsWith("new") && marks.length <= FEW;
+    const size = symbol.size * (isNews ? Math.max(shrink, 0.85) : shrink);
+    const own = [];
+    for (const mark of marks) {
+      const place = toScreen(mark.point);
+      const isNear = (other) => Math.hypot(other.place[0] - place[0], other.place[1] - place[1]) < 2 * size;
+      if (marks.length > FEW && own.some(isNear)) isCrowded = true;
+      else own.push({ ...mark, place, size, opens: symbol.opens });
+    }
+    for (const { place } of own) drawSymbol(pen, symbol, place, size);
+    drawn.push(...own);
+  }
+  byId("crowded").hidden = !isCrowded;
+  return drawn;
+}
+
+// Rings a point, and gives the name that goes with the ring.
+function ringed(point, text, colour = INK) {
+  drawSymbol(pen, { shape: polygon(32), edge: colour }, toScreen(point), 10);
+  return { text, point, colour, isNeeded: true, gap: 12 };
+}
+
+function paintFault({ effects, trip }) {
+  const point = faultPoint(state.chosen.index);
+  const names = [ringed(devicePoint(trip), "trips")];
+  for (const { opened, tie, colour } of effects) {
+    for (const i of opened) names.push(ringed(devicePoint(i), `open ${nodes.arc[i]}`));
+    for (const [, mark] of data.ties[tie]?.strokes ?? []) {
+      names.push(ringed(mark, `close ${data.ties[tie].name}`, colour));
+    }
+  }
+  drawSymbol(pen, FAULT, toScreen(point), 10);
+  return [{ text: "fault", point, colour: FAULT.fill, isNeeded: true, gap: 11 }, ...names];
+}
+
+function paintChosen() {
+  const { kind, index } = state.chosen ?? {};
+  if (kind === "switch") return [ringed(devicePoint(index), nodes.arc[index])];
+  if (kind === "node") return [ringed(pointOf(index), nodes.name[index])];
+  if (kind !== "tie") return [];
+  return data.ties[index].strokes.map(([, mark]) => ringed(mark, data.ties[index].name));
+}
+
+// All the switches in view if they are few, or else those to buy if they are.
+function switchNames(given) {
+  const isUnnamed = ({ point }) => !given.some((name) => name.point.join() === point.join());
+  const all = drawnSymbols.filter(({ opens }) => opens === "switch" || opens === "tie").reverse();
+  const named = all.length <= NAMED.switches ? all : all.filter(({ kind }) => kind.startsWith("new"));
+  if (named.length > NAMED.switches || (given.length > 1 && all.length > NAMED.switches / 3)) return [];
+  return named.filter(isUnnamed).map(({ kind, index, point }) => ({
+    text: kind === "tie" ? `tie ${data.ties[index].name}` : nodes.arc[index],
+    colour: kind === "tie" || kind === "removed" ? SOFT : INK,
+    point,
+  }));
+}
+
+function nodeNames(seen) {
+  return seen.map((i) => ({ text: nodes.name[i], point: pointOf(i), colour: SOFT, gap: 5 }));
+}
+
+// Where Enter picks, for a reader without a pointer.
+function paintSights() {
+  const [x, y] = middleOfScreen();
+  const arms = DIAMOND.map(([right, down]) => [5, 14].map((r) => toData([x + r * right, y + r * down])));
+  stroke(arms, INK, 1.5);
+}

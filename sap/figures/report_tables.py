@@ -1,0 +1,152 @@
+"""The page below the map: the shopping list, the other switches, the feeders, the assumptions."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from sap.figures.effects import Faults
+from sap.figures.markup import Column, Html, bullets, joined, row, table, tag
+from sap.figures.report_decision import is_as_installed
+from sap.figures.wording import money, number
+from sap.model.catalogue import SwitchType
+from sap.model.indices import per_customer
+from sap.model.problem import Problem, Switches
+from sap.model.sectors import by_feeder
+from sap.solving.results import Evaluation
+
+PLACE = (Column("Line", "text"), Column("Between", "text wide"), Column("Feeder", "text wide"))
+SAVING = (Column("SAIDI saved (h\xa0a\xa0year)"), Column("Energy saved (kWh\xa0a\xa0year)"))
+MEANING_OF_SAVED = (
+    "What a switch saves is what removing it alone would add, so the savings do not add up."
+    " The switch that saves most comes first."
+)
+
+
+def tables(problem: Problem, e: Evaluation, switches: Switches, today: Faults) -> Html:
+    kept = "Installed switches" if is_as_installed(e) else "Switches to keep"
+    sections = {
+        "Shopping list": _shopping_list(problem, e, switches),
+        kept: _kept(problem, e, switches),
+        "Switches to remove": _removed(problem, e),
+        "Feeders": _feeders(problem, e, today),
+        "Yearly cost": _costs(e),
+        "Assumptions": [bullets([*e.notes, *_rules(problem)])],
+    }
+    return joined(tag("section", tag("h2", k), *parts) for k, parts in sections.items() if parts)
+
+
+def _kind(switch: SwitchType) -> str:
+    return "remote-controlled (RCS)" if switch.remote else "manual"
+
+
+def _place(problem: Problem, i: int) -> list[str]:
+    network, node = problem.network, problem.network.nodes[i]
+    feeder = network.feeder_name(i).removeprefix("feeder ")
+    return [tag("button", node.arc), f"{node.parent} \N{RIGHTWARDS ARROW} {node.name}", feeder]
+
+
+def _switch_table(
+    problem: Problem, e: Evaluation, switches: Switches, actions: Sequence[str], priced: bool
+) -> list[Html]:
+    changes = {change.arc: change for change in e.changes if change.action in actions}
+    chosen = [switch for switch in e.switches if switch.arc in changes]
+    has_currents = any(switch.current_a is not None for switch in chosen)
+    columns = [*PLACE, Column("Type", "text"), *[Column("Current (A)", "wide")] * has_currents]
+    columns += [*[Column("Price", "wide")] * priced, *SAVING]
+    rows = []
+    for s in sorted(chosen, key=lambda s: (-round(s.saidi_saved, 9), -s.ens_saved_kwh)):
+        i, change = problem.network.index_of_arc[s.arc], changes[s.arc]
+        replaced = f", replaces {change.was}" if change.action == "replace" else ""
+        cells = [*_place(problem, i), f"{s.type}{' (RCS)' * switches[i].remote}{replaced}"]
+        cells += [number(s.current_a, 1)] * has_currents
+        cells += [money(switches[i].price, e.currency)] * priced
+        cells += [number(s.saidi_saved, 4), number(s.ens_saved_kwh, 0)]
+        rows.append(row(columns, cells, id=f"switch-{i}"))
+    return [table(columns, rows)] if rows else []
+
+
+def _shopping_list(problem: Problem, e: Evaluation, switches: Switches) -> list[Html]:
+    index, bought = problem.network.index_of_arc, ("install", "replace")
+    counts = Counter(switches[index[c.arc]] for c in e.changes if c.action in bought)
+    if not counts:
+        return []
+    columns = [Column("Type", "text"), Column("Kind", "text"), Column("Rating (A)", "wide")]
+    columns += [Column("Number"), Column("Each", "wide"), Column("Price")]
+    order = [
+        (
+            s.name,
+            _kind(s),
+            f"{s.capacity_a:,g}",
+            f"{n:,}",
+            *(money(k * s.price, e.currency) for k in (1, n)),
+        )
+        for s, n in sorted(counts.items(), key=lambda each: (each[0].price, each[0].name))
+    ]
+    total = "Total", "", "", f"{counts.total():,}", "", money(e.purchase_price, e.currency)
+    return [
+        table(columns, (row(columns, cells) for cells in order), total),
+        tag("h3", "Where each one goes, and why"),
+        tag("p", MEANING_OF_SAVED, style="note"),
+        *_switch_table(problem, e, switches, bought, priced=True),
+    ]
+
+
+def _kept(problem: Problem, e: Evaluation, switches: Switches) -> list[Html]:
+    kept = _switch_table(problem, e, switches, ["keep"], priced=False)
+    is_first = len(switches) == sum(change.action == "keep" for change in e.changes)
+    return [tag("p", MEANING_OF_SAVED, style="note"), *kept] if kept and is_first else kept
+
+
+def _removed(problem: Problem, e: Evaluation) -> list[Html]:
+    columns, index = (*PLACE, Column("Type", "text")), problem.network.index_of_arc
+    rows = [
+        row(columns, [*_place(problem, index[c.arc]), c.was or ""], id=f"switch-{index[c.arc]}")
+        for c in e.changes
+        if c.action == "remove"
+    ]
+    return [table(columns, rows)] if rows else []
+
+
+def _feeders(problem: Problem, e: Evaluation, today: Faults) -> list[Html]:
+    # A source and an arc may have the same name.
+    before = {}
+    for sectors in by_feeder(problem, today.sectors):
+        name = problem.network.feeder_name(sectors[0].head).partition(" ")[2]
+        if sectors[0].head in problem.network.feeder_heads:
+            before[name, sum(k.customers for k in sectors)] = sectors
+    compares = not is_as_installed(e)
+    columns = [Column("Feeder", "text"), Column("Customers"), Column("Load (kW)", "wide")]
+    columns += [Column("SAIDI today (h\xa0a\xa0year)")] * compares
+    columns += [Column(f"SAIDI{' planned' * compares} (h\xa0a\xa0year)"), Column("SAIFI", "wide")]
+    columns += [Column("Energy not supplied (kWh\xa0a\xa0year)", "wide")]
+    rows = []
+    for f in e.feeders:
+        sectors = before[f.feeder, f.customers]
+        cells = [tag("button", f.feeder), f"{f.customers:,}", number(f.load_kw, 0)]
+        cells += [number(per_customer(sectors, today.outage_h))] * compares
+        cells += [number(f.saidi), number(f.saifi), number(f.ens_kwh, 0)]
+        rows.append(row(columns, cells, id=f"feeder-{sectors[0].head}"))
+    note = "The worst comes first. SAIDI and SAIFI are those of the feeder's own customers."
+    return [tag("p", note, style="note"), table(columns, rows)] if rows else []
+
+
+def _costs(e: Evaluation) -> list[Html]:
+    plans = {"Today": e.today} | ({} if is_as_installed(e) else {"Planned": e})
+    columns = [Column("", "text"), *map(Column, plans)]
+    parts = {
+        "Energy not supplied": [each.ens_cost for each in plans.values()],
+        "Switches, paid off": [each.switch_cost - each.tie_cost for each in plans.values()],
+        "Tie switches, paid off": [each.tie_cost for each in plans.values()],
+        "Total": [each.total_cost for each in plans.values()],
+    }
+    *lines, total = ([k, *(money(v, e.currency) for v in values)] for k, values in parts.items())
+    note = "A switch that is already installed is charged like a new one."
+    return [
+        tag("p", note, style="note"),
+        table(columns, (row(columns, cells) for cells in lines), total),
+    ]
+
+
+def _rules(problem: Problem) -> Iterator[str]:
+    yield "Protection stays where it is and never fails, and faults come one at a time."
+    if problem.has_dg:
+        yield "A sector cut off by a fault runs as an island if its own DG covers its own load."
