@@ -149,18 +149,30 @@ def test_what_may_not_be_meant_is_a_warning(load):
     Load.Typo.kw=5
     Line.Head.faultrate=1
     Reduce
+    New Line.Long C F switch=yes length=2 units=km
+    New Line.Round C.1 C.4 phases=1
+    Linecode.one.faultrate=3
     Solve loadmult=0.5""").warnings
     for expected in (
-        "1 lines have a length without a unit, so it is not used (Vague); give each `units=`",
+        "Vague: a length without a unit is not used; give each line `units=`",
+        "Long: a switch never fails here",
+        "Round: a line from a bus to itself",
+        "Tap: a line code's faultrate is not used",
         "2,500.0 kW of load, with 50.00% of the customers, is at the source (bus Bar)",
         "4.0 kW of load are left out, as no source feeds them: Nowhere",
         "load.Shop (Master.dss, line 18) is defined a second time",
         "load.Typo (Master.dss, line 19) is edited but not defined",
-        "20% of their faults are permanent",
+        "20% of faults are permanent",
         "`reduce` (Master.dss, line 21) is skipped",
         "multiplied by 0.5",
     ):
         assert any(expected in warning for warning in warnings), expected
+
+
+def test_a_power_flow_that_fails_leaves_the_currents_to_the_sweep(load):
+    network = load("Edit Load.Mill kw=90000 vminpu=0 vlowpu=0")
+    assert "does not converge" in network.warnings[0]
+    assert all(node.current_a is None for node in network.nodes)
 
 
 def test_files_variables_and_actual_load_shapes(write):

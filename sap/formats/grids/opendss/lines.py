@@ -1,6 +1,7 @@
 """Lengths, impedances and failure data: what the script states, not the engine's defaults."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind, listed
@@ -23,34 +24,62 @@ KM_PER_UNIT = {
 }
 # What `switch=yes` sets, and what authors write for no length. In any unit, it is under 2 m.
 JUMPER_LENGTH = 0.001
+LONGEST_SWITCH_KM = 0.05
+
+NO_UNIT = (
+    "a length without a unit is not used; give each line `units=`, or end the script with a"
+    " command such as `BatchEdit Line..* units=kft`"
+)
+LONG_SWITCH = "a switch never fails here, whatever its length; if it is a line, drop `switch=yes`"
+RATE_BY_CODE = "a line code's faultrate is not used, as in OpenDSS; state it on the lines"
+NO_PCTPERM = "faultrate is stated without pctperm, so 20% of faults are permanent, as in OpenDSS"
+ONE_BUS = "a line from a bus to itself is left out"
 
 
 def add_line_data(
     engine: Engine, definitions: Definitions, elements: Sequence[Element], grid: Grid
 ) -> None:
     source_kv = min(grid.buses[bus].kv for bus in grid.supplies)
-    unitless, by_code = [], []
+    doubts: dict[str, list[str]] = defaultdict(list)
     for element in elements:
-        definition, branch = element.definition, element.branch
-        if branch.kind is Kind.LINE:
-            lines = engine.circuit.Lines
-            lines.Name = definition.name
-            code = definitions.get(f"linecode.{unquoted(definition.stated.get('linecode', ''))}")
-            branch.length_km = _length_km(lines, definition, code)
-            # Low voltage is lumped, unless the network has no other.
-            if grid.buses[branch.ends[0]].kv > LOW_VOLTAGE_KV or source_kv <= LOW_VOLTAGE_KV:
-                unitless += [branch.name] * (branch.length_km is None and branch.closed)
-                has_own = "faultrate" in definition.stated
-                by_code += [branch.name] * bool(code and "faultrate" in code.stated and not has_own)
-            branch.r_ohm, branch.x_ohm = _ohms(lines.Rmatrix, lines), _ohms(lines.Xmatrix, lines)
+        branch = element.branch
         _add_failures(engine, element)
-    _report(grid, elements, unitless, by_code)
+        found = (
+            list(_measure(engine.circuit.Lines, definitions, element))
+            if branch.kind is Kind.LINE
+            else []
+        )
+        if branch.failure_rate and "pctperm" not in element.definition.stated:
+            found.append(NO_PCTPERM)
+        # Low voltage is lumped, unless the network has no other.
+        is_kept = grid.buses[branch.ends[0]].kv > LOW_VOLTAGE_KV or source_kv <= LOW_VOLTAGE_KV
+        for doubt in found if is_kept and branch.closed else ():
+            doubts[doubt].append(branch.name)
+    joining = {element.definition.key for element in elements}
+    if circling := [line.name for line in definitions.of("line") if line.key not in joining]:
+        doubts[ONE_BUS] = circling
+    grid.warnings += [f"{listed(names, 3)}: {doubt}" for doubt, names in doubts.items()]
 
 
-def _length_km(lines: Any, line: Definition, code: Definition | None) -> float | None:
+def _measure(lines: Any, definitions: Definitions, element: Element) -> Iterator[str]:
+    """Set a line's length and impedance, and yield what is doubtful about it."""
+    line, branch = element.definition, element.branch
+    lines.Name = line.name
+    code = definitions.get(f"linecode.{unquoted(line.stated.get('linecode', ''))}")
+    km = _length_km(lines.Length, line, code)
+    branch.length_km = 0.0 if lines.IsSwitch else km
+    branch.r_ohm, branch.x_ohm = _ohms(lines.Rmatrix, lines), _ohms(lines.Xmatrix, lines)
+    if branch.length_km is None:
+        yield NO_UNIT
+    if km and km > LONGEST_SWITCH_KM and not branch.can_fail and branch.failure_rate is None:
+        yield LONG_SWITCH
+    if code and "faultrate" in code.stated and "faultrate" not in line.stated:
+        yield RATE_BY_CODE
+
+
+def _length_km(length: float, line: Definition, code: Definition | None) -> float | None:
     """The engine forgets a unit when an impedance follows it, so we take the script's."""
-    length = float(lines.Length)
-    if lines.IsSwitch or 0 <= length <= JUMPER_LENGTH:
+    if 0 <= length <= JUMPER_LENGTH:
         return 0.0
     for stated in (line.stated, code.stated if code else {}):
         if km_per_unit := KM_PER_UNIT.get(unquoted(stated.get("units", ""))[:2].lower()):
@@ -77,27 +106,3 @@ def _add_failures(engine: Engine, element: Element) -> None:
     if "repair" in stated:
         engine.activate(element.definition.key)
         branch.repair_h = engine.number("repair")
-
-
-def _report(
-    grid: Grid, elements: Sequence[Element], unitless: list[str], by_code: list[str]
-) -> None:
-    if unitless:
-        grid.warnings.append(
-            f"{len(unitless):,} lines have a length without a unit, so it is not used"
-            f" ({listed(unitless)}); give each `units=`, or end the script with a line such as"
-            " `BatchEdit Line..* units=kft`"
-        )
-    if by_code:
-        grid.warnings.append(
-            f"the faultrate of the line codes of {len(by_code):,} lines is not used, as OpenDSS"
-            " does not use it either; state it on the lines"
-        )
-    if count := sum(
-        bool(element.branch.failure_rate) and "pctperm" not in element.definition.stated
-        for element in elements
-    ):
-        grid.warnings.append(
-            f"{count:,} elements state faultrate but not pctperm, so 20% of their faults are"
-            " permanent, as in OpenDSS"
-        )
