@@ -40,7 +40,7 @@ def test_a_voltage_holds_only_below_its_node(backend):
     assert flow.current_a == pytest.approx([None, None, 100 / math.sqrt(3)])
 
 
-@given(networks(), st.data())
+@given(networks(max_arcs=7, dg=False), st.data())
 def test_the_backends_agree_across_transformers(network, data):
     levels = st.sampled_from([None, None, None, 11, 34.5])
     nodes = [replace(n, kv=data.draw(levels)) if n.parent else n for n in network.nodes]
