@@ -96,6 +96,8 @@ def test_a_word_with_two_meanings_is_asked_about(read):
     assert "--column open=NA" in refusal(read, not_available)
     assert read(not_available, columns={"open": "NA"}) == CLEAN
     assert read(OK.replace("open", "A").replace("closed", "F")) == CLEAN
+    assert "'N/A' is neither" in refusal(read, OK.replace("closed", "NC").replace("NC", "N/A", 1))
+    assert "unknown device '?'" in refusal(read, OK.replace("fuse", "?"))
     assert "breaker or a switch" in refusal(read, OK.replace("breaker", "Interruptor"))
 
 
@@ -122,6 +124,12 @@ def test_a_row_of_units_must_agree_with_the_header(read):
     header, rest = OK.split("\n", 1)
     assert read(f"{header}\n,,,km,kW,-,,\n{rest}") == CLEAN
     assert "line 2: the column 'length_km'" in refusal(read, f"{header}\n,,,m,kW,,,\n{rest}")
+    assert "this row's 'kWh'" in refusal(read, f"{header}\n,,,km,kWh,,,\n{rest}")
+
+
+def test_part_of_an_unknown_unit_is_no_unit(read):
+    warning = said(read(with_column(OK, "Faults per 10 km per year", "", 1)))
+    assert "its unit is unknown" in warning
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ def test_a_bad_row_is_named(row, message):
 def test_what_is_no_table():
     assert "row 1 (index 0): expected a dict" in refusal(load, [("s", "a")])
     assert "needs the columns from,to" in refusal(load, [{"a": 1}])
-    assert "from,to" in refusal(load, [])
+    assert "there are none" in refusal(load, [])
     assert "a list of dicts" in refusal(load, {"from": ["s"], "to": ["a"]})
 
 

@@ -10,6 +10,7 @@ from sap.formats.own.arc_columns import ARC_LAYOUT, DEGREES, NODE_LAYOUT, Column
 from sap.formats.own.arc_rows import arc_rows, infer_source_kv
 from sap.formats.own.cell_words import MANUAL, REMOTE
 from sap.formats.own.node_table import join_nodes, why_not_joined
+from sap.formats.own.orientation import orient
 from sap.formats.own.plain_switches import with_typed_switches
 from sap.formats.own.table_options import TableOptions
 from sap.formats.own.table_remarks import (
@@ -51,6 +52,7 @@ def network_of(given: Input, left_out: dict[Part, InputError]) -> Network:
     tables, warnings = list(arcs), [*given.warnings, *_left_out_warnings(file, left_out)]
     try:
         rows, ties = arc_rows(arcs, given.options, given.parameters)
+        of_reversed_rows = orient(arcs[0], rows)
         tables += _node_tables(given, rows, left_out, warnings)
         if joined := tables[len(arcs) :]:
             join_nodes(rows, joined, given.options.power_factor, given.is_asked)
@@ -64,7 +66,7 @@ def network_of(given: Input, left_out: dict[Part, InputError]) -> Network:
         raise InputError(*refusal.faults, *warnings, *_explanations(tables, refusal)) from None
     notes += [*column_notes(tables), *given.notes, *(n for table in tables for n in table.notes)]
     warnings += [warning for table in tables for warning in table.warnings]
-    warnings += [*network.warnings, *voltage_changes(network, file, place)]
+    warnings += [*of_reversed_rows, *network.warnings, *voltage_changes(network, file, place)]
     network = with_remarks(network, notes, warnings)
     return with_typed_switches(network, given.parameters) if has_plain else network
 

@@ -1,4 +1,4 @@
-"""From the sheets of an arc table to its ties, and its closed rows oriented from the sources."""
+"""From the sheets of an arc table to its ties, and the columns of its closed arcs and sources."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,17 +9,13 @@ from typing import Any
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
 from sap.formats.own.cell_words import devices_of, open_rows
-from sap.formats.own.orientation import reversed_rows
 from sap.formats.own.table_options import TableOptions
 from sap.formats.text.table import Table
 from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError, listed, suggestion
+from sap.model.errors import listed, suggestion
 from sap.model.faults import LINE_FIELDS
 from sap.model.network import Tie
 from sap.model.parameters import Parameters
-
-# What a reversed row may have meant for its other end.
-AT_THE_FED_END = (*AMOUNTS, "end_device")
 
 
 def arc_rows(
@@ -33,7 +29,6 @@ def arc_rows(
     rows = parts[0] if len(parts) == 1 else _joined(tables, parts)
     all_ties = list(_once_each(ties))
     _add_sources(first, rows, all_ties, options.sources)
-    _orient(first, rows)
     return rows, all_ties
 
 
@@ -149,7 +144,8 @@ def _add_sources(table: Table, rows: Columns, ties: Sequence[Tie], names: Sequen
     for name in names:
         if name not in known:
             hint = suggestion(name, sorted(known)[:10_000])
-            raise InputError(f"{table.file}: --source {name!r} is no node of the table{hint}")
+            table.faults.append((0, f"--source {name!r} is no node of the table{hint}"))
+            table.raise_faults()
         if name not in declared:
             for column, values in rows.items():
                 values.append({"line": 0, "to": name}.get(column, empty_cell(column)))
@@ -161,25 +157,6 @@ def _refuse_without_source(table: Table, rows: Columns) -> None:
     cause = "there is no source: name it with --source NODE, or give it a row with an empty `from`"
     table.faults.append((0, cause + (f". No arc ends at {listed(unfed)}" if unfed else "")))
     table.raise_faults()
-
-
-def _orient(table: Table, rows: Columns) -> None:
-    starts, ends = rows["from"], rows["to"]
-    turned = reversed_rows(starts, ends)
-    for at in turned:
-        starts[at], ends[at] = ends[at], starts[at]
-    if turned:
-        table.notes.append(f"{len(turned):,} of the arcs are drawn against the flow, and turned.")
-    columns = [rows[name] for name in AT_THE_FED_END if name in rows]
-    loaded = [at for at in turned if any(c[at] and c[at] != NO_DEVICE for c in columns)]
-    if loaded:
-        shown = [f"{table.place(rows['line'][at])} (to {ends[at]!r})" for at in loaded[:20]]
-        more = f" and {len(loaded) - len(shown):,} more" if loaded[20:] else ""
-        cause = (
-            "these rows are reversed, so their load, customers, DG or end_device go to the node"
-            f" under `from`, which the arc feeds: {', '.join(shown)}{more}"
-        )
-        table.warnings.append(table.located(0, cause))
 
 
 def infer_source_kv(rows: Columns) -> None:

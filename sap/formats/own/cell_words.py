@@ -50,7 +50,7 @@ IS_OPEN = _meanings(
         " ligada conectado",
     }
 )
-# These are open only beside their opposites. Alone, they may be "active" or "not available".
+# These are open only beside their opposites. Else they may be "active" or "not available".
 OPEN_BESIDE = {"a": {"f", "c"}, "na": {"nf", "nc"}}
 IS_YES = _meanings(
     {True: "1 yes y true t x sim si s verdadeiro verdadero", False: "0 no n false f nao falso"}
@@ -75,7 +75,7 @@ def devices_of(
         found = given.get(text.casefold()) or names.get(text.casefold())
         if found or key in names or key in DEVICES:
             return found or names.get(key) or DEVICES[key]
-        if not key or text.casefold() in NULLS:
+        if _is_blank(text):
             return ""
         if column == "switch" and key in IS_YES:
             return MANUAL if IS_YES[key] else ""
@@ -106,15 +106,21 @@ def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
         key = key_of(text)
         if text.casefold() in words:
             return words[text.casefold()]
-        if not key or text.casefold() in NULLS:
+        if _is_blank(text):
             return False
         if column != "status" and key in IS_YES and not _are_positions(keys):
             return IS_YES[key] == (column == "open")
-        if key in IS_OPEN or keys & OPEN_BESIDE.get(key, set()):
-            return IS_OPEN.get(key, True)
+        if key in IS_OPEN:
+            return IS_OPEN[key]
+        if keys & OPEN_BESIDE.get(key, set()) and not any(map(IS_OPEN.get, keys)):
+            return True
         raise ValueError(_unclear_status(text, table.heading(column)))
 
     return _translated(table, texts, is_open, False)
+
+
+def _is_blank(text: str) -> bool:
+    return not text.strip("-\u2013\u2014") or text.casefold() in NULLS
 
 
 def _are_positions(keys: Collection[str]) -> bool:

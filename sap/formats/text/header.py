@@ -11,6 +11,7 @@ from sap.formats.text.synonyms import (
     NAMES,
     STANDS_FOR,
     UNITS,
+    VOCABULARY,
     WITH_UNITS,
     Meaning,
     meaning_of,
@@ -199,6 +200,8 @@ def _suspected(cell: str, layout: Layout) -> Iterator[str]:
     words = {word for word in words_of(cell) if len(word) > 1}
     if words & {"fail", "failure", "fault", "falha", "falla", "outages"}:
         words.add("faults")
+    if "switching" in words:
+        words.add("locate")
     for name in layout.meanings:
         is_data = ours(name) not in (*IDENTIFIERS, "x", "y", "power_factor")
         # Reactive load goes by the names of any load.
@@ -211,10 +214,10 @@ def _how_to_read(cell: str, column: str, is_known: bool) -> str:
     last_word = ["", *words_of(cell)][-1]
     if stated_unit(cell, column) or column not in WITH_UNITS:
         return f"the column {cell!r} is ignored; if it holds {column}, give {flag(column, cell)}"
-    if last_word in UNITS and not is_known:
+    if last_word in UNITS and last_word not in VOCABULARY[column][1] and not is_known:
         return f"the column {cell!r} is ignored: {last_word} is no unit of {column} that is known"
     first, *others = WITH_UNITS[column]
     return (
-        f"the column {cell!r} states no unit, and is ignored; to read it, give the one that it has:"
+        f"the column {cell!r} is ignored, since its unit is unknown; to read it, state that with"
         f" {flag(first, cell)}, or the same with {', '.join(others)}"
     )

@@ -33,6 +33,8 @@ def read_book(
     """The content decides the format, since people rename files. `name` is for rows in code."""
     if not isinstance(source, str | os.PathLike):
         sheet = sheet_of_rows(name, source)
+        if not any(sheet.headings):
+            raise InputError(f"{name}: there are none")
         if not layout.is_header(sheet.headings):
             raise _no_header(name, [(0, sheet.headings)], layout)
         return Book([sheet])
@@ -96,6 +98,9 @@ def _titles(sheets: Iterable[Sheet]) -> set[str]:
 
 def _no_header(file: str, tried: Sequence[Row], layout: Layout) -> InputError:
     needed = " or ".join(",".join(required) for required in layout.required)
+    if len(layout.required) > 2:
+        others = ", ".join(required[-1] for required in layout.required)
+        needed = f"{layout.required[0][0]} and one of {others}"
     if not any(any(cells) for _, cells in tried):
         return InputError(f"{file}: the file is empty; {layout.kind} has the columns {needed}")
 

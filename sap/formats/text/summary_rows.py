@@ -7,7 +7,7 @@ from dataclasses import replace
 from sap.formats.text.header import Layout, ours
 from sap.formats.text.numbers import Notation
 from sap.formats.text.sheet import Sheet, cells_of, unpacked
-from sap.formats.text.synonyms import IDENTIFIERS, UNITS, key_of, stated_unit, words_of
+from sap.formats.text.synonyms import IDENTIFIERS, UNITS, WITH_UNITS, key_of, stated_unit, words_of
 from sap.model.faults import Fault
 
 TOTALS = frozenset({"total", "totals", "totais", "totales", "subtotal", "sum", "soma", "suma"})
@@ -25,21 +25,24 @@ def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | 
         if meaning and ours(meaning.name) in layout.numbers and cells[at]
     ]
     names = [cell for cell, m in zip(cells, meanings, strict=True) if m and m.name in IDENTIFIERS]
+    units = [key_of(cells[at]) for at, _ in measured]
     if (
-        not any(key_of(cells[at]) in UNITS for at, _ in measured)
-        or any(key_of(cells[at]).isdigit() for at, _ in measured)
+        not any(unit in UNITS or not unit for unit in units)
+        or any(unit.isdigit() for unit in units)
         or any(key_of(name) not in ("", "id", "text", "name") for name in names)
     ):
         return None
     headings, faults = list(sheet.headings), []
     for at, meaning in measured:
         column, unit = ours(meaning.name), cells[at]
+        if column not in WITH_UNITS or not key_of(unit):
+            continue
         stated = stated_unit(unit, column)
-        if (
-            stated and not stated_unit(headings[at], column) and meaning.rank >= 0
-        ) or meaning.factor is None:
+        # `Taxa de falha` is read without a unit, and may yet be given one.
+        is_open = meaning.rank >= 0 and stated and not stated_unit(headings[at], column)
+        if meaning.factor is None or is_open:
             headings[at] += f" ({unit})"
-        elif stated and (stated.name, stated.factor) != (meaning.name, meaning.factor):
+        elif not stated or (stated.name, stated.factor) != (meaning.name, meaning.factor):
             cause = f"the column {headings[at]!r} is read in another unit than this row's {unit!r}"
             faults.append((sheet.lines[0], f"{cause}; correct one of the two"))
     return replace(sheet.without({sheet.lines[0]}), headings=headings), faults

@@ -53,7 +53,7 @@ def _joined(firsts: str, seconds: str) -> str:
 
 
 def _per_length(amounts: str) -> dict[str, float]:
-    per = {**LENGTH, "100km": 100.0, "kft": 0.3048}
+    per = {**LENGTH, "100km": 100.0, "100mi": 160.9344, "1000ft": 0.3048, "kft": 0.3048}
     return {
         unit: 1 / km
         for length, km in per.items()
@@ -187,7 +187,7 @@ VOCABULARY: dict[str, tuple[str, Mapping[str, float]]] = {
     ),
     "length_km": (
         "_ length len linelength sectionlength segmentlength shapelength shapeleng shapelen"
-        " shapestlength measuredlength comprimento comp compr extensao longitud largo",
+        " shapestlength measuredlength comprimento comp compr extensao longitud long largo",
         LENGTH,
     ),
     "r_ohm": (RESISTANCE, _units({OHM: 1.0})),
@@ -221,7 +221,7 @@ STANDS_FOR = {
 # Any one of these columns will do to name things by, so a second is no conflict.
 IDENTIFIERS = ("from", "to", "arc", "node")
 # Alone, these say too little.
-TOO_SHORT = frozenset({"f", "t", "m", "w", "v", "s", "base", "pes", "foot", "mi"})
+TOO_SHORT = frozenset({"f", "t", "m", "w", "v", "s", "base", "pes", "foot", "mi", "x1"})
 # How --column states each unit, for a heading that states none.
 WITH_UNITS = {
     "length_km": ("length_m", "length_km", "length_ft", "length_mi"),
@@ -270,9 +270,17 @@ def stated_unit(heading: str, column: str) -> Meaning | None:
     Meaning(name='load_kva', factor=1000.0, rank=0)
     """
     words = [word for word in words_of(heading) if word not in FILLERS]
+    # A year may follow the unit.
+    if words and re.fullmatch(r"(19|20)\d\d", words[-1]):
+        words.pop()
     kinds = [column, *(name for name, ours in STANDS_FOR.items() if ours == column)]
     for start in range(len(words)) if column in WITH_UNITS else ():
         for kind in kinds:
             if factor := VOCABULARY[kind][1].get("".join(words[start:])):
-                return Meaning(kind, factor)
+                # The unit may be only the end of one that is unknown, as in "per 10 km a year".
+                before = words[:start]
+                is_part = f"{column}_per_km" in kinds and (
+                    any(word in LENGTH or word[0].isdigit() for word in before)
+                )
+                return None if is_part else Meaning(kind, factor)
     return None

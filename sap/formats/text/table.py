@@ -85,7 +85,10 @@ class Table:
         cells, heading = cells_of(column), self.heading(name)
         for at in (at for at, cell in enumerate(cells) if isinstance(cell, Unreadable)):
             cell, cells[at] = cells[at], ""
-            if isinstance(cell, Merged) and (heading.startswith(cell.value) or name == "arc"):
+            # A heading may be merged with the cell below it, and an arc needs no name.
+            if isinstance(cell, Merged) and (
+                cell.value in (heading, heading.rpartition(" (")[0]) or name == "arc"
+            ):
                 continue
             if isinstance(cell, Merged) and name in SHARED_WHEN_MERGED:
                 cells[at] = cell.value
