@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from sap.figures.diagram import Point
 
-LONGEST_NAME = 24
+LONGEST_NAME = 30
 # In points, like all below. A name further off than the first distance gets a leader line.
 FONT_SIZE, DISTANCES, MARK_REACH = 8, (6, 15, 26), 4.5
 SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7))
@@ -58,7 +58,7 @@ def write_labels(
             for distance in DISTANCES
             for rank, box in enumerate(_places(label, at, distance))
         )
-        obstacles.append((box, 10.0))
+        obstacles.append((box, 100.0))
         _write(axes, label, (box.x - at.x, box.y - at.y), has_leader=distance > DISTANCES[0])
 
 

@@ -23,7 +23,7 @@ Stroke = tuple[list[Point], Point]
 
 @dataclass(frozen=True)
 class Layout:
-    """`joints` are the nodes that only join a line to the arc for its far end."""
+    """`points` has a place for each node. Without real coordinates it is no map."""
 
     network: Network
     points: Sequence[Point]
@@ -83,13 +83,16 @@ def is_outside(network: Network, i: int) -> bool:
     return network.parent[i] == NO_PARENT and not network.children[i]
 
 
+def is_joint(network: Network, i: int) -> bool:
+    """The node only joins a line to the arc for its far end, which is the next in order."""
+    name = network.nodes[i].name
+    is_named_so = name == network.nodes[i].arc + END and network.index_of_arc.get(name) == i + 1
+    return is_named_so and network.children[i] == [i + 1]
+
+
 def layout_of(network: Network) -> Layout:
     nodes = network.nodes
-    joints = frozenset(
-        network.parent[i]
-        for i, node in enumerate(nodes)
-        if node.arc.endswith(END) and node.arc == node.parent == nodes[i - 1].arc + END
-    )
+    joints = frozenset(i for i in range(len(nodes)) if is_joint(network, i))
     beside = dict(_outside_supplies(network))
     own = [i for i in range(len(nodes)) if i not in joints and i not in beside]
     core = replace(network, nodes=tuple(_past_joint(network, i, joints) for i in own))

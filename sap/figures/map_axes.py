@@ -14,7 +14,7 @@ from sap.figures.layout import FAULT_AT, Layout, between, is_outside, middle
 from sap.model.network import NO_PARENT, Tie
 from sap.model.problem import Problem, Switches
 
-NAMED_NODES_UP_TO, NAMED_ARCS_UP_TO, NAMED_DEVICES_UP_TO, NAMED_TIES_UP_TO = 40, 20, 40, 26
+NAMED_NODES_UP_TO, NAMED_ARCS_UP_TO, NAMED_DEVICES_UP_TO, NAMED_TIES_UP_TO = 40, 20, 40, 30
 # In a diagram of more nodes, the squares of neighbouring switches would merge into a bar.
 TICKS_FROM_NODES = 600
 TIE_COLOUR, ARC_COLOUR = "#666666", "#555555"
@@ -95,10 +95,9 @@ class Map:
         routes = [route for _, route, _ in strokes]
         self.strokes(routes, TIE_COLOUR, None if transfer else "open tie", 1.5, ":")
         if transfer:
-            label = f"open tie ({len({tie for tie, _, _ in strokes}):,})"
-            places = [mark for _, _, mark in strokes]
-            self.marks(places, label, "h", 8, "#E4D3F2", edgecolors=TIE_COLOUR)
-            for tie, _, mark in strokes if named and len(strokes) <= NAMED_TIES_UP_TO else ():
+            count, places = len({tie for tie, _, _ in strokes}), [mark for _, _, mark in strokes]
+            self.marks(places, f"open tie ({count:,})", "h", 8, "#E4D3F2", edgecolors=TIE_COLOUR)
+            for tie, _, mark in strokes if named and count <= NAMED_TIES_UP_TO else ():
                 text = f"tie {shortened(tie.arc)}"
                 self.name((tie, mark), Label(text, mark, TIE_COLOUR, "italic"))
 
@@ -134,7 +133,7 @@ class Map:
         if self.layout.is_map or len(self.shown) < TICKS_FROM_NODES:
             self.marks(manual, label, "s", 9, "black", edgecolors="white")
         else:
-            self.marks(manual, label, "|", 16, "black", edgecolors=None, linewidths=0.9)
+            self.marks(manual, label, "|", 16, "black", edgecolors=None, linewidths=3 * self._scale)
         remote = self.on_arcs(i for i in switches if switches[i].remote)
         self.marks(remote, f"RCS ({len(remote):,})", "D", 11, "#FFE119")
 

@@ -10,10 +10,12 @@ class Html(str):
 
 
 class Column(NamedTuple):
-    """`style` holds classes of report.css: `text` for words, `wide` if a narrow screen omits it."""
+    """`style` holds classes: `text` is for words, `wide` is left out on a narrow screen, and `key`
+    comes first beside the map."""
 
     title: str
     style: str = ""
+    unit: str = ""
 
 
 def joined(parts: Iterable[str]) -> Html:
@@ -43,6 +45,7 @@ def row(columns: Sequence[Column], cells: Sequence[str], **attributes: object) -
 
 
 def table(columns: Sequence[Column], rows: Iterable[Html], total: Sequence[str] = ()) -> Html:
-    head = tag("thead", tag("tr", *(tag("th", each.title, style=each.style) for each in columns)))
+    titles = (tag("th", each.title, tag("small", each.unit), style=each.style) for each in columns)
+    head = tag("thead", tag("tr", *titles))
     foot = tag("tfoot", row(columns, total)) if total else ""
     return tag("div", tag("table", head, tag("tbody", *rows), foot), style="table")

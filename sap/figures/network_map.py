@@ -67,13 +67,16 @@ def draw_plan(
 def draw_fault(
     path: FilePath | None, problem: Problem, switches: Switches, node: int, rows: object = None
 ) -> Figure:
-    """A large network shows only the faulted feeder, where the colours can be told apart."""
+    """A large network shows only the faulted feeder, where the colours can be told apart.
+
+    The outages come from the model, so an explanation's `rows` need not be given.
+    """
     network = problem.network
     shown, where = range(len(network.nodes)), network.name
     if len(shown) > WHOLE_NETWORK_UP_TO:
         head = network.feeder[node]
         shown, where = range(head, network.end[head]), f"{where}, {network.feeder_name(head)}"
-    effects = Faults(problem, switches).effects(node)
+    effects, arc = Faults(problem, switches).effects(node), shortened(network.nodes[node].arc)
     with canvas(path, *_size(len(shown))) as figure:
         chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
         trip = network.trip[node]
@@ -85,7 +88,7 @@ def draw_fault(
             chart.open_ties([tie for tie in network.ties if tie not in closed], named=False)
         chart.devices()
         chart.marks([chart.layout.on_arc(node, FAULT_AT)], "fault", "X", 15, RED, zorder=4)
-        chart.finish(f"{where}: restoration after a fault on arc {network.nodes[node].arc}")
+        chart.finish(f"{where}: restoration after a fault on arc {arc}")
         _write_names(figure, [chart])
     return figure
 
@@ -107,7 +110,7 @@ def _plan(chart: Map) -> None:
     heads = network.feeder_heads
     named = len(heads) <= len(FEEDER_COLOURS)
     for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
-        label = network.feeder_name(head)[:40] if named else None
+        label = shortened(network.feeder_name(head)) if named else None
         label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
         colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
         chart.lines(range(head, network.end[head]), colour, label)

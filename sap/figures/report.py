@@ -16,7 +16,7 @@ from sap.model.problem import Problem, installed_switches
 from sap.solving.results import Evaluation
 
 # In the order in which they build on each other.
-SCRIPTS = ("lookup", "view", "symbols", "paint", "panel", "search", "gestures", "main")
+SCRIPTS = ("lookup", "view", "symbols", "names", "paint", "panel", "search", "gestures", "main")
 
 
 def write_report(path: FilePath, problem: Problem, evaluation: Evaluation) -> None:

@@ -24,7 +24,7 @@ def decision(problem: Problem, e: Evaluation) -> Html:
             tag("dl", *_figures(problem, e), style="figures"),
             _proof(e) if isinstance(e, Result) else "",
             _alert("The plan breaks these conditions", e.violations, "broken"),
-            _alert("Check before relying on this", e.warnings, "doubt"),
+            _alert("Warnings", e.warnings, "doubt"),
         ]
     )
 
@@ -37,7 +37,7 @@ def _size(problem: Problem) -> str:
         f"{sum(node.load_kw for node in network.nodes):,.0f} kW of load",
         *([f"{dg_kw:,.0f} kW of distributed generation (DG)"] if dg_kw else []),
     ]
-    return "".join(f" · {fact}" for fact in facts)
+    return "".join(" · " + fact.replace(" ", "\N{NO-BREAK SPACE}", 1) for fact in facts)
 
 
 def _headline(e: Evaluation) -> str:
@@ -45,18 +45,23 @@ def _headline(e: Evaluation) -> str:
         return "Change nothing" if isinstance(e, Result) else "The network as it is today"
     actions = Counter(change.action for change in e.changes)
     bought, removed = actions["install"] + actions["replace"], actions["remove"]
-    if not bought:
-        return f"Remove {counted(removed, 'switch', 'switches')} and buy none"
-    buy = f"Buy {counted(bought, 'switch', 'switches')} for {money(e.purchase_price, e.currency)}"
-    return f"{buy}, and remove {removed:,}" if removed else buy
+    # Only a plan that was searched for is advice.
+    buy, remove = ("buy", "remove") if isinstance(e, Result) else ("buys", "removes")
+    text = f"{remove} {counted(removed, 'switch', 'switches')} and {buy} none"
+    if bought:
+        price = money(e.purchase_price, e.currency)
+        text = f"{buy} {counted(bought, 'switch', 'switches')} for {price}"
+        text += f", and {remove} {removed:,}" if removed else ""
+    return text[0].upper() + text[1:] if isinstance(e, Result) else f"This plan {text}"
 
 
 def _question(problem: Problem, e: Evaluation) -> str:
-    limit = f"SAIDI at or below {number(problem.saidi_limit, 4)} h a year"
+    limit = f"SAIDI at or below {problem.saidi_limit:.5g} h a year"
     if not isinstance(e, Result):
-        given = "The installed switches" if is_as_installed(e) else "A given plan"
+        if is_as_installed(e):
+            return "These are the figures of the installed switches."
         met = f" It keeps {limit}." if e.feasible and math.isfinite(problem.saidi_limit) else ""
-        return f"{given}, evaluated and not optimised.{'' if is_as_installed(e) else met}"
+        return f"The plan was given, and no better one was searched for.{met}"
     aim = f"The aim is the least yearly cost that keeps {limit}"
     if budget := problem.budget:
         least = "SAIDI" if e.objective == "saidi" else "energy not supplied"

@@ -56,7 +56,7 @@ canvas.onwheel = (event) => {
   if (!event.ctrlKey && document.activeElement !== canvas) return;
   event.preventDefault();
   const pixels = event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 4 : 1);
-  zoom(Math.exp(-Math.min(Math.max(pixels, -200), 200) / 350), placeOf(event));
+  zoom(Math.exp(-within(pixels, -200, 200) / 350), placeOf(event));
   showTip(null);
   paintSoon();
 };

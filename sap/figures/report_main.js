@@ -9,7 +9,8 @@ function choose(thing) {
   state.chosen = thing;
   document.querySelector(".chosen")?.classList.remove("chosen");
   if (thing) rowOf(thing)?.classList.add("chosen");
-  for (const button of byId("plans").children) button.ariaPressed = String(button.value === state.plan);
+  for (const button of byId("plans").children)
+    button.ariaPressed = String(button.value === state.plan);
   showAnswer();
   showLegend();
   paintSoon();
@@ -18,9 +19,10 @@ function choose(thing) {
 // Chooses a thing that may be out of sight, and moves the map to it.
 function reveal(thing) {
   const { kind, index } = thing;
-  if (kind === "feeder") showBox(boxAround([...routes[index], ...below(index).map(pointOf)]));
+  if (kind === "feeder") showBelow(index);
   else if (kind === "tie") showAround(data.ties[index].strokes[0][1]);
   else showAround({ line: faultPoint, switch: devicePoint, node: pointOf }[kind](index));
+  if (kind === "switch" && !switchMark(index, plan())) state.plan = "planned";
   choose(thing);
 }
 

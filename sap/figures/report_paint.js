@@ -1,9 +1,10 @@
 // Draws the map: lines by outage hours or by the chosen fault, then symbols, then names.
 
 const pen = canvas.getContext("2d");
-// A few symbols of a kind are always drawn in full. Of more, those that would overlap are left out.
+// A few symbols of a kind are always drawn. Of more, those that would overlap are left out, and
+// in a crowded view so are the minor kinds.
 const FEW = 60;
-const NAMED = { switches: 40, nodes: 45 };
+const SMALLEST = 0.45;
 let drawnSymbols = [];
 let isPaintDue = false;
 
@@ -17,19 +18,31 @@ function paint() {
   const sharpness = canvas.width / view.width;
   pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
   pen.clearRect(0, 0, view.width, view.height);
-  pen.lineCap = pen.lineJoin = "round";
   const seen = everyNode.filter((i) => !joints.has(i) && isOnScreen(toScreen(pointOf(i))));
   // Things shrink as there is less room for each node.
   const room = Math.sqrt((view.width * view.height) / (seen.length || 1));
-  const shrink = Math.min(Math.max(room / 32, 0.45), 1);
+  const shrink = within(room / 32, SMALLEST, 1);
+  // Round ends and corners take most of the time, and do not show on thin lines.
+  pen.lineCap = shrink < 0.7 ? "butt" : "round";
+  pen.lineJoin = shrink < 0.7 ? "bevel" : "round";
   const fault = chosenFault();
   paintLines(fault, 2.4 * shrink);
   paintTies(fault, 1.4 * shrink);
+  pen.lineJoin = "round";
   const dots = seen.length <= NAMED.nodes ? seen : [];
-  for (const i of dots) drawSymbol(pen, { shape: CIRCLE, fill: SOFT, edge: SOFT }, toScreen(pointOf(i)), 2);
-  drawnSymbols = paintSymbols(shrink);
+  for (const i of dots)
+    drawSymbol(pen, { shape: CIRCLE, fill: SOFT, edge: SOFT }, toScreen(pointOf(i)), 2);
+  drawnSymbols = paintSymbols(shrink, fault);
   const names = fault ? paintFault(fault) : paintChosen();
-  drawNames(pen, [...names, ...switchNames(names), ...nodeNames(dots)], drawnSymbols);
+  names.push(...switchNames(drawnSymbols, names), ...dots.map(nodeName));
+  if (seen.length <= NAMED.lines) names.push(...lineNames(seen));
+  const lines = seen.length <= NAMED.clearOfLines ? seen.map((i) => routes[lineOf(i)]) : [];
+  drawNames(
+    pen,
+    names,
+    drawnSymbols,
+    lines.map((route) => route.map(toScreen)),
+  );
   if (canvas.matches(":focus-visible")) paintSights();
 }
 
@@ -50,18 +63,28 @@ function stroke(lines, colour, width, dashes = []) {
 function paintLines(fault, width) {
   const { sector, band, islands } = plan();
   const { kind, index } = state.chosen ?? {};
-  const isApart = (i) => ["switch", "feeder"].includes(kind) && (i < index || i >= nodes.end[index]);
+  const isApart = (i) =>
+    ["switch", "feeder"].includes(kind) && (i < index || i >= nodes.end[index]);
   const colourOf = (i) =>
-    fault ? (fault.effectOn.get(sector[i])?.colour ?? FAINT) : isApart(i) ? FAINT : data.bands[band[sector[i]]][0];
+    fault
+      ? (fault.effectOn.get(sector[i])?.colour ?? FAINT)
+      : isApart(i)
+        ? FAINT
+        : data.bands[band[sector[i]]][0];
   const inIsland = new Set(fault ? [] : islands);
-  stroke(everyArc.filter((i) => inIsland.has(sector[i])).map((i) => routes[i]), ISLAND, 5 * width);
+  stroke(
+    everyArc.filter((i) => inIsland.has(sector[i])).map((i) => routes[i]),
+    ISLAND,
+    5 * width,
+  );
   const byColour = new Map([[FAINT, []]]);
   for (const i of everyArc) {
     const colour = colourOf(i);
     if (!byColour.has(colour)) byColour.set(colour, []);
     byColour.get(colour).push(routes[i]);
   }
-  for (const [colour, lines] of byColour) stroke(lines, colour, fault && colour !== FAINT ? width + 1 : width);
+  for (const [colour, lines] of byColour)
+    stroke(lines, colour, fault && colour !== FAINT ? width + 1 : width);
 }
 
 function paintTies(fault, width) {
@@ -73,18 +96,23 @@ function paintTies(fault, width) {
   if (state.chosen?.kind === "tie") stroke([data.ties[state.chosen.index].route], INK, 2, [6, 5]);
 }
 
-function paintSymbols(shrink) {
+function paintSymbols(shrink, fault) {
   const drawn = [];
   let isCrowded = false;
-  for (const [kind, symbol] of Object.entries(SYMBOLS)) {
-    const marks = plan().marks.filter((mark) => mark.kind === kind && isOnScreen(toScreen(mark.point)));
+  for (const [kind, symbol] of symbolsFor(fault)) {
+    const marks = plan().marks.filter(
+      (mark) => mark.kind === kind && isOnScreen(toScreen(mark.point)),
+    );
     const isNews = kind.startsWith("new") && marks.length <= FEW;
     const size = symbol.size * (isNews ? Math.max(shrink, 0.85) : shrink);
     const own = [];
     for (const mark of marks) {
       const place = toScreen(mark.point);
-      const isNear = (other) => Math.hypot(other.place[0] - place[0], other.place[1] - place[1]) < 2 * size;
-      if (marks.length > FEW && own.some(isNear)) isCrowded = true;
+      const isNear = (other) =>
+        Math.hypot(other.place[0] - place[0], other.place[1] - place[1]) < 2 * size;
+      const isLeftOut =
+        marks.length > FEW && ((symbol.isMinor && shrink === SMALLEST) || own.some(isNear));
+      if (isLeftOut) isCrowded = true;
       else own.push({ ...mark, place, size, opens: symbol.opens });
     }
     for (const { place } of own) drawSymbol(pen, symbol, place, size);
@@ -97,7 +125,7 @@ function paintSymbols(shrink) {
 // Rings a point, and gives the name that goes with the ring.
 function ringed(point, text, colour = INK) {
   drawSymbol(pen, { shape: polygon(32), edge: colour }, toScreen(point), 10);
-  return { text, point, colour, isNeeded: true, gap: 12 };
+  return { text, point, colour, isKey: true, gap: 12 };
 }
 
 function paintFault({ effects, trip }) {
@@ -110,7 +138,7 @@ function paintFault({ effects, trip }) {
     }
   }
   drawSymbol(pen, FAULT, toScreen(point), 10);
-  return [{ text: "fault", point, colour: FAULT.fill, isNeeded: true, gap: 11 }, ...names];
+  return [{ text: "fault", point, colour: FAULT.fill, isKey: true, gap: 11 }, ...names];
 }
 
 function paintChosen() {
@@ -121,26 +149,11 @@ function paintChosen() {
   return data.ties[index].strokes.map(([, mark]) => ringed(mark, data.ties[index].name));
 }
 
-// All the switches in view if they are few, or else those to buy if they are.
-function switchNames(given) {
-  const isUnnamed = ({ point }) => !given.some((name) => name.point.join() === point.join());
-  const all = drawnSymbols.filter(({ opens }) => opens === "switch" || opens === "tie").reverse();
-  const named = all.length <= NAMED.switches ? all : all.filter(({ kind }) => kind.startsWith("new"));
-  if (named.length > NAMED.switches || (given.length > 1 && all.length > NAMED.switches / 3)) return [];
-  return named.filter(isUnnamed).map(({ kind, index, point }) => ({
-    text: kind === "tie" ? `tie ${data.ties[index].name}` : nodes.arc[index],
-    colour: kind === "tie" || kind === "removed" ? SOFT : INK,
-    point,
-  }));
-}
-
-function nodeNames(seen) {
-  return seen.map((i) => ({ text: nodes.name[i], point: pointOf(i), colour: SOFT, gap: 5 }));
-}
-
 // Where Enter picks, for a reader without a pointer.
 function paintSights() {
   const [x, y] = middleOfScreen();
-  const arms = DIAMOND.map(([right, down]) => [5, 14].map((r) => toData([x + r * right, y + r * down])));
+  const arms = DIAMOND.map(([right, down]) =>
+    [5, 14].map((r) => toData([x + r * right, y + r * down])),
+  );
   stroke(arms, INK, 1.5);
 }

@@ -5,9 +5,15 @@ const note = (...content) => element("p", { className: "note" }, ...content);
 const bold = (text) => element("b", {}, text);
 const link = (text, onclick) => element("button", { className: "link", onclick }, text);
 const facts = (pairs) =>
-  element("dl", {}, ...pairs.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
-const faultLink = (i) => link("A fault on this line", () => choose({ kind: "line", index: lineOf(i) }));
-const toll = ({ customers, lostKwh }) => `${counted(customers, "customer")} interrupted, ${lostKwh} kWh lost`;
+  element(
+    "dl",
+    {},
+    ...pairs.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+  );
+const faultLink = (i) =>
+  link("A fault on this line", () => choose({ kind: "line", index: lineOf(i) }));
+const toll = ({ customers, lostKwh }) =>
+  `${counted(customers, "customer")} interrupted, ${lostKwh}\u00a0kWh lost`;
 
 function titleOf({ kind, index }) {
   if (kind === "tie") return `Tie ${data.ties[index].name}`;
@@ -18,11 +24,16 @@ function titleOf({ kind, index }) {
 
 function nodeFacts(i) {
   const hours = Object.entries(data.plans).map(([name, each]) => [
-    `Hours out a year, ${name}`,
-    each.hours[each.sector[i]],
+    `Out, ${name}`,
+    `${each.hours[each.sector[i]]} h a year`,
   ]);
   const dg = i in nodes.dg ? [["DG", `${nodes.dg[i]} kW`]] : [];
-  return facts([["Customers", nodes.customers[i].toLocaleString("en")], ["Load", `${nodes.load[i]} kW`], ...dg, ...hours]);
+  return facts([
+    ["Customers", nodes.customers[i].toLocaleString("en")],
+    ["Load", `${nodes.load[i]} kW`],
+    ...dg,
+    ...hours,
+  ]);
 }
 
 // A switch or a feeder has its figures in its row of a table.
@@ -33,15 +44,29 @@ function rowFacts(chosen) {
     row.scrollIntoView({ block: "center" });
     row.querySelector("button").focus();
   });
-  return [facts([...row.cells].map((cell, k) => [titles[k].textContent, cell.textContent]).slice(1)), back];
+  const pairs = (isKey) =>
+    [...row.cells].slice(1).flatMap((cell) => {
+      const { firstChild: title, lastChild: unit } = titles[cell.cellIndex];
+      const value = `${cell.textContent} ${unit.textContent}`;
+      return cell.classList.contains("key") === isKey
+        ? [[title.textContent, isKey ? bold(value) : value]]
+        : [];
+    });
+  return [facts([...pairs(true), ...pairs(false)]), back];
 }
 
 function effectItem({ colour, hours, meaning, customers, loadKw, opened, tie, sectors }) {
-  const steps = opened.length > 3 ? [`open ${opened.length} devices`] : opened.map((i) => `open ${deviceName(i)}`);
+  const steps =
+    opened.length > 3
+      ? [`open ${opened.length} devices`]
+      : opened.map((i) => `open ${deviceName(i)}`);
   if (tie !== null) steps.push(`close ${data.ties[tie].name}`);
   const names = sectors.map((sector) => element("span", {}, nodes.name[plan().head[sector]]));
-  const who = `${counted(customers, "customer")}, ${loadKw} kW, in ${counted(sectors.length, "sector")}`;
-  const list = paragraph("By first node: ", ...names.flatMap((name, k) => [k > 0 && ", ", name]));
+  const who = `${counted(customers, "customer")}, ${loadKw} kW`;
+  const list = paragraph(
+    `${counted(sectors.length, "sector")}, by first node: `,
+    ...names.flatMap((name, k) => [k > 0 && ", ", name]),
+  );
   const item = element(
     "li",
     {},
@@ -58,24 +83,37 @@ function lineAnswer({ index }) {
   const other = Object.keys(data.plans).find((name) => name !== state.plan);
   const often = !data.knowsRates
     ? "The network gives no times, so the hours are those of a whole year's faults."
-    : rate ? `It fails ${rate} times a year.` : "It never fails in this study.";
+    : rate
+      ? `It fails ${rate} times a year.`
+      : "It never fails in this study.";
   return [
     note(`From node ${nodes.name[nodes.parent[index]]} to node ${nodes.name[far]}. ${often}`),
     paragraph(`A fault here trips ${deviceName(fault.trip)}: `, bold(toll(fault)), "."),
     other && note(`${capital(other)}: ${toll(faultOn(index, data.plans[other]))}.`),
     element("ol", {}, ...fault.effects.map(effectItem)),
+    link("Zoom to the outage", () => {
+      showBelow(fault.trip);
+      paintSoon();
+    }),
     element("h3", {}, titleOf({ kind: "node", index: far })),
     nodeFacts(far),
   ];
 }
 
 function switchAnswer(chosen) {
-  const { kind } = (data.plans.planned ?? plan()).marks.find(
-    (mark) => mark.index === chosen.index && SYMBOLS[mark.kind].opens === "switch",
-  );
-  const fate = kind === "removed" ? "The plan removes it." : kind.startsWith("new") ? "To buy." : "Installed today.";
+  const { kind } = switchMark(chosen.index, data.plans.planned ?? plan());
+  const fate =
+    kind === "removed"
+      ? "The plan removes it."
+      : kind.startsWith("new")
+        ? "To buy."
+        : "Installed today.";
   const saving = kind === "removed" ? "" : " It saves what removing it alone would add.";
-  return [note(`${fate}${saving} The lines below it are in colour.`), ...rowFacts(chosen), faultLink(chosen.index)];
+  return [
+    note(`${fate}${saving} The lines below it are in colour.`),
+    ...rowFacts(chosen),
+    faultLink(chosen.index),
+  ];
 }
 
 const ANSWERS = {
@@ -84,7 +122,8 @@ const ANSWERS = {
   feeder: rowFacts,
   node: ({ index }) => [
     nodeFacts(index),
-    nodes.parent[index] >= 0 && link("A fault on its line", () => choose({ kind: "line", index: lineOf(index) })),
+    nodes.parent[index] >= 0 &&
+      link("A fault on its line", () => choose({ kind: "line", index: lineOf(index) })),
   ],
   tie: ({ index }) => [note(data.ties[index].use), facts(Object.entries(data.ties[index].facts))],
 };
@@ -92,8 +131,14 @@ const ANSWERS = {
 function showAnswer() {
   const { chosen } = state;
   const hadFocus = byId("answer").contains(document.activeElement);
-  const close = element("button", { className: "close", ariaLabel: "Close", onclick: () => choose(null) }, "×");
-  const parts = chosen ? [close, element("h3", {}, titleOf(chosen)), ...ANSWERS[chosen.kind](chosen)] : [];
+  const close = element(
+    "button",
+    { className: "close", ariaLabel: "Close", onclick: () => choose(null) },
+    "×",
+  );
+  const parts = chosen
+    ? [close, element("h3", {}, titleOf(chosen)), ...ANSWERS[chosen.kind](chosen)]
+    : [];
   byId("answer").replaceChildren(...parts.filter(Boolean));
   byId("help").hidden = Boolean(chosen);
   byId("panel").scrollTop = 0;

@@ -33,14 +33,24 @@ function showMatches(isOpen) {
   const items = matches.map((match, k) =>
     element(
       "li",
-      { id: `match-${k}`, role: "option", ariaSelected: String(k === highlighted), onclick: () => goTo(match) },
+      {
+        id: `match-${k}`,
+        role: "option",
+        ariaSelected: String(k === highlighted),
+        onclick: () => goTo(match),
+      },
       titleOf(match),
     ),
   );
-  matchList.replaceChildren(...(items.length ? items : [element("li", { className: "note" }, "Nothing has that name")]));
+  matchList.replaceChildren(
+    ...(items.length ? items : [element("li", { className: "note" }, "Nothing has that name")]),
+  );
   matchList.hidden = !isOpen;
   search.ariaExpanded = String(isOpen);
-  search.setAttribute("aria-activedescendant", isOpen && items.length ? `match-${highlighted}` : "");
+  search.setAttribute(
+    "aria-activedescendant",
+    isOpen && items.length ? `match-${highlighted}` : "",
+  );
 }
 
 function goTo(match) {

@@ -1,4 +1,4 @@
-// The symbols and names on the map, and the legend that explains them.
+// The symbols on the map, and the legend that explains them.
 
 const INK = "#1d2730";
 const SOFT = "#5b6770";
@@ -19,18 +19,90 @@ const CROSS = polygon(4, 0.5).flatMap(([x, y]) => [
 
 // Later kinds are drawn over earlier ones. `opens` is what a click on the symbol chooses.
 const SYMBOLS = {
-  protection: { name: "protection", shape: CIRCLE, size: 3, fill: "white", edge: SOFT },
-  removed: { name: "to remove", shape: CROSS, size: 5, fill: SOFT, edge: "white", opens: "switch" },
-  tie: { name: "open tie", shape: polygon(6), size: 5, fill: "#e4d3f2", edge: SOFT, opens: "tie" },
-  dg: { name: "DG", shape: polygon(3), size: 7, fill: "#009e73", edge: "white", opens: "node" },
-  outside: { name: "outside supply", shape: SQUARE, size: 8, fill: FAINT, edge: SOFT, opens: "node" },
+  protection: {
+    name: "protection",
+    shape: CIRCLE,
+    size: 3,
+    fill: "white",
+    edge: SOFT,
+    isMinor: true,
+  },
+  removed: {
+    name: "to remove",
+    shape: CROSS,
+    size: 5,
+    fill: SOFT,
+    edge: "white",
+    opens: "switch",
+    isMinor: true,
+  },
+  tie: {
+    name: "open tie",
+    shape: polygon(6),
+    size: 5,
+    fill: "#e4d3f2",
+    edge: SOFT,
+    opens: "tie",
+    isMinor: true,
+  },
+  dg: {
+    name: "DG",
+    shape: polygon(3),
+    size: 7,
+    fill: "#009e73",
+    edge: "white",
+    opens: "node",
+    isMinor: true,
+  },
+  outside: {
+    name: "outside supply",
+    shape: SQUARE,
+    size: 8,
+    fill: FAINT,
+    edge: SOFT,
+    opens: "node",
+  },
   source: { name: "source", shape: SQUARE, size: 10, fill: "#8a949c", edge: INK, opens: "node" },
-  manual: { name: "installed switch", shape: SQUARE, size: 6, fill: "white", edge: INK, opens: "switch" },
-  remote: { name: "installed RCS", shape: DIAMOND, size: 7.5, fill: "white", edge: INK, opens: "switch" },
-  newManual: { name: "switch to buy", shape: SQUARE, size: 7.5, fill: INK, edge: "white", opens: "switch" },
-  newRemote: { name: "RCS to buy", shape: DIAMOND, size: 9, fill: INK, edge: "white", opens: "switch" },
+  manual: {
+    name: "installed switch",
+    shape: SQUARE,
+    size: 6,
+    fill: "white",
+    edge: INK,
+    opens: "switch",
+  },
+  remote: {
+    name: "installed RCS",
+    shape: DIAMOND,
+    size: 7.5,
+    fill: "white",
+    edge: INK,
+    opens: "switch",
+  },
+  newManual: {
+    name: "switch to buy",
+    shape: SQUARE,
+    size: 7.5,
+    fill: INK,
+    edge: "white",
+    opens: "switch",
+  },
+  newRemote: {
+    name: "RCS to buy",
+    shape: DIAMOND,
+    size: 9,
+    fill: INK,
+    edge: "white",
+    opens: "switch",
+  },
 };
 const FAULT = { shape: CROSS, fill: data.kinds.faulted.colour, edge: "white" };
+
+// A switch that is gone plays no part in a fault, and its cross would pass for one.
+const symbolsFor = (fault) =>
+  Object.entries(SYMBOLS).filter(([kind]) => !fault || kind !== "removed");
+const switchMark = (i, { marks }) =>
+  marks.find(({ kind, index }) => index === i && SYMBOLS[kind].opens === "switch");
 
 function trace(pen, points) {
   points.forEach(([x, y], k) => (k ? pen.lineTo(x, y) : pen.moveTo(x, y)));
@@ -38,36 +110,14 @@ function trace(pen, points) {
 
 function drawSymbol(pen, { shape, fill, edge }, [x, y], size) {
   pen.beginPath();
-  trace(pen, shape.map(([right, down]) => [x + right * size, y + down * size]));
+  trace(
+    pen,
+    shape.map(([right, down]) => [x + right * size, y + down * size]),
+  );
   pen.closePath();
   Object.assign(pen, { fillStyle: fill, strokeStyle: edge, lineWidth: size < 4 ? 1.4 : 2.2 });
   pen.stroke();
   if (fill) pen.fill();
-}
-
-// Each name takes the first free side of its point. One that finds none is left out, unless needed.
-function drawNames(pen, names, symbols) {
-  const taken = symbols.map(({ place: [x, y], size }) => [x, y, 0.6 * size, 0.6 * size]);
-  const isFree = ([x, y, w, h]) =>
-    isOnScreen([x - w, y - h]) &&
-    isOnScreen([x + w, y + h]) &&
-    !taken.some((box) => Math.abs(box[0] - x) < box[2] + w && Math.abs(box[1] - y) < box[3] + h);
-  Object.assign(pen, { textAlign: "center", textBaseline: "middle", strokeStyle: "white", lineWidth: 3.5 });
-  for (const { text, point, colour = INK, isNeeded, gap = 8 } of names) {
-    const [x, y] = toScreen(point);
-    if (!isOnScreen([x, y])) continue;
-    const short = text.length > 36 ? `${text.slice(0, 20)}…${text.slice(-15)}` : text;
-    pen.font = `${isNeeded ? "600 12" : "11"}px ${getComputedStyle(canvas).fontFamily}`;
-    const [w, h] = [pen.measureText(short).width / 2 + 1, 7];
-    const sides = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.8, -0.8], [-0.8, 0.8], [-0.8, -0.8], [0.8, 0.8]];
-    const boxes = sides.map(([right, down]) => [x + right * (w + gap), y + down * (h + gap), w, h]);
-    const box = boxes.find(isFree) ?? (isNeeded && boxes[0]);
-    if (!box) continue;
-    taken.push(box);
-    pen.fillStyle = colour;
-    pen.strokeText(short, box[0], box[1]);
-    pen.fillText(short, box[0], box[1]);
-  }
 }
 
 function colourKey(colour, name) {
@@ -77,12 +127,19 @@ function colourKey(colour, name) {
 }
 
 function symbolKey([kind, symbol]) {
-  const things = new Set(plan().marks.filter((mark) => mark.kind === kind).map(({ index }) => index));
+  const things = new Set(
+    plan()
+      .marks.filter((mark) => mark.kind === kind)
+      .map(({ index }) => index),
+  );
   const picture = element("canvas", { width: 54, height: 54 });
   const pen = picture.getContext("2d");
   pen.scale(3, 3);
   drawSymbol(pen, symbol, [9, 9], Math.min(symbol.size, 8));
-  return things.size && element("li", {}, picture, `${symbol.name} (${things.size.toLocaleString("en")})`);
+  return (
+    things.size &&
+    element("li", {}, picture, `${symbol.name} (${things.size.toLocaleString("en")})`)
+  );
 }
 
 function showLegend() {
@@ -90,11 +147,19 @@ function showLegend() {
   const keys = fault
     ? [...new Map(fault.effects.map((e) => [e.meaning, e.colour])), ["not interrupted", FAINT]]
     : data.bands.map(([colour, name]) => [name, colour]);
-  const title = element("li", {}, element("b", {}, `${fault ? "After the fault" : "Hours out a year"}, ${state.plan}`));
+  const title = element(
+    "li",
+    {},
+    element("b", {}, `${fault ? "After the fault" : "Hours out a year"}, ${state.plan}`),
+  );
   byId("colours").replaceChildren(title, ...keys.map(([name, colour]) => colourKey(colour, name)));
   const more = [
-    !fault && plan().islands.length && colourKey(ISLAND, `can run as an island (${plan().islands.length})`),
+    !fault &&
+      plan().islands.length &&
+      colourKey(ISLAND, `can run as an island (${plan().islands.length})`),
     showsTies && !data.transfer && data.ties.length && colourKey(DOTS, "open tie"),
   ];
-  byId("symbols").replaceChildren(...[...Object.entries(SYMBOLS).reverse().map(symbolKey), ...more].filter(Boolean));
+  byId("symbols").replaceChildren(
+    ...[...symbolsFor(fault).reverse().map(symbolKey), ...more].filter(Boolean),
+  );
 }

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from sap.figures.effects import Faults
+from sap.figures.layout import is_joint
 from sap.figures.markup import Column, Html, bullets, joined, row, table, tag
 from sap.figures.report_decision import is_as_installed
 from sap.figures.wording import money, number
@@ -14,7 +15,7 @@ from sap.model.sectors import by_feeder
 from sap.solving.results import Evaluation
 
 PLACE = (Column("Line", "text"), Column("Between", "text wide"), Column("Feeder", "text wide"))
-SAVING = (Column("SAIDI saved (h\xa0a\xa0year)"), Column("Energy saved (kWh\xa0a\xa0year)"))
+SAVING = Column("SAIDI saved", "key", "h a year"), Column("Energy saved", "key", "kWh a year")
 MEANING_OF_SAVED = (
     "What a switch saves is what removing it alone would add, so the savings do not add up."
     " The switch that saves most comes first."
@@ -39,9 +40,14 @@ def _kind(switch: SwitchType) -> str:
 
 
 def _place(problem: Problem, i: int) -> list[str]:
-    network, node = problem.network, problem.network.nodes[i]
-    feeder = network.feeder_name(i).removeprefix("feeder ")
-    return [tag("button", node.arc), f"{node.parent} \N{RIGHTWARDS ARROW} {node.name}", feeder]
+    network, nodes = problem.network, problem.network.nodes
+    line = network.parent[i] if is_joint(network, network.parent[i]) else i
+    ends = nodes[line].parent, nodes[line + is_joint(network, line)].name
+    return [tag("button", nodes[i].arc), "{} → {}".format(*ends), _feeder_name(problem, i)]
+
+
+def _feeder_name(problem: Problem, i: int) -> str:
+    return problem.network.feeder_name(i).partition(" ")[2]
 
 
 def _switch_table(
@@ -50,7 +56,7 @@ def _switch_table(
     changes = {change.arc: change for change in e.changes if change.action in actions}
     chosen = [switch for switch in e.switches if switch.arc in changes]
     has_currents = any(switch.current_a is not None for switch in chosen)
-    columns = [*PLACE, Column("Type", "text"), *[Column("Current (A)", "wide")] * has_currents]
+    columns = [*PLACE, Column("Type", "text"), *[Column("Current", "wide", "A")] * has_currents]
     columns += [*[Column("Price", "wide")] * priced, *SAVING]
     rows = []
     for s in sorted(chosen, key=lambda s: (-round(s.saidi_saved, 9), -s.ens_saved_kwh)):
@@ -69,7 +75,7 @@ def _shopping_list(problem: Problem, e: Evaluation, switches: Switches) -> list[
     counts = Counter(switches[index[c.arc]] for c in e.changes if c.action in bought)
     if not counts:
         return []
-    columns = [Column("Type", "text"), Column("Kind", "text"), Column("Rating (A)", "wide")]
+    columns = [Column("Type", "text"), Column("Kind", "text"), Column("Rating", "wide", "A")]
     columns += [Column("Number"), Column("Each", "wide"), Column("Price")]
     order = [
         (
@@ -108,16 +114,17 @@ def _removed(problem: Problem, e: Evaluation) -> list[Html]:
 
 def _feeders(problem: Problem, e: Evaluation, today: Faults) -> list[Html]:
     # A source and an arc may have the same name.
-    before = {}
-    for sectors in by_feeder(problem, today.sectors):
-        name = problem.network.feeder_name(sectors[0].head).partition(" ")[2]
-        if sectors[0].head in problem.network.feeder_heads:
-            before[name, sum(k.customers for k in sectors)] = sectors
+    before = {
+        (_feeder_name(problem, sectors[0].head), sum(k.customers for k in sectors)): sectors
+        for sectors in by_feeder(problem, today.sectors)
+        if sectors[0].head in problem.network.feeder_heads
+    }
     compares = not is_as_installed(e)
-    columns = [Column("Feeder", "text"), Column("Customers"), Column("Load (kW)", "wide")]
-    columns += [Column("SAIDI today (h\xa0a\xa0year)")] * compares
-    columns += [Column(f"SAIDI{' planned' * compares} (h\xa0a\xa0year)"), Column("SAIFI", "wide")]
-    columns += [Column("Energy not supplied (kWh\xa0a\xa0year)", "wide")]
+    columns = [Column("Feeder", "text"), Column("Customers"), Column("Load", "wide", "kW")]
+    columns += [Column("SAIDI today", "key", "h a year")] * compares
+    columns += [Column(f"SAIDI{' planned' * compares}", "key", "h a year")]
+    columns += [Column("SAIFI", "wide", "a year")]
+    columns += [Column("Energy not supplied", "wide", "kWh a year")]
     rows = []
     for f in e.feeders:
         sectors = before[f.feeder, f.customers]
@@ -134,12 +141,12 @@ def _costs(e: Evaluation) -> list[Html]:
     columns = [Column("", "text"), *map(Column, plans)]
     parts = {
         "Energy not supplied": [each.ens_cost for each in plans.values()],
-        "Switches, paid off": [each.switch_cost - each.tie_cost for each in plans.values()],
-        "Tie switches, paid off": [each.tie_cost for each in plans.values()],
+        "Switches": [each.switch_cost - each.tie_cost for each in plans.values()],
+        "Tie switches": [each.tie_cost for each in plans.values()],
         "Total": [each.total_cost for each in plans.values()],
     }
     *lines, total = ([k, *(money(v, e.currency) for v in values)] for k, values in parts.items())
-    note = "A switch that is already installed is charged like a new one."
+    note = "A switch's price is spread over its years, whether it is new or already installed."
     return [
         tag("p", note, style="note"),
         table(columns, (row(columns, cells) for cells in lines), total),
@@ -150,3 +157,4 @@ def _rules(problem: Problem) -> Iterator[str]:
     yield "Protection stays where it is and never fails, and faults come one at a time."
     if problem.has_dg:
         yield "A sector cut off by a fault runs as an island if its own DG covers its own load."
+        yield "Today's figures count the same DG as the plan's."

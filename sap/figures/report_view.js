@@ -5,6 +5,7 @@ const MARGIN = 30; // pixels
 const MOST_ZOOM = 20; // pixels for each unit of the data
 const view = { x: 0, y: 0, scale: 1, width: 1, height: 1, isWhole: true };
 
+const within = (value, low, high) => Math.min(Math.max(value, low), high);
 const toScreen = ([x, y]) => [
   (x - view.x) * view.scale + view.width / 2,
   (y - view.y) * view.scale + view.height / 2,
@@ -47,6 +48,8 @@ function showBox(box) {
   view.isWhole = box === wholeBox;
 }
 
+const showBelow = (i) => showBox(boxAround([...routes[i], ...below(i).map(pointOf)]));
+
 // Close enough to tell the lines around a point apart.
 function showAround(point) {
   const reach = (i) => Math.max(Math.abs(nodes.x[i] - point[0]), Math.abs(nodes.y[i] - point[1]));
@@ -58,7 +61,6 @@ function showAround(point) {
 }
 
 function pan(right, down) {
-  const within = (value, low, high) => Math.min(Math.max(value, low), high);
   view.x = within(view.x - right / view.scale, wholeBox.left, wholeBox.right);
   view.y = within(view.y - down / view.scale, wholeBox.top, wholeBox.bottom);
   view.isWhole = false;
@@ -66,7 +68,7 @@ function pan(right, down) {
 
 function zoom(factor, at = middleOfScreen()) {
   const held = toData(at);
-  view.scale = Math.min(Math.max(view.scale * factor, scaleFor(wholeBox) / 1.5), MOST_ZOOM);
+  view.scale = within(view.scale * factor, scaleFor(wholeBox) / 1.5, MOST_ZOOM);
   const [x, y] = toScreen(held);
   pan(at[0] - x, at[1] - y);
 }
@@ -83,7 +85,7 @@ function distanceTo(route, [x, y]) {
   for (let k = 1; k < route.length; k++) {
     const [[ax, ay], [bx, by]] = [route[k - 1], route[k]];
     const [dx, dy] = [bx - ax, by - ay];
-    const along = Math.min(Math.max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0), 1);
+    const along = within(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0, 1);
     least = Math.min(least, Math.hypot(ax + along * dx - x, ay + along * dy - y));
   }
   return least;
@@ -101,7 +103,11 @@ function nearest(things, distance, reach) {
 // A symbol wins over the line that it stands on. `reach` is how far off a pointer may be.
 function thingAt(at, reach, symbols) {
   const gap = ({ place, size }) => Math.hypot(place[0] - at[0], place[1] - at[1]) - size;
-  const symbol = nearest(symbols.filter((each) => each.opens), gap, reach / 4);
+  const symbol = nearest(
+    symbols.filter((each) => each.opens),
+    gap,
+    reach / 4,
+  );
   if (symbol) return { kind: symbol.opens, index: symbol.index };
   const point = toData(at);
   const arc = nearest(everyArc, (i) => distanceTo(routes[i], point), reach / view.scale);

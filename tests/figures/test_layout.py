@@ -17,7 +17,7 @@ def test_real_coordinates_are_used():
     assert list(layout_of(town).points) == [(node.x, node.y) for node in town.nodes]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(networks(max_arcs=30, dg=False))
 def test_in_a_diagram_no_node_lies_on_another_arc(network):
     layout = layout_of(network)

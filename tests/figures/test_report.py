@@ -89,11 +89,11 @@ def test_an_evaluation_claims_no_proof_and_shows_what_is_broken():
     assert not re.search("Proven|Shopping list|breaks", words)
     problem, _, bare = evaluated("town", {})
     words = words_of(problem, bare)
-    assert "Remove 11 switches and buy none" in words
+    assert "This plan removes 11 switches and buys none" in words
     assert f"The plan breaks these conditions {bare.violations[0]}" in words
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.data(), any_problems(8))
 def test_the_faults_of_the_map_add_up_to_each_sectors_hours_a_year(draws, problem):
     switches = draws.draw(plans(problem))

@@ -76,7 +76,7 @@ def test_a_click_on_a_line_tells_the_switches_and_ties_that_are_used(page, write
     browser = page(write("tied.csv", TIED), transfer=True, both_ends=both_ends)
     browser.click(*place_on(browser, "L2"))
     answer = browser.text("#answer")
-    assert "trips the breaker on L1: 74 customers interrupted, 2,580 kWh lost" in answer
+    assert "trips the breaker on L1: 74 customers interrupted, 2,580\xa0kWh lost" in answer
     assert "2.00 h restored by switchingOpen the C100 on L2.10 customers" in answer
     assert "2.00 h restored through tie T1Open the C100 on L3, close T1.35 customers" in answer
     assert "2.00 h restored through tie T2Open the C100 on L5, close T2.7 customers" in answer
@@ -177,3 +177,16 @@ def test_paper_gets_every_row_and_the_screen_keeps_its_view(page):
     on_paper = browser.ask(rows)
     browser.call("Emulation.setEmulatedMedia", media="")
     assert on_paper == on_screen + 20
+
+
+def test_all_that_the_search_finds_can_be_shown(page, write):
+    network = write("tied.csv", TIED + "T3,F,nowhere,,,,,,,open\n")
+    browser = page(network, {"L2": "A400", "L4@end": "C100"}, transfer=True, both_ends=True)
+    answers = browser.ask(
+        """Object.keys(data.plans).flatMap((name) => namedThings().map((thing) => {
+            state.plan = name; reveal(thing); paint(); return byId("answer").innerText; }))"""
+    )
+    titles = {answer.splitlines()[1] for answer in answers}
+    assert {"Feeder L1", "Switch on L4@end", "Switch on L5", "Tie T3", "Source grid"} <= titles
+    assert not {"Line L4@end", "Node L4@end"} & titles
+    assert not [answer for answer in answers if "undefined" in answer or "NaN" in answer]
