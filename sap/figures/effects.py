@@ -42,7 +42,8 @@ class Effect:
     hours: float
     sectors: Sequence[Sector]
     opened: tuple[int, ...]
-    tie: Tie | None
+    tie: Tie | None = None
+    overloads_tie: bool = False
 
     @property
     def customers(self) -> int:
@@ -74,9 +75,9 @@ class Faults:
             kind = ("remote_tie" if is_remote else "tie") if fed else outcome(k, l).name.lower()
             alike[kind, hours, fed].append(k)
         found = [
-            Effect(kind, hours, sectors, (fed.device,), fed.tie)
+            Effect(kind, hours, sectors, (fed.device,), fed.tie, fed.is_overloaded)
             if fed
-            else Effect(kind, hours, sectors, _opened(kind, l, sectors), None)
+            else Effect(kind, hours, sectors, _opened(kind, l, sectors))
             for (kind, hours, fed), sectors in alike.items()
         ]
         return sorted(found, key=lambda effect: list(KINDS).index(effect.kind))

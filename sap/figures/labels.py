@@ -11,7 +11,7 @@ from sap.figures.diagram import Point
 
 LONGEST_NAME = 30
 # In points, like all below. A name further off than the first distance gets a leader line.
-FONT_SIZE, DISTANCES, MARK_REACH = 8, (6, 15, 26), 4.5
+FONT_SIZE, DISTANCES, MARK_REACH, FAR = 8, (6, 15, 26), 4.5, 10_000
 SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7))
 
 
@@ -50,6 +50,7 @@ def write_labels(
 
     obstacles = [(box, 5.0) for box in boxes(marks, MARK_REACH)]
     obstacles += [(box, 0.6) for box in boxes(on_lines, 1)]
+    obstacles += [(box, 100.0) for box in _title_and_legend(axes)]
     for label, at in zip(labels, boxes([label.point for label in labels], 0), strict=True):
         around = at._replace(half_width=2 * _half_width(label) + 40, half_height=50)
         near = [(box, weight) for box, weight in obstacles if around.overlap(box)]
@@ -60,6 +61,12 @@ def write_labels(
         )
         obstacles.append((box, 100.0))
         _write(axes, label, (box.x - at.x, box.y - at.y), has_leader=distance > DISTANCES[0])
+
+
+def _title_and_legend(axes: Axes) -> list[Box]:
+    """All above the axes, and all to their right."""
+    right, top = (edge * 72 / axes.figure.dpi + MARK_REACH for edge in axes.bbox.max)
+    return [Box(0, top + FAR, FAR * 2, FAR), Box(right + FAR, 0, FAR, FAR * 2)]
 
 
 def _half_width(label: Label) -> float:

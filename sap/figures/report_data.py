@@ -44,7 +44,11 @@ class Grid:
 def map_data(problem: Problem, plans: Mapping[str, Faults]) -> dict[str, Any]:
     layout = layout_of(problem.network)
     grid, limits = Grid(layout), _band_limits(list(plans.values()))
-    fixed = list(_fixed_marks(problem, layout))
+
+    def marks(plan: Faults) -> dict[str, Any]:
+        kinds = _switch_marks(plan.switches, plans["today"].switches)
+        return {"marks": [(kind, i, *grid.at(layout.on_arc(i))) for i, kind in kinds]}
+
     return {
         "isMap": layout.is_map,
         "faultAt": FAULT_AT,
@@ -55,16 +59,9 @@ def map_data(problem: Problem, plans: Mapping[str, Faults]) -> dict[str, Any]:
         "bands": _bands(limits),
         "nodes": _nodes(problem, layout, grid),
         "ties": [_tie(problem, layout, grid, tie) for tie in problem.network.ties],
-        "marks": [(kind, i, *grid.at(point)) for kind, i, point in fixed],
+        "marks": [(kind, i, *grid.at(point)) for kind, i, point in _fixed_marks(problem, layout)],
         "plans": {
-            name: _sectors(problem, plan, limits)
-            | _faults(problem, plan)
-            | {
-                "marks": [
-                    (kind, i, *grid.at(layout.on_arc(i)))
-                    for i, kind in _switch_marks(plan.switches, plans["today"].switches)
-                ]
-            }
+            name: _sectors(problem, plan, limits) | _faults(problem, plan) | marks(plan)
             for name, plan in plans.items()
         },
     }
@@ -187,4 +184,5 @@ def _effect(plan: Faults, effect: Effect, tie_places: Mapping[Tie, int]) -> Hash
         else:
             runs += place, place + 1
     tie = tie_places[effect.tie] if effect.tie else None
-    return effect.kind, tuple(runs), effect.customers, number(effect.load_kw, 0), effect.opened, tie
+    who = tuple(runs), effect.customers, number(effect.load_kw, 0)
+    return effect.kind, *who, effect.opened, tie, int(effect.overloads_tie)

@@ -60,13 +60,24 @@ function deviceName(i) {
 
 function faultOn(line, under = plan()) {
   const [shape, customers, lostKwh, ...hours] = under.faults[under.fault[line]];
-  const effects = under.effects[shape].map(([kind, runs, customers, loadKw, opened, tie], at) => {
+  const effects = under.effects[shape].map((written, at) => {
+    const [kind, runs, customers, loadKw, opened, tie, overloads] = written;
     const sectors = [];
     for (let run = 0; run < runs.length; run += 2) {
       for (let sector = runs[run]; sector < runs[run + 1]; sector++) sectors.push(sector);
     }
     const { meaning, colour } = data.kinds[kind];
-    return { meaning, colour, hours: hours[at], sectors, customers, loadKw, opened, tie };
+    return {
+      meaning,
+      colour,
+      hours: hours[at],
+      sectors,
+      customers,
+      loadKw,
+      opened,
+      tie,
+      overloads,
+    };
   });
   // What one tie feeds has the colour of that tie.
   const closed = [...new Set(effects.map(({ tie }) => tie))].filter((tie) => tie !== null);

@@ -30,20 +30,19 @@ function paint() {
   paintTies(fault, 1.4 * shrink);
   pen.lineJoin = "round";
   const dots = seen.length <= NAMED.nodes ? seen : [];
-  for (const i of dots)
-    drawSymbol(pen, { shape: CIRCLE, fill: SOFT, edge: SOFT }, toScreen(pointOf(i)), 2);
+  for (const i of dots) drawSymbol(pen, NODE, toScreen(pointOf(i)), 2);
   drawnSymbols = paintSymbols(shrink, fault);
-  const names = fault ? paintFault(fault) : paintChosen();
-  names.push(...switchNames(drawnSymbols, names), ...dots.map(nodeName));
-  if (seen.length <= NAMED.lines) names.push(...lineNames(seen));
-  const lines = seen.length <= NAMED.clearOfLines ? seen.map((i) => routes[lineOf(i)]) : [];
-  drawNames(
-    pen,
-    names,
-    drawnSymbols,
-    lines.map((route) => route.map(toScreen)),
-  );
+  paintNames(fault ? paintFault(fault) : paintChosen(), seen);
   if (canvas.matches(":focus-visible")) paintSights();
+}
+
+function paintNames(first, seen) {
+  const names = [...first, ...switchNames(drawnSymbols, first)];
+  if (seen.length <= NAMED.nodes) names.push(...seen.map(nodeName));
+  if (seen.length <= NAMED.lines) names.push(...lineNames(seen));
+  const avoided = seen.length <= NAMED.clearOfLines ? seen : [];
+  const lines = avoided.map((i) => routes[lineOf(i)].map(toScreen));
+  drawNames(pen, names, drawnSymbols, lines);
 }
 
 function stroke(lines, colour, width, dashes = []) {
@@ -60,26 +59,23 @@ function stroke(lines, colour, width, dashes = []) {
   pen.setLineDash([]);
 }
 
-function paintLines(fault, width) {
-  const { sector, band, islands } = plan();
+// A chosen switch or feeder leaves only the lines below it in colour.
+function colourOf(i, fault) {
+  const sector = plan().sector[i];
+  if (fault) return fault.effectOn.get(sector)?.colour ?? FAINT;
   const { kind, index } = state.chosen ?? {};
-  const isApart = (i) =>
-    ["switch", "feeder"].includes(kind) && (i < index || i >= nodes.end[index]);
-  const colourOf = (i) =>
-    fault
-      ? (fault.effectOn.get(sector[i])?.colour ?? FAINT)
-      : isApart(i)
-        ? FAINT
-        : data.bands[band[sector[i]]][0];
-  const inIsland = new Set(fault ? [] : islands);
-  stroke(
-    everyArc.filter((i) => inIsland.has(sector[i])).map((i) => routes[i]),
-    ISLAND,
-    5 * width,
-  );
+  if ((kind === "switch" || kind === "feeder") && (i < index || i >= nodes.end[index]))
+    return FAINT;
+  return data.bands[plan().band[sector]][0];
+}
+
+function paintLines(fault, width) {
+  const islands = new Set(fault ? [] : plan().islands);
+  const inIslands = everyArc.filter((i) => islands.has(plan().sector[i])).map((i) => routes[i]);
+  stroke(inIslands, ISLAND, 5 * width);
   const byColour = new Map([[FAINT, []]]);
   for (const i of everyArc) {
-    const colour = colourOf(i);
+    const colour = colourOf(i, fault);
     if (!byColour.has(colour)) byColour.set(colour, []);
     byColour.get(colour).push(routes[i]);
   }

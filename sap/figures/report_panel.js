@@ -55,7 +55,17 @@ function rowFacts(chosen) {
   return [facts([...pairs(true), ...pairs(false)]), back];
 }
 
-function effectItem({ colour, hours, meaning, customers, loadKw, opened, tie, sectors }) {
+function effectItem({
+  colour,
+  hours,
+  meaning,
+  customers,
+  loadKw,
+  opened,
+  tie,
+  overloads,
+  sectors,
+}) {
   const steps =
     opened.length > 3
       ? [`open ${opened.length} devices`]
@@ -72,6 +82,7 @@ function effectItem({ colour, hours, meaning, customers, loadKw, opened, tie, se
     {},
     paragraph(bold(`${hours} h`), ` ${meaning}`),
     steps.length && paragraph(`${capital(steps.join(", "))}.`),
+    overloads && element("p", { className: "worse" }, "This overloads the tie's switch."),
     element("details", {}, element("summary", {}, who), list),
   );
   item.style.borderColor = colour;

@@ -96,6 +96,7 @@ const SYMBOLS = {
     opens: "switch",
   },
 };
+const NODE = { shape: CIRCLE, fill: SOFT, edge: SOFT };
 const FAULT = { shape: CROSS, fill: data.kinds.faulted.colour, edge: "white" };
 
 // A switch that is gone plays no part in a fault, and its cross would pass for one.

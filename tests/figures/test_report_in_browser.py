@@ -83,6 +83,19 @@ def test_a_click_on_a_line_tells_the_switches_and_ties_that_are_used(page, write
     assert "7.00 h waits for the repair2 customers" in answer
 
 
+def test_a_transfer_that_overloads_its_tie_says_so(page, write):
+    # At 1 kV, the 350 kW below L3 are about 200 A, and T1 is rated for 100.
+    rows = (
+        TIED.replace("\n", ",\n")
+        .replace("status,", "status,kv")
+        .replace(",S,,,,,,,,", ",S,,,,,,,,1")
+    )
+    browser = page(write("tied.csv", rows), transfer=True)
+    browser.click(*place_on(browser, "L2"))
+    assert "close T1.This overloads the tie's switch." in browser.text("#answer")
+    assert browser.text("#answer").count("overloads") == 1
+
+
 def test_a_switch_and_its_row_tell_what_it_saves(page):
     browser, town = page("town", PLAN), sap.load("town")
     without = {arc: name for arc, name in PLAN.items() if arc != "F1-12"}
