@@ -4,10 +4,22 @@ Only the names in `__all__` are public. docs/python.md describes them.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+# Not from `typing`: the command cannot answer Ctrl-C until this module is loaded.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sap.api import evaluate, load, solve
+    from sap.api import (
+        check,
+        curve,
+        evaluate,
+        evaluate_many,
+        explain,
+        load,
+        plot,
+        problem,
+        save,
+        solve,
+    )
     from sap.memetic.settings import MemeticSettings
     from sap.model.catalogue import SwitchType
     from sap.model.errors import InfeasibleError, InputError, SapError
@@ -27,13 +39,20 @@ __all__ = [
     "Result",
     "SapError",
     "SwitchType",
+    "check",
+    "curve",
     "evaluate",
+    "evaluate_many",
+    "explain",
     "load",
+    "plot",
+    "problem",
+    "save",
     "solve",
 ]
 
 # Imported on first use, so that `sap --help` and the model alone start at once.
-_MODULE_OF = {
+_MODULE_OF = dict.fromkeys(__all__, "api") | {
     "Evaluation": "solving.results",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
@@ -43,9 +62,6 @@ _MODULE_OF = {
     "Result": "solving.results",
     "SapError": "model.errors",
     "SwitchType": "model.catalogue",
-    "evaluate": "api",
-    "load": "api",
-    "solve": "api",
 }
 
 

@@ -1,127 +1,101 @@
-"""The audit of someone else's plan: their claims, and the single change that would help most."""
+"""The audit of someone else's plan: on both backends, and against our own answer."""
 
 import math
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
-from sap.model.catalogue import SwitchType, can_carry
-from sap.model.errors import InputError, suggestion
-from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
-from sap.model.problem import Switches
-from sap.search.evaluator import Change, Evaluator
-from sap.search.solution import COST_TOLERANCE
-from sap.solving.results import FIGURES, Evaluation, Result
+from sap.analysis.advice import Advice, best_single_change
+from sap.analysis.claims import Claim, Finding, gap_to_bound, judge
+from sap.backends import BACKENDS, Backend, get_backend
+from sap.memetic.watched import WatchedEvaluator
+from sap.model.errors import InfeasibleError
+from sap.model.problem import Problem, Switches
+from sap.search.watch import Stopped, Watch
+from sap.solving.currents import line_currents
+from sap.solving.display import Rows
+from sap.solving.methods import solve_problem
+from sap.solving.results import FIGURES, Evaluation, Result, evaluation_of, extended, later_notes
 
-DEFAULT_TOLERANCE = 1e-4
-# With fewer digits than this, being rounded is no excuse.
-ROUNDED_DIGITS = 3
-WORDS = {"feasible": ("true", "false"), "status": ("optimal", "feasible")}
-KEYS = (*FIGURES, "switches", "lower_bound", "gap", *WORDS)
-
-
-@dataclass(frozen=True)
-class Claim:
-    """`tolerance` is absolute, and 0 for a claim that is a word or a count."""
-
-    key: str
-    value: float | str
-    tolerance: float = 0.0
+NO_TIME_FOR_ADVICE = "The time limit left no time to find the best single change."
+# The fast backend needs far less for its advice, so no limit takes that away.
+LEAST_TIME_FOR_ADVICE_S = 1.0
 
 
-@dataclass(frozen=True)
-class Finding:
-    """`holds` is None if we can neither confirm nor refute the claim."""
+@dataclass(frozen=True, kw_only=True)
+class Audit(Evaluation):
+    """`lower_bound` and `best_cost` are those of our own search, and `gap` is the plan's distance
+    from that bound. `passed` says that the plan is feasible, the backends agree and no claim is
+    false."""
 
-    key: str
-    claimed: float | str
-    found: float | str | None
-    tolerance: float
-    holds: bool | None
+    passed: bool
+    backends_agree: bool
+    claims: tuple[Finding, ...] = field(repr=False)
+    lower_bound: float | None
+    gap: float | None
+    best_cost: float | None
+    best_change: Advice | None
 
-
-@dataclass(frozen=True)
-class Advice:
-    """One arc's new type, or None for no switch, and what that changes if it can be told."""
-
-    arc: str
-    type: str | None
-    reason: str
-    cost_change: float | None = None
-    saidi_change: float | None = None
+    def _repr_html_(self) -> str:
+        verdicts = ("passed", "feasible", "backends_agree", "lower_bound", "gap", "best_cost")
+        return self._html((*verdicts, "best_change"), ("claims",))
 
 
-def parse_claim(text: str, tolerance: float | None) -> Claim:
-    """
-    >>> parse_claim("saidi=6.29", None)
-    Claim(key='saidi', value=6.29, tolerance=0.005)
-    """
-    key, equals, value = (part.strip().lower() for part in text.partition("="))
-    if key not in KEYS or not equals:
-        hint = suggestion(key, KEYS) if key not in KEYS else ""
-        raise InputError(f"--claim {text}: expected KEY=VALUE with one of {', '.join(KEYS)}{hint}")
-    if key in WORDS:
-        if value not in WORDS[key]:
-            raise InputError(f"--claim {text}: expected {' or '.join(WORDS[key])}")
-        return Claim(key, value)
+def audit(
+    problem: Problem,
+    backend: str,
+    switches: Switches,
+    claims: Sequence[Claim],
+    gap: float,
+    watch: Watch,
+) -> Audit:
+    by_backend = {name: _from_scratch(problem, get_backend(name), switches) for name in BACKENDS}
+    plan, differing = by_backend[backend], disagreements(*by_backend.values())
+    notes = [f"The fast and the reference backend DISAGREE on {', '.join(differing)}."]
+    notes = notes if differing else []
+    advice = _advice(problem, get_backend(backend), switches, watch, notes)
+    ours = _our_answer(problem, get_backend(backend), gap, watch, notes)
+    findings = Rows(judge(claim, plan, ours, gap) for claim in claims)
+    return extended(
+        plan,
+        Audit,
+        notes,
+        passed=plan.feasible and not differing and all(f.holds is not False for f in findings),
+        backends_agree=not differing,
+        claims=findings,
+        lower_bound=ours.lower_bound if ours else None,
+        gap=gap_to_bound(plan, ours),
+        best_cost=ours.total_cost if ours else None,
+        best_change=advice,
+    )
+
+
+def _from_scratch(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
+    own = replace(problem, current_a=line_currents(problem.network, problem.dg_kw, backend))
+    return evaluation_of(own, switches, backend.indices(own, switches), backend)
+
+
+def _advice(
+    problem: Problem, backend: Backend, switches: Switches, watch: Watch, notes: list[str]
+) -> Advice | None:
+    evaluator, left = backend.evaluator(problem), watch.seconds_left
+    own = Watch(None if left is None else max(left / 2, LEAST_TIME_FOR_ADVICE_S))
     try:
-        _, digits, exponent = Decimal(value).as_tuple()
-        number, last_digit = float(value), 10.0 ** int(exponent)
-        if not math.isfinite(number):
-            raise ValueError(value)
-    except (ArithmeticError, ValueError):
-        raise InputError(f"--claim {text}: expected a number, with a decimal point") from None
-    if key == "switches":
-        return Claim(key, number)
-    # ASAI is so near 1 that a share of it would excuse almost any figure.
-    size = abs(1 - number) if key == "asai" else abs(number)
-    if tolerance is not None:
-        return Claim(key, number, tolerance * size)
-    rounding = last_digit / 2 if len(digits) >= ROUNDED_DIGITS else 0.0
-    return Claim(key, number, max(DEFAULT_TOLERANCE * size, rounding))
-
-
-def judge(claim: Claim, plan: Evaluation, ours: Result | None, gap: float) -> Finding:
-    """`ours` is our own answer to the same problem, if it has one."""
-    key, value, slack = claim.key, claim.value, claim.tolerance + 1e-12
-    found: float | str | None
-    holds: bool | None
-    if key == "feasible" or value == "feasible":
-        found = str(plan.feasible).lower() if key == "feasible" else _status(plan, ours, gap)
-        holds = plan.feasible == (value != "false")
-    elif isinstance(value, str):
-        found, holds = _status(plan, ours, gap), _is_within(plan, ours, gap)
-    elif key == "gap":
-        found, holds = gap_to_bound(plan, ours), _is_within(plan, ours, value + slack)
-    elif key == "lower_bound":
-        found, holds = ours.lower_bound if ours else None, None
-        if found is not None and value <= found + slack:
-            holds = True
-        elif any(e and e.feasible and value > e.total_cost + slack for e in (plan, ours)):
-            holds = False
-    else:
-        figure = len(plan.switches) if key == "switches" else getattr(plan, key)
-        found, holds = figure, None if figure is None else abs(figure - value) <= slack
-    return Finding(key, value, found, claim.tolerance, holds)
-
-
-def gap_to_bound(plan: Evaluation, ours: Result | None) -> float | None:
-    if not (plan.feasible and ours and ours.lower_bound is not None):
+        return best_single_change(WatchedEvaluator(evaluator, own), switches)
+    except Stopped:
+        notes.append(NO_TIME_FOR_ADVICE)
         return None
-    return max(0.0, 1 - ours.lower_bound / plan.total_cost) if plan.total_cost else 0.0
 
 
-def _is_within(plan: Evaluation, ours: Result | None, gap: float) -> bool | None:
-    proven, gap = gap_to_bound(plan, ours), gap + COST_TOLERANCE
-    if proven is not None and proven <= gap:
-        return True
-    is_beaten = ours is not None and ours.total_cost < plan.total_cost * (1 - gap)
-    return False if is_beaten or not plan.feasible else None
-
-
-def _status(plan: Evaluation, ours: Result | None, gap: float) -> str:
-    if not plan.feasible:
-        return "infeasible"
-    return "optimal" if _is_within(plan, ours, gap) else "feasible"
+def _our_answer(
+    problem: Problem, backend: Backend, gap: float, watch: Watch, notes: list[str]
+) -> Result | None:
+    try:
+        ours = solve_problem(problem, backend, gap=gap, watch=watch)
+    except InfeasibleError as error:
+        notes.append(f"There is no bound, since {error}.")
+        return None
+    notes += [f"Our own search: {note}" for note in later_notes(ours)]
+    return ours
 
 
 def disagreements(one: Evaluation, other: Evaluation) -> list[str]:
@@ -134,39 +108,3 @@ def disagreements(one: Evaluation, other: Evaluation) -> list[str]:
         )
     ]
     return differing + ["violations"] * (len(one.violations) != len(other.violations))
-
-
-def best_single_change(evaluator: Evaluator, switches: Switches) -> Advice | None:
-    """First mend Eqs. (10) and (11), then Eq. (9), and only then save money."""
-    problem, genes = evaluator.problem, evaluator.genes
-    nodes, gene_of = problem.network.nodes, {i: gene for gene, i in enumerate(genes.node)}
-    for i in sorted(switches.keys() - gene_of.keys()):
-        return Advice(nodes[i].arc, None, "the arc can take no switch")
-    chromosome = genes.encode(switches)
-    (cost, saidi), changes = evaluator.score(chromosome), evaluator.changes(chromosome)
-
-    def advice(change: Change, reason: str) -> Advice:
-        switch: SwitchType | None = genes.types[change.allele - 1] if change.allele else None
-        arc = nodes[genes.node[change.gene]].arc
-        return Advice(arc, switch.name if switch else None, reason, change.cost, change.saidi)
-
-    for i, switch in sorted(switches.items()):
-        if not can_carry(switch, problem.current_a[i]):
-            gene = gene_of[i]
-            same_kind = (genes.remote if switch.remote else genes.manual)[gene]
-            larger = changes.of(gene, same_kind or genes.adequate[gene][0])
-            return advice(larger, "its switch is overloaded")
-
-    slack = problem.saidi_limit + SAIDI_TOLERANCE_H - saidi
-    feasible = changes.best(0.0, dict.fromkeys(genes.feeder, slack), 0.0)
-    cheapest = min(feasible, key=lambda change: change.cost, default=None)
-    if meets_saidi_limit(problem, saidi):
-        saves = cheapest and cheapest.cost < -COST_TOLERANCE * cost
-        return (
-            advice(cheapest, "it saves the most within the limit") if cheapest and saves else None
-        )
-    if cheapest:
-        return advice(cheapest, "it is the cheapest that meets the SAIDI limit")
-    lowering = changes.best(1e12, dict.fromkeys(genes.feeder, -SAIDI_TOLERANCE_H), 0.0)
-    most = min(lowering, key=lambda change: change.saidi, default=None)
-    return advice(most, "it lowers SAIDI the most, though not to the limit") if most else None

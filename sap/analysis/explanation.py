@@ -1,12 +1,25 @@
 """The working behind a plan's figures, row by row, from the reference backend."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
+from sap.analysis.transfers import TransferRow, restoration_times, transfer_rows
+from sap.backends import Backend
 from sap.model.errors import InputError
+from sap.model.indices import interruptions
+from sap.model.outages import times_of
 from sap.model.problem import Problem, Switches
 from sap.model.reliability import outage_times
-from sap.model.restoration import Outcome, duration, outcome
+from sap.model.restoration import outcome
 from sap.model.sectors import Sector, can_island, find_sectors
+from sap.model.transfer import backfeeds, outage
+from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html, table_html
+from sap.solving.overloads import overload_warnings
+from sap.solving.results import Evaluation, Linked, evaluation_of, extended
+
+# The matrix has the square of this many entries.
+MOST_SECTORS_IN_MATRIX = 500
+MOST_SECTORS_SHOWN_IN_MATRIX = 12
 
 
 @dataclass(frozen=True)
@@ -32,7 +45,8 @@ class SectorRow:
 
 @dataclass(frozen=True)
 class FaultRow:
-    """What one fault does to a sector. `outcome` is an `Outcome`'s name, in lower case."""
+    """What one fault does to a sector. `outcome` is an `Outcome`'s name in lower case, or "tie" or
+    "remote_tie" if the device on `opened_arc` is opened and `tie` closed."""
 
     sector: str
     customers: int
@@ -40,11 +54,106 @@ class FaultRow:
     hours: float
     outcome: str
     reason: str
+    tie: str | None = None
+    opened_arc: str | None = None
 
 
-def sector_rows(problem: Problem, switches: Switches) -> list[SectorRow]:
+@dataclass(frozen=True)
+class LoadPoint:
+    """A node with load or customers, and its sector's figures for a year."""
+
+    node: str
+    sector: str
+    customers: int
+    load_kw: float
+    interruptions: float | None
+    momentary_interruptions: float | None
+    outage_h: float
+    ens_kwh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation(Evaluation):
+    """`t_kl[k][l]` is the hours that the k-th of `sectors` is out after the average fault in the
+    l-th. It is None for a plan of over 500 sectors."""
+
+    sectors: tuple[SectorRow, ...] = field(repr=False)
+    load_points: tuple[LoadPoint, ...] = field(repr=False)
+    transfers: tuple[TransferRow, ...] = field(repr=False)
+    t_kl: tuple[tuple[float, ...], ...] | None = field(repr=False)
+
+    @property
+    def small_matrix(self) -> list[tuple[str, tuple[float, ...]]]:
+        """Each sector's name and its row of `t_kl`, if that is small enough to show."""
+        if self.t_kl is None or len(self.t_kl) > MOST_SECTORS_SHOWN_IN_MATRIX:
+            return []
+        return [(k.sector, hours) for k, hours in zip(self.sectors, self.t_kl, strict=True)]
+
+    def _repr_html_(self) -> str:
+        html = self._html(("feasible",), ("sectors", "load_points", "transfers"))
+        if rows := self.small_matrix:
+            header = ["k \\ l", *(name for name, _ in rows)]
+            html += table_html("t_kl", header, [(name, *hours) for name, hours in rows])
+        return html
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultExplanation(Linked):
+    """What a fault on one arc does to each sector, with that arc's own times."""
+
+    fault: str
+    sectors: tuple[FaultRow, ...]
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = self.sectors
+        if len(rows) > ROWS_SHOWN:
+            rows = tuple(sorted(rows, key=lambda row: -row.hours * row.customers))
+        title = f"a fault on arc {self.fault}"
+        return rows_html(rows, ROWS_SHOWN, title) + parts_html(self, "warnings", "notes")
+
+
+def explain_plan(problem: Problem, reference: Backend, switches: Switches) -> Explanation:
     sectors = find_sectors(problem, switches)
-    outage_h = outage_times(problem, sectors)
+    outage_h, is_small = outage_times(problem, sectors), len(sectors) <= MOST_SECTORS_IN_MATRIX
+    return extended(
+        evaluation_of(problem, switches, reference.indices(problem, switches), reference),
+        Explanation,
+        sectors=Rows(_sector_rows(problem, switches, sectors, outage_h)),
+        load_points=Rows(_load_points(problem, sectors, outage_h)),
+        transfers=Rows(transfer_rows(problem, sectors)),
+        t_kl=restoration_times(problem, sectors) if is_small else None,
+    )
+
+
+def explain_fault(problem: Problem, switches: Switches, arc: str) -> FaultExplanation:
+    return FaultExplanation(
+        fault=arc,
+        sectors=Rows(fault_rows(problem, switches, faulted_node(problem, arc))),
+        notes=problem.notes,
+        warnings=(*problem.warnings, *overload_warnings(problem, switches)),
+    )
+
+
+def _load_points(
+    problem: Problem, sectors: Sequence[Sector], outage_h: Mapping[Sector, float]
+) -> Iterator[LoadPoint]:
+    nodes, (sustained, momentary) = problem.network.nodes, interruptions(problem, sectors)
+    for k in sectors:
+        long, brief = (sustained[k], momentary[k]) if problem.knows_failure_rates else (None, None)
+        for node in map(nodes.__getitem__, k.nodes):
+            if node.load_kw or node.customers:
+                own = node.name, nodes[k.head].name, node.customers, node.load_kw
+                yield LoadPoint(*own, long, brief, outage_h[k], outage_h[k] * node.load_kw)
+
+
+def _sector_rows(
+    problem: Problem,
+    switches: Switches,
+    sectors: Sequence[Sector],
+    outage_h: Mapping[Sector, float],
+) -> list[SectorRow]:
     customers, knows_rates = sum(k.customers for k in sectors), problem.knows_failure_rates
 
     def row(k: Sector) -> SectorRow:
@@ -79,11 +188,16 @@ def fault_rows(problem: Problem, switches: Switches, node: int) -> list[FaultRow
     """Table 1 for a fault on the arc into `node`, with that arc's own times."""
     sectors = find_sectors(problem, switches)
     l = next(sector for sector in sectors if node in sector.nodes)
-    times = problem.locate_h[node], problem.repair_h[node], problem.parameters.remote_h
+    nodes, options = problem.network.nodes, backfeeds(problem, sectors)
 
-    def row(k: Sector, effect: Outcome) -> FaultRow:
-        name = problem.network.nodes[k.head].name
-        hours = duration(effect, *times)
-        return FaultRow(name, k.customers, k.load_kw, hours, effect.name.lower(), effect.value)
+    def row(k: Sector) -> FaultRow:
+        hours, fed, is_remote = outage(k, l, options[k], times_of(problem, node))
+        own = nodes[k.head].name, k.customers, k.load_kw, hours
+        if fed is None:
+            return FaultRow(*own, outcome(k, l).name.lower(), outcome(k, l).value)
+        tie, opened = fed.tie.arc, nodes[fed.device].arc
+        when = "by remote control" if is_remote else "when the fault is located"
+        reason = f"fed through tie {tie} {when}, with arc {opened} open"
+        return FaultRow(*own, "remote_tie" if is_remote else "tie", reason, tie, opened)
 
-    return [row(k, outcome(k, l)) for k in sectors]
+    return list(map(row, sectors))

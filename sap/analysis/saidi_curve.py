@@ -3,51 +3,56 @@
 import math
 from dataclasses import replace
 
+from sap.analysis.curves import Curve, SaidiPoint, curve_of
 from sap.backends import Backend
+from sap.model.errors import InfeasibleError
 from sap.model.problem import Problem
-from sap.search.watch import Progress, Watch
+from sap.search.watch import Watch
 from sap.solving.methods import feasible_start, solve_problem
+from sap.solving.prepare import has_stated_limit
 from sap.solving.results import Result
 
 # No plan reaches this, so it leaves SAIDI free and keeps the arithmetic finite.
 NO_LIMIT_H = 1e100
 
 
-def saidi_curve(
-    problem: Problem,
-    backend: Backend,
-    last_limit: float | None,
-    steps: int,
-    gap: float,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-) -> list[Result]:
-    """From the cheapest plan of all down to `last_limit`, or to the lowest SAIDI that is found.
+def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watch: Watch) -> Curve:
+    """From the cheapest plan of all down to the stated limit, or to the lowest SAIDI found."""
+    with watch.share(steps + 2) as part:
+        last_limit = _last_limit(problem, backend, part)
+    found: list[Result] = []
 
-    `time_limit` holds for each point. Ctrl-C ends the curve where it is.
-    """
-    if last_limit is None:
-        unreachable = replace(problem, saidi_limit=-math.inf)
-        last_limit = backend.lowest_saidi(unreachable, Watch(time_limit)).saidi
-    else:
-        feasible_start(replace(problem, saidi_limit=last_limit), backend, Watch(time_limit))
-    points: list[Result] = []
-    for step in range(steps + 1):
-        if progress:
-            progress("limits", step, steps + 1)
-        limit = NO_LIMIT_H
-        if points:
-            limit = last_limit + (points[0].saidi - last_limit) * (1 - step / steps)
-            if points[-1].saidi <= limit + 1e-9:
-                continue
-        watch = Watch(time_limit)
-        result = solve_problem(replace(problem, saidi_limit=limit), backend, gap=gap, watch=watch)
-        points.append(result)
-        if watch.interrupted:
-            break
+    def solve(limit: float, left: int) -> None:
+        with watch.share(left) as part:
+            result = solve_problem(
+                replace(problem, saidi_limit=limit), backend, gap=gap, watch=part
+            )
+        found.append(result)
+
+    solve(NO_LIMIT_H, steps + 1)
+    with watch.until_stopped([]):
+        for step in range(1, steps + 1):
+            limit = last_limit + (found[0].saidi - last_limit) * (1 - step / steps)
+            if found[-1].saidi > limit + 1e-9:
+                watch.report("limits", step, steps + 1)
+                try:
+                    solve(limit, steps + 1 - step)
+                except InfeasibleError:
+                    # With DG, it takes a search to find any plan near the lowest SAIDI.
+                    if not watch.ran_out:
+                        raise
     # Within the gap, a plan for a tighter limit can turn out cheaper; it then serves both.
-    return [
-        point
-        for place, point in enumerate(points)
-        if all(point.total_cost < later.total_cost for later in points[place + 1 :])
+    kept = [
+        result
+        for place, result in enumerate(found)
+        if all(result.total_cost < later.total_cost for later in found[place + 1 :])
     ]
+    points = [SaidiPoint(r.saidi, r.total_cost, len(r.plan), r.status, r.lower_bound) for r in kept]
+    return curve_of(problem, backend, watch, points, drawn=kept)
+
+
+def _last_limit(problem: Problem, backend: Backend, watch: Watch) -> float:
+    if not has_stated_limit(problem):
+        return backend.lowest_saidi(replace(problem, saidi_limit=-math.inf), watch).saidi
+    feasible_start(problem, backend, watch)
+    return problem.saidi_limit

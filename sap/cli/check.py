@@ -2,18 +2,19 @@
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 
-from sap.analysis import audit
-from sap.api import plan_switches
-from sap.backends import BACKENDS, get_backend
+from sap import api
+from sap.api.vocabulary import (
+    CLAIM_KEYS,
+    NO_TIME_FOR_ADVICE,
+    Advice,
+    Audit,
+    Finding,
+    Problem,
+    priced,
+)
 from sap.cli import options, report
-from sap.cli.output import number, print_json, print_list, print_table, progress_bar
-from sap.model.errors import InfeasibleError, require_number
-from sap.search.watch import Watch
-from sap.solving.currents import line_currents
-from sap.solving.methods import evaluate_switches, solve_problem
-from sap.solving.results import Evaluation, Result
+from sap.cli.output import number, print_list, print_result, print_table, progress_bar, saved_first
 
 VERDICTS = {True: "true", False: "FALSE", None: "cannot be decided"}
 
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="KEY=VALUE",
-        help=f"a figure claimed for the plan; KEY is one of {', '.join(audit.KEYS)}",
+        help=f"a figure claimed for the plan; KEY is one of {', '.join(CLAIM_KEYS)}",
     )
     parser.add_argument(
         "--tolerance",
@@ -40,54 +41,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    require_number("--tolerance", args.tolerance or 0)
-    claims = [audit.parse_claim(text, args.tolerance) for text in args.claim]
-    setup = options.set_up(args)
-    problem, switches = setup.problem, plan_switches(setup.problem, args.plan)
-    by_backend = {}
-    for name in BACKENDS:
-        backend = get_backend(name)
-        own = replace(problem, current_a=line_currents(problem.network, problem.dg_kw, backend))
-        by_backend[name] = evaluate_switches(own, backend, switches)
-    plan, differing = by_backend[args.backend], audit.disagreements(*by_backend.values())
-
-    ours, no_plan = None, ""
-    try:
-        with progress_bar() as progress:
-            watch = Watch(args.time_limit, progress)
-            ours = solve_problem(problem, setup.backend, gap=args.gap, watch=watch)
-    except InfeasibleError as error:
-        no_plan = str(error)
-    findings = [audit.judge(claim, plan, ours, args.gap) for claim in claims]
-    advice = audit.best_single_change(setup.backend.evaluator(problem), switches)
-    passed = plan.feasible and not differing and all(each.holds is not False for each in findings)
-
-    if args.json:
-        audited = {
-            "passed": passed,
-            "backends_agree": not differing,
-            "claims": list(map(asdict, findings)),
-            "lower_bound": ours.lower_bound if ours else None,
-            "gap": audit.gap_to_bound(plan, ours),
-            "best_cost": ours.total_cost if ours else None,
-            "best_change": asdict(advice) if advice else None,
-        }
-        print_json(report.evaluation_json(plan) | audited)
-    else:
-        report.print_network(problem)
-        report.print_figures(plan)
-        agreement = f"DISAGREE on {', '.join(differing)}" if differing else "agree to 1e-9"
-        print(f"\nThe fast and the reference backend {agreement}.")
-        report.print_verdict(plan)
-        _print_findings(findings)
-        print(f"\n{_distance(plan, ours) if ours else f'There is no bound, since {no_plan}.'}")
-        print(_advice(advice))
-        print_list("Assumptions", plan.notes)
-        print(f"\nThe check {'passed' if passed else 'FAILED'}.")
-    return 0 if passed else 1
+    problem = options.set_up(args).problem
+    with progress_bar() as progress:
+        audit = api.check(
+            problem,
+            args.plan,
+            claims=args.claim,
+            tolerance=args.tolerance,
+            gap=args.gap,
+            time_limit=args.time_limit,
+            progress=progress,
+            backend=args.backend,
+        )
+    with saved_first(problem, audit):
+        if args.json:
+            print_result(audit)
+        else:
+            _print(problem, audit)
+    return 0 if audit.passed else 1
 
 
-def _print_findings(findings: Sequence[audit.Finding]) -> None:
+def _print(problem: Problem, audit: Audit) -> None:
+    report.print_network(problem)
+    report.print_figures(audit)
+    if audit.backends_agree:
+        print("\nThe fast and the reference backend agree to 1e-9.")
+    report.print_verdict(audit)
+    _print_findings(audit.claims)
+    print()
+    _print_distance(audit)
+    for note in audit.notes[len(problem.notes) :]:
+        print(note)
+    if NO_TIME_FOR_ADVICE not in audit.notes:
+        print(_advice(audit.best_change, audit.currency))
+    print_list("Assumptions", problem.notes)
+    print(f"\nThe check {'passed' if audit.passed else 'FAILED'}.")
+
+
+def _print_findings(findings: Sequence[Finding]) -> None:
     def shown(value: float | str | None) -> str:
         return "unknown" if value is None else value if isinstance(value, str) else f"{value:.10g}"
 
@@ -103,23 +94,23 @@ def _print_findings(findings: Sequence[audit.Finding]) -> None:
     )
 
 
-def _distance(plan: Evaluation, ours: Result) -> str:
-    known = f"Our plan costs R${ours.total_cost:,.2f}; our bound is R${number(ours.lower_bound)}."
-    gap = audit.gap_to_bound(plan, ours)
-    if gap is None:
-        return known
-    return (
-        f"{known}\nThis plan is R${gap * plan.total_cost:,.2f} above the bound, a gap of {gap:.4%}."
-    )
+def _print_distance(audit: Audit) -> None:
+    def money(amount: float | None) -> str:
+        return "unknown" if amount is None else priced(number(amount), audit.currency)
+
+    if audit.best_cost is not None:
+        print(f"Our plan costs {money(audit.best_cost)}; our bound is {money(audit.lower_bound)}.")
+    if audit.gap is not None:
+        above = money(audit.gap * audit.total_cost)
+        print(f"This plan is {above} above the bound, a gap of {audit.gap:.4%}.")
 
 
-def _advice(advice: audit.Advice | None) -> str:
+def _advice(advice: Advice | None, currency: str) -> str:
     if advice is None:
         return "No single change helps."
     action = f"put a {advice.type} on" if advice.type else "remove the switch from"
     text = f"Best single change: {action} arc {advice.arc}, since {advice.reason}"
     if advice.cost_change is None:
         return f"{text}."
-    return (
-        f"{text}\n(cost {advice.cost_change:+,.2f} R$ a year, SAIDI {advice.saidi_change:+.4f} h)."
-    )
+    cost = f"{advice.cost_change:+,.2f} {currency} a year"
+    return f"{text}\n(cost {cost}, SAIDI {advice.saidi_change:+.4f} h)."

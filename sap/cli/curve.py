@@ -1,32 +1,36 @@
 """`sap curve`."""
 
 import argparse
+import warnings
+from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 
-from sap.analysis.saidi_curve import saidi_curve
+from sap import api
+from sap.api.vocabulary import BY, DEFAULT_POINTS, INTERRUPTED, CountPoint, Curve, SaidiPoint
 from sap.cli import options, report
-from sap.cli.output import number, print_json, print_list, print_table, progress_bar
-from sap.formats.text.table_writer import write_table
-from sap.model.candidates import manual_switches
-from sap.model.errors import InputError
-from sap.solving.methods import evaluate_switches
-
-ONLY_BY = {
-    "saidi": ("saidi_limit", "saidi_reduction", "keep_existing", "points", "time_limit"),
-    "count": ("max_switches", "switches"),
-}
-DEFAULT_STEPS = 10
+from sap.cli.output import (
+    number,
+    print_list,
+    print_result,
+    print_table,
+    progress_bar,
+    saved_first,
+    warn,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     parser.add_argument(
         "--by",
-        choices=tuple(ONLY_BY),
+        choices=BY,
         default="saidi",
         help="the least cost at each SAIDI limit, or the least ENS with each number of manual"
         " switches (default: saidi)",
     )
+    options.add_keep_existing_argument(parser)
+    options.add_proof_arguments(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="write the points, or with --switches the plan"
     )
@@ -39,10 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--points",
         type=options.positive_count,
         metavar="N",
-        help=f"limits to solve after the cheapest plan of all (default: {DEFAULT_STEPS})",
+        help=f"limits to solve after the cheapest plan of all (default: {DEFAULT_POINTS})",
     )
-    options.add_keep_existing_argument(by_saidi)
-    options.add_proof_arguments(by_saidi)
     by_count = parser.add_argument_group("with --by count")
     by_count.add_argument(
         "--max-switches", type=options.count, metavar="N", help="end the curve here (default: all)"
@@ -54,88 +56,77 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
-    for by, names in ONLY_BY.items():
-        for name in names:
-            if (
-                by != args.by
-                and getattr(args, name) is not None
-                and getattr(args, name) is not False
-            ):
-                raise InputError(f"--{name.replace('_', '-')} goes with --by {by} only")
-    setup = options.set_up(args)
-    (_by_saidi if args.by == "saidi" else _by_count)(args, setup)
-    if not args.json:
-        print_list("Assumptions", [n for n in setup.problem.notes if "SAIDI limit" not in n])
+    problem = options.set_up(args).problem
+    with progress_bar() as progress, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The curve is incomplete")
+        names = ("by", "points", "max_switches", "switches", "gap", "time_limit", "backend")
+        curve = api.curve(problem, progress=progress, **{n: getattr(args, n) for n in names})
+    paths = args.output, args.plot
+    output, picture = paths if curve.complete else _partial(curve, *paths)
+    if output and curve.plan is not None:
+        api.save(curve.plan, output)
+    with saved_first(problem, curve, output if curve.plan is None else None, picture):
+        if args.json:
+            print_result(curve)
+        else:
+            report.print_network(problem)
+            _print(curve)
+    if INTERRUPTED in curve.notes:
+        raise KeyboardInterrupt
     return 0
 
 
-def _by_saidi(args: argparse.Namespace, setup: options.Setup) -> None:
-    problem = setup.problem
-    has_limit = args.saidi_limit is not None or args.saidi_reduction is not None
-    last_limit, steps = problem.saidi_limit if has_limit else None, args.points or DEFAULT_STEPS
-    with progress_bar() as progress:
-        curve = saidi_curve(
-            problem, setup.backend, last_limit, steps, args.gap, args.time_limit, progress
-        )
-    keys = ("saidi", "total_cost", "switches", "status", "lower_bound")
-    rows = [(r.saidi, r.total_cost, len(r.switches), r.status, r.lower_bound) for r in curve]
-    if args.output:
-        write_table(args.output, keys, rows)
-    if args.plot:
-        from sap.figures.charts import draw_saidi_curve
+def _partial(curve: Curve, *paths: str | None) -> list[str | None]:
+    """A short curve must neither pass for the whole one nor take the place of an earlier one."""
+    renamed = [path and str(Path(path).with_stem(f"{Path(path).stem}.partial")) for path in paths]
+    where = f" What there is goes to {' and '.join(filter(None, renamed))}." if any(paths) else ""
+    warn([curve.notes[-1] + where])
+    return renamed
 
-        draw_saidi_curve(args.plot, problem.network.name, curve)
-    if args.json:
-        print_json({"points": [dict(zip(keys, row, strict=True)) for row in rows]})
-        return
-    extra = [(b.total_cost - a.total_cost, a.saidi - b.saidi) for a, b in pairwise(curve)]
-    margins = [("", ""), *((number(cost), number(cost / hours, 0)) for cost, hours in extra)]
-    report.print_network(problem)
+
+def _print(curve: Curve) -> None:
+    if curve.by == "saidi":
+        _print_by_saidi([p for p in curve.points if isinstance(p, SaidiPoint)], curve.currency)
+    else:
+        _print_by_count([p for p in curve.points if isinstance(p, CountPoint)], curve.is_exact)
+    if not curve.complete:
+        print(curve.notes[-1])
+    cost = f"{number(curve.today.total_cost)} {curve.currency} a year"
+    print(f"\nToday: SAIDI {curve.today.saidi:.4f} h, ENS {curve.today.ens_kwh:,.2f} kWh, {cost}.")
+    if curve.plan is not None:
+        print(f"\nThe plan has {len(curve.plan):,} switches.")
+        report.print_switches(curve.plan)
+    print_list("Assumptions", curve.notes if curve.complete else curve.notes[:-1])
+
+
+def _print_by_saidi(points: Sequence[SaidiPoint], currency: str) -> None:
+    extra = [(b.total_cost - a.total_cost, a.saidi - b.saidi) for a, b in pairwise(points)]
+    margins = [
+        ("", ""),
+        *((number(cost), number(cost / h if h > 0 else None, 0)) for cost, h in extra),
+    ]
+    costs = (
+        f"Cost ({currency} a year)",
+        "Switches",
+        f"Step ({currency})",
+        f"{currency} per h gained",
+    )
     print_table(
         [
-            (number(r.saidi, 4), number(r.total_cost), f"{len(r.switches):,}", *margin, r.status)
-            for r, margin in zip(curve, margins, strict=True)
+            (number(p.saidi, 4), number(p.total_cost), f"{p.switches:,}", *margin, p.status)
+            for p, margin in zip(points, margins, strict=True)
         ],
-        ("SAIDI (h)", "Cost (R$ a year)", "Switches", "Step (R$)", "R$ per h gained", "Status"),
+        ("SAIDI (h)", *costs, "Status"),
         align="rrrrrl",
     )
 
 
-def _by_count(args: argparse.Namespace, setup: options.Setup) -> None:
-    problem, backend = setup.problem, setup.backend
-    problem.refuse_dg("the curve by count")
-    possible = len(manual_switches(problem))
-    if (args.switches or 0) > possible:
-        raise InputError(
-            f"--switches {args.switches}: only {possible} arcs can take a manual switch"
-        )
-    most = next(n for n in (args.max_switches, args.switches, possible) if n is not None)
-    curve = backend.least_ens_by_count(problem, min(most, possible))
-    content: dict[str, object] = {
-        "points": [{"switches": count, "ens_kwh": kwh} for count, kwh in enumerate(curve)]
-    }
-    plan = None
-    if args.switches is not None:
-        plan = evaluate_switches(problem, backend, backend.least_ens_plan(problem, args.switches))
-        content["plan"] = report.switches_json(plan.switches)
-    if args.output and plan:
-        report.save_plan(args.output, plan.switches)
-    elif args.output:
-        write_table(args.output, ("switches", "ens_kwh"), enumerate(curve))
-    if args.plot:
-        from sap.figures.charts import draw_count_curve
-
-        draw_count_curve(args.plot, problem.network.name, curve)
-    if args.json:
-        print_json(content)
-        return
-    report.print_network(problem)
-    savings = ["", *(number(max(0.0, before - after)) for before, after in pairwise(curve))]
-    print_table(
-        zip(map(str, range(len(curve))), map(number, curve), savings, strict=True),
-        ("Switches", "Least ENS (kWh a year)", "Saved by the last"),
-        align="r",
-    )
-    if plan:
-        print(f"\nThe plan with {args.switches} switches has an ENS of {plan.ens_kwh:,.2f} kWh.")
-        report.print_switches(plan.switches)
+def _print_by_count(points: Sequence[CountPoint], is_exact: bool) -> None:
+    savings = ["", *(number(max(0.0, a.ens_kwh - b.ens_kwh)) for a, b in pairwise(points))]
+    header = "Switches", "Least ENS (kWh a year)", "Saved by the last", "Lower bound", "Status"
+    rows = [
+        (str(p.switches), number(p.ens_kwh), saved, number(p.lower_bound), p.status)
+        for p, saved in zip(points, savings, strict=True)
+    ]
+    columns = slice(3 if is_exact else None)
+    print_table([row[columns] for row in rows], header[columns], align="r")

@@ -2,10 +2,9 @@
 
 import argparse
 
-from sap.api import plan_switches
+from sap import api
 from sap.cli import options, report
-from sap.cli.output import print_json, print_list
-from sap.solving.methods import evaluate_switches
+from sap.cli.output import print_list, print_result, saved_first
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,27 +13,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="write the plan with its currents and costs"
     )
+    options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map")
     options.add_json_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
-    setup = options.set_up(args)
-    switches = plan_switches(setup.problem, args.plan)
-    evaluation = evaluate_switches(setup.problem, setup.backend, switches)
-    if args.output:
-        report.save_plan(args.output, evaluation.switches)
-    if args.plot:
-        from sap.figures.network_map import draw_plan
-
-        draw_plan(args.plot, setup.problem, switches, evaluation)
-    if args.json:
-        print_json(report.evaluation_json(evaluation))
-    else:
-        report.print_network(setup.problem)
-        report.print_figures(evaluation)
-        report.print_verdict(evaluation)
-        report.print_switches(evaluation.switches)
-        print_list("Assumptions", evaluation.notes)
+    problem = options.set_up(args).problem
+    evaluation = api.evaluate(problem, args.plan, backend=args.backend)
+    with saved_first(problem, evaluation, args.output, args.report, args.plot):
+        if args.json:
+            print_result(evaluation)
+        else:
+            report.print_network(problem)
+            report.print_figures(evaluation)
+            report.print_verdict(evaluation)
+            report.print_plan(evaluation)
+            print_list("Assumptions", evaluation.notes)
     return 0

@@ -2,20 +2,14 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, astuple, fields
 from typing import TypeVar
 
-from sap.analysis.explanation import FaultRow, SectorRow, fault_rows, faulted_node, sector_rows
-from sap.api import plan_switches
+from sap import api
+from sap.api.vocabulary import Explanation, FaultExplanation, Problem, SectorRow
 from sap.cli import options, report
-from sap.cli.output import number, print_json, print_list, print_table
-from sap.formats.text.table_writer import write_table
-from sap.model.objective import ens_cost
-from sap.model.problem import Problem
-from sap.solving.methods import evaluate_switches
-from sap.solving.results import Evaluation
+from sap.cli.output import number, print_list, print_result, print_table, saved_first
 
-Row = TypeVar("Row", SectorRow, FaultRow)
+Row = TypeVar("Row")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,54 +34,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
     args.backend = "reference"
-    setup = options.set_up(args)
-    problem, switches = setup.problem, plan_switches(setup.problem, args.plan)
-    if args.fault is not None:
-        node = faulted_node(problem, args.fault)
-        faults = fault_rows(problem, switches, node)
-        _save(args.output, faults)
-        if args.plot:
-            from sap.figures.network_map import draw_fault
-
-            draw_fault(args.plot, problem, switches, node, faults)
+    problem = options.set_up(args).problem
+    explained = api.explain(problem, args.plan, fault=args.fault)
+    with saved_first(problem, explained, args.output, args.plot):
         if args.json:
-            print_json({"fault": args.fault, "sectors": list(map(asdict, faults))})
+            print_result(explained)
+        elif isinstance(explained, FaultExplanation):
+            _print_fault(problem, explained, args.top)
         else:
-            _print_fault(problem, node, faults, args.top)
-        return 0
-
-    rows, evaluation = (
-        sector_rows(problem, switches),
-        evaluate_switches(problem, setup.backend, switches),
-    )
-    _save(args.output, rows)
-    if args.plot:
-        from sap.figures.network_map import draw_plan
-
-        draw_plan(args.plot, problem, switches, evaluation)
-    if args.json:
-        print_json(report.evaluation_json(evaluation) | {"sectors": list(map(asdict, rows))})
-    else:
-        report.print_network(problem)
-        _print_sectors(rows, evaluation, args.top)
-        _print_cost(problem, evaluation)
-        _print_ratings(rows, args.top)
-        report.print_verdict(evaluation)
-        print_list("Assumptions", evaluation.notes)
+            _print_plan(problem, explained, args.top)
     return 0
 
 
-def _save(path: str | None, rows: Sequence[Row]) -> None:
-    if path:
-        write_table(path, [each.name for each in fields(rows[0])], map(astuple, rows))
+def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
+    report.print_network(problem)
+    _print_sectors(e.sectors, e, top)
+    _print_matrix(e)
+    _print_cost(e)
+    _print_ratings(e.sectors, top)
+    _print_load_points(e, top)
+    if problem.parameters.transfer:
+        _print_transfers(e, top)
+    report.print_verdict(e)
+    print_list("Assumptions", e.notes)
 
 
 def _largest(
-    rows: Sequence[Row], top: int, size: Callable[[Row], float], what: str
+    rows: Sequence[Row],
+    top: int,
+    size: Callable[[Row], float],
+    what: str,
+    where: str = "-o FILE.csv writes",
 ) -> Sequence[Row]:
     if len(rows) <= top:
         return rows
-    print(f"The {top} of {len(rows):,} with the {what}; -o FILE.csv writes them all.")
+    print(f"The {top} of {len(rows):,} with the {what}; {where} them all.")
     return sorted(rows, key=size, reverse=True)[:top]
 
 
@@ -95,7 +76,7 @@ def _share(part: float, whole: float) -> str:
     return f"{part / whole:.1%}" if whole else "-"
 
 
-def _print_sectors(rows: Sequence[SectorRow], e: Evaluation, top: int) -> None:
+def _print_sectors(rows: Sequence[SectorRow], e: Explanation, top: int) -> None:
     def weight(row: SectorRow) -> float:
         return row.saidi / (e.saidi or 1) + row.ens_kwh / (e.ens_kwh or 1)
 
@@ -144,15 +125,23 @@ def _print_sectors(rows: Sequence[SectorRow], e: Evaluation, top: int) -> None:
     )
 
 
-def _print_cost(problem: Problem, e: Evaluation) -> None:
+def _print_matrix(e: Explanation) -> None:
+    if rows := e.small_matrix:
+        print("\nU sums t_kl, the hours that sector k is out after a fault in l, over l's faults:")
+        cells = [(name, *map(number, hours)) for name, hours in rows]
+        print_table(cells, ("k \\ l", *(name for name, _ in rows)))
+
+
+def _print_cost(e: Explanation) -> None:
     print("\n3. Cost (Eq. 8)")
-    per_kwh = ens_cost(1, problem.parameters)
-    rows = [("Energy not supplied", f"{e.ens_kwh:,.2f} kWh x {per_kwh:g}", number(e.ens_cost))]
+    # An average, where loads have prices of their own.
+    price = f" x {e.ens_cost / e.ens_kwh:g}" if e.ens_kwh else ""
+    rows = [("Energy not supplied", f"{e.ens_kwh:,.2f} kWh{price}", number(e.ens_cost))]
     for name in sorted({switch.type for switch in e.switches}):
         costs = [switch.annual_cost for switch in e.switches if switch.type == name]
         rows.append((f"Switches {name}", f"{len(costs)} x {costs[0]:,.2f}", number(sum(costs))))
     rows += [("Tie switches", "", number(e.tie_cost)), ("Total", "", number(e.total_cost))]
-    print_table(rows, ("Term", "Working", "R$ a year"))
+    print_table(rows, ("Term", "Working", f"{e.currency} a year"))
 
 
 def _print_ratings(rows: Sequence[SectorRow], top: int) -> None:
@@ -176,7 +165,42 @@ def _print_ratings(rows: Sequence[SectorRow], top: int) -> None:
     )
 
 
-def _print_fault(problem: Problem, i: int, rows: Sequence[FaultRow], top: int) -> None:
+def _print_load_points(e: Explanation, top: int) -> None:
+    print("\n5. Load points, each with its sector's figures for a year")
+    print_table(
+        [
+            (
+                *(p.node, p.sector, f"{p.customers:,}", number(p.load_kw, 1)),
+                *(number(p.interruptions, 4), number(p.momentary_interruptions, 4)),
+                *(number(p.outage_h, 4), number(p.ens_kwh)),
+            )
+            for p in _largest(e.load_points, top, lambda p: p.ens_kwh, "most ENS", "--json has")
+        ],
+        ("Node", "Sector", "N", "P (kW)", "Interruptions", "Momentary", "U (h)", "ENS (kWh)"),
+        align="ll",
+    )
+
+
+def _print_transfers(e: Explanation, top: int) -> None:
+    print("\n6. Transfers: with the arc open, the tie feeds all below it")
+    if not e.transfers:
+        print("No fault calls for one.")
+    print_table(
+        [
+            (
+                *(t.tie, t.opened_arc, "remote" if t.remote else "by hand", f"{t.customers:,}"),
+                *(number(t.load_kw, 1), number(t.per_year, 4)),
+                *(number(t.current_a, 1), number(t.capacity_a, 0)),
+            )
+            for t in _largest(e.transfers, top, lambda t: t.load_kw, "most load", "--json has")
+        ],
+        ("Tie", "Arc", "How", "N", "P (kW)", "Times a year", "Current (A)", "Rating (A)"),
+        align="lll",
+    )
+
+
+def _print_fault(problem: Problem, explained: FaultExplanation, top: int) -> None:
+    i, rows = problem.network.index_of_arc[explained.fault], explained.sectors
     node = problem.network.nodes[i]
     print(f"A fault on arc {node.arc}, from node {node.parent} to node {node.name} (Table 1)")
     if node.has_yearly_hours:

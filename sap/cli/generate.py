@@ -2,9 +2,9 @@
 
 import argparse
 
+from sap import api
 from sap.cli import options
-from sap.cli.output import print_json
-from sap.formats.own.arc_table import write_arc_table
+from sap.cli.output import print_json, tell_of_backup
 from sap.studies.synthetic import generate
 
 BUSES_PER_FEEDER = 125
@@ -44,9 +44,10 @@ def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
     feeders = args.feeders or max(1, round(args.buses / BUSES_PER_FEEDER))
     network = generate(args.buses, feeders, args.seed, args.dg_share)
-    write_arc_table(args.output, network)
+    backup = tell_of_backup(args.output, api.save(network, args.output))
     if args.json:
-        print_json({"output": args.output, "nodes": len(network.nodes), "feeders": feeders})
+        nodes = len(network.nodes)
+        print_json({"output": args.output, "nodes": nodes, "feeders": feeders, "backup": backup})
     else:
         print(f"Wrote {args.buses:,} buses on {feeders:,} feeders to {args.output}")
     return 0

@@ -1,18 +1,23 @@
-"""Find the subcommand, run it, and turn errors into messages and an exit status."""
+"""Find the subcommand, run it, and turn errors into messages and an exit status.
 
-import argparse
+Nearly all imports wait until `main` runs, since before that Ctrl-C would print a traceback.
+"""
+
+from __future__ import annotations
+
 import importlib
-import io
-import os
 import sys
-from collections.abc import Sequence
 
 import sap
-from sap.model.errors import InfeasibleError, SapError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import argparse
+    from collections.abc import Sequence
 
 # Each is a module of this package with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
-    "solve": "find the cheapest plan that meets a SAIDI limit",
+    "solve": "find the cheapest plan that meets a SAIDI limit, or the best that a budget buys",
     "evaluate": "indices, costs and violations of a plan",
     "explain": "show the calculation, step by step",
     "check": "audit a plan and the figures claimed for it",
@@ -28,6 +33,8 @@ EXIT_INFEASIBLE, EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_BROKEN_PIPE = 1, 2, 130,
 
 def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
     """Only `commands` get their arguments, since importing all of them would slow every start."""
+    import argparse
+
     # No abbreviated flags: a later flag with the same beginning would break scripts.
     parser = argparse.ArgumentParser(
         prog="sap",
@@ -50,10 +57,37 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A console that cannot show an accented name must not lose the result.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _with_streams(list(sys.argv[1:] if argv is None else argv))
+    except KeyboardInterrupt:
+        from sap.cli.streams import tell
+
+        tell("sap: interrupted")
+        return EXIT_INTERRUPTED
+
+
+def _with_streams(arguments: list[str]) -> int:
+    from sap.cli import streams
+
+    streams.mend()
+    try:
+        with streams.interrupts_kept():
+            try:
+                return _run(arguments)
+            finally:
+                sys.stdout.flush()
+    except OSError as error:
+        streams.discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            return EXIT_BROKEN_PIPE
+        place = error.filename or "the output cannot be written"
+        streams.tell(f"sap: error: {place}: {str(error.strerror or error).lower()}")
+        return EXIT_BAD_INPUT
+
+
+def _run(arguments: list[str]) -> int:
+    from sap.cli.streams import tell
+
     parser = build_parser(arguments[:1])
     if not arguments:
         parser.print_help(sys.stderr)
@@ -61,16 +95,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser.parse_args(arguments)
     try:
         status: int = args.run(args)
-        sys.stdout.flush()
-    except SapError as error:
+    except sap.SapError as error:
         for line in str(error).splitlines():
-            print(f"sap: error: {line}", file=sys.stderr)
-        return EXIT_INFEASIBLE if isinstance(error, InfeasibleError) else EXIT_BAD_INPUT
-    except KeyboardInterrupt:
-        print("sap: interrupted", file=sys.stderr)
-        return EXIT_INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes once more on exit, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return EXIT_BROKEN_PIPE
+            tell(f"sap: error: {line}")
+        if not isinstance(error, sap.InfeasibleError):
+            return EXIT_BAD_INPUT
+        if args.json:
+            from sap.cli.output import print_json
+
+            print_json({"feasible": False, "lowest_saidi": error.lowest_saidi, "error": str(error)})
+        return EXIT_INFEASIBLE
     return status

@@ -2,29 +2,41 @@
 
 import argparse
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sap.backends import BACKENDS, Backend, get_backend
+from sap import api
+from sap.api.drawing import PLOT_SUFFIXES
+from sap.api.problems import recipe
+from sap.api.saving import REPORT_SUFFIXES, TABLE_SUFFIXES, require_writable
+from sap.api.vocabulary import (
+    BACKENDS,
+    DEFAULT_GAP,
+    Backend,
+    InputError,
+    Network,
+    Problem,
+    Study,
+    get_backend,
+    read_study,
+)
 from sap.cli.output import warn
-from sap.formats.extras import require_extra
-from sap.formats.networks import load_network
-from sap.formats.own.dg_scenario import read_dg_scenario
-from sap.formats.own.study_file import Study, read_study
-from sap.formats.text.files import require_output, suffix_of
-from sap.formats.text.table_writer import TABLE_SUFFIXES
-from sap.model.errors import InputError
-from sap.model.problem import Problem
-from sap.solving.methods import DEFAULT_GAP
-from sap.solving.prepare import prepare
 
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+# The options that `sap.problem` takes as they are.
+OF_THE_PROBLEM = (
+    *("saidi_limit", "saidi_reduction", "calibrate_saidi", "dg", "dg_share", "seed"),
+    *("both_ends", "keep_existing"),
+)
 
 
 @dataclass(frozen=True)
 class Setup:
+    """`network` is as it was read, and the problem's may have line ends added."""
+
     problem: Problem
     backend: Backend
     study: Study
+    network: Network
 
 
 def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +75,33 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PERCENT",
         help="add random generators that total this share of the load",
     )
+    group.add_argument(
+        "--transfer", action="store_true", help="close ties to feed what lies below a fault"
+    )
+    group.add_argument(
+        "--both-ends",
+        action="store_true",
+        help="a switch may also stand at the downstream end of a line, named ARC@end",
+    )
     add_study_arguments(group)
+    _add_table_arguments(parser.add_argument_group("reading a table"))
+
+
+def _add_table_arguments(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--loads", metavar="FILE", help="a table of the nodes, to join to the arcs")
+    group.add_argument(
+        "--column",
+        action="append",
+        type=column,
+        metavar="OURS=THEIRS",
+        help="read your header as one of ours, such as length_km=COMP or length_m=COMP; repeatable",
+    )
+    group.add_argument(
+        "--source",
+        action="append",
+        metavar="NODE",
+        help="a node that feeds the network, if the table declares none; repeatable",
+    )
 
 
 def add_study_arguments(group: argparse._ActionsContainer) -> None:
@@ -87,6 +125,12 @@ def add_json_argument(parser: argparse.ArgumentParser) -> None:
 
 def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} (.png, .svg or .pdf)")
+
+
+def add_report_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", metavar="FILE.html", help="write a page with the decision, the lists and a map"
+    )
 
 
 def add_keep_existing_argument(parser: argparse._ActionsContainer) -> None:
@@ -121,22 +165,20 @@ def add_proof_arguments(parser: argparse._ActionsContainer) -> None:
 
 
 def check_outputs(args: argparse.Namespace, suffixes: tuple[str, ...] = TABLE_SUFFIXES) -> None:
-    """Refuse a bad -o or --plot before the work is done."""
-    if output := getattr(args, "output", None):
-        require_output(output, suffixes)
-        if suffix_of(output) == ".xlsx":
-            require_extra("excel", "writing a workbook")
-        for name in ("network", "dg", "plan", "config"):
-            source = getattr(args, name, None)
-            if (
-                source
-                and os.path.exists(source)
-                and os.path.realpath(source) == os.path.realpath(output)
-            ):
-                raise InputError(f"{output}: is also read as the {name}; write to another file")
-    if getattr(args, "plot", None):
-        require_output(args.plot, PLOT_SUFFIXES)
-        require_extra("plot", "--plot")
+    """Refuse a bad -o, --report or --plot before the work is done."""
+    for flag, kinds in (("output", suffixes), ("report", REPORT_SUFFIXES), ("plot", PLOT_SUFFIXES)):
+        if path := getattr(args, flag, None):
+            require_writable(path, kinds)
+            for name in given(args, "network", "loads", "dg", "plan", "config"):
+                source = getattr(args, name)
+                if os.path.exists(source) and os.path.realpath(source) == os.path.realpath(path):
+                    raise InputError(f"{path}: is also read as the {name}; write to another file")
+
+
+def given(args: argparse.Namespace, *names: str) -> list[str]:
+    """Those of these options that stand on the command line. 0 is a value like any other."""
+    values = {name: getattr(args, name, None) for name in names}
+    return [name for name, value in values.items() if value is not None and value is not False]
 
 
 def fraction(text: str) -> float:
@@ -145,6 +187,13 @@ def fraction(text: str) -> float:
     (0.005, 0.005)
     """
     return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def column(text: str) -> tuple[str, str]:
+    ours, _, theirs = (part.strip() for part in text.partition("="))
+    if not ours or not theirs:
+        raise argparse.ArgumentTypeError(f"expected OURS=THEIRS, not {text!r}")
+    return ours, theirs
 
 
 def percentage(text: str) -> float:
@@ -165,25 +214,22 @@ def study_of(args: argparse.Namespace) -> Study:
     return read_study(args.config) if args.config else Study()
 
 
-def set_up(args: argparse.Namespace, with_currents: bool = True) -> Setup:
-    """Read what `add_problem_arguments` names, and print the warnings."""
-    study, backend = study_of(args), get_backend(args.backend)
-    network = load_network(args.network, study.parameters)
-    dg = read_dg_scenario(args.dg, network) if args.dg else None
-    if args.dg_share is not None:
-        from sap.solving.random_dg import random_dg
-
-        dg = random_dg(network, args.dg_share, args.seed)
-    problem = prepare(
-        network,
-        backend,
+def set_up(args: argparse.Namespace, **more: Any) -> Setup:
+    """Read what `add_problem_arguments` names, and print the warnings before any long work."""
+    study = study_of(args)
+    if args.transfer:
+        study = replace(study, parameters=replace(study.parameters, transfer=True))
+    columns = dict(args.column or ())
+    if len(columns) < len(set(args.column or ())):
+        raise InputError("--column gives one of our columns two headers")
+    network = api.load(
+        args.network,
         parameters=study.parameters,
-        saidi_limit=args.saidi_limit,
-        saidi_reduction=args.saidi_reduction,
-        calibrate_saidi=args.calibrate_saidi,
-        dg=dg,
-        keep_existing=getattr(args, "keep_existing", False),
-        with_currents=with_currents,
+        loads=args.loads,
+        columns=columns,
+        sources=args.source,
     )
+    stated = {name: getattr(args, name) for name in given(args, *OF_THE_PROBLEM)} | more
+    problem = recipe(network, args.backend, parameters=study.parameters, **stated)()
     warn(problem.warnings)
-    return Setup(problem, backend, study)
+    return Setup(problem, get_backend(args.backend), study, network)

@@ -1,19 +1,49 @@
 """How commands speak: results to standard output, warnings and progress to standard error."""
 
-import json
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
-from sap.search.watch import Progress
+from sap import api
+from sap.api.json_form import json_form, json_text
+from sap.api.vocabulary import Curve, Evaluation, FaultExplanation, Problem, Progress, SapError
+from sap.cli.streams import tell
 
-FORMAT_VERSION = 1
 PROGRESS_DELAY_S = 1.0
 
 
 def print_json(content: Mapping[str, object]) -> None:
-    print(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=2, allow_nan=False))
+    print(json_text(content))
+
+
+def print_result(result: object) -> None:
+    print_json(json_form(result))
+
+
+@contextmanager
+def saved_first(
+    problem: Problem, result: Evaluation | Curve | FaultExplanation, *paths: str | None
+) -> Iterator[None]:
+    """Around the printing of a result. A reader such as `head` may close the output before its
+    end, and a file that cannot be written must not lose a long run."""
+    warn(result.warnings[len(problem.warnings) :])
+    failure: BaseException | None = None
+    try:
+        for path in filter(None, paths):
+            api.save(result, path)
+    except (SapError, KeyboardInterrupt) as error:
+        failure = error
+    yield
+    if failure:
+        raise failure
+
+
+def tell_of_backup(path: str, backup: Path | None) -> str | None:
+    if backup:
+        warn([f"{path} was there already; its old content is kept as {backup}"])
+    return str(backup) if backup else None
 
 
 def print_table(
@@ -38,7 +68,7 @@ def print_list(title: str, items: Sequence[str]) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"sap: warning: {warning}", file=sys.stderr)
+        tell(f"sap: warning: {warning}")
 
 
 def number(value: float | None, decimals: int = 2) -> str:

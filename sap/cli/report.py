@@ -1,43 +1,13 @@
-"""An evaluation or a result, as tables for people and as JSON."""
+"""The parts of an answer, for people. Each stays short however large the network is."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
 
+from sap.api.vocabulary import Evaluation, PlacedSwitch, Problem, Result, SwitchChange, priced
 from sap.cli.output import number, print_list, print_table
-from sap.formats.own.plan import write_plan
-from sap.formats.text.files import FilePath
-from sap.model.problem import Problem
-from sap.solving.results import FIGURES, Evaluation, Result
-from sap.solving.rows import PlacedSwitch
 
-SWITCHES_SHOWN = 30
-
-
-def switches_json(switches: Sequence[PlacedSwitch]) -> list[dict[str, object]]:
-    return [
-        {"arc": s.arc, "from": s.from_node, "to": s.to_node, "type": s.type}
-        | {"saidi_saved": s.saidi_saved, "ens_saved_kwh": s.ens_saved_kwh}
-        for s in switches
-    ]
-
-
-def evaluation_json(evaluation: Evaluation) -> dict[str, object]:
-    content: dict[str, object] = {key: getattr(evaluation, key) for key in FIGURES}
-    content |= {"feasible": evaluation.feasible, "violations": evaluation.violations}
-    if isinstance(evaluation, Result):
-        keys = ("method", "status", "objective", "lower_bound", "gap", "seconds")
-        content |= {key: getattr(evaluation, key) for key in keys}
-    content |= {"currency": evaluation.currency, "today": asdict(evaluation.today)}
-    content |= {key: list(map(vars, getattr(evaluation, key))) for key in ("feeders", "changes")}
-    return content | {"switches": switches_json(evaluation.switches), "notes": evaluation.notes}
-
-
-def save_plan(path: FilePath, switches: Sequence[PlacedSwitch]) -> None:
-    write_plan(
-        path,
-        [(s.arc, s.type, s.from_node, s.to_node, s.current_a, s.annual_cost) for s in switches],
-    )
+SWITCHES_SHOWN, FEEDERS_SHOWN, VIOLATIONS_SHOWN, REMOVALS_SHOWN = 10, 5, 8, 5
+BOUGHT = ("install", "replace")
 
 
 def print_network(problem: Problem) -> None:
@@ -53,42 +23,119 @@ def print_network(problem: Problem) -> None:
     print(f"{network.name}: {', '.join(facts)}\n")
 
 
-def print_figures(evaluation: Evaluation) -> None:
-    e = evaluation
-    rows = [
-        ("SAIDI", number(e.saidi, 4), f"h a year (limit {e.saidi_limit:.4f})"),
-        ("SAIFI", number(e.saifi, 4), "interruptions a year"),
-        ("CAIDI", number(e.caidi, 4), "h an interruption"),
-        ("ASAI", number(100 * e.asai, 4), "%"),
-        ("ENS", number(e.ens_kwh), "kWh a year"),
-        ("ENS cost", number(e.ens_cost), "R$ a year"),
-        ("Switches", number(e.switch_cost - e.tie_cost), f"R$ a year ({_inventory(e.switches)})"),
-        ("Tie switches", number(e.tie_cost), "R$ a year"),
-        ("Total cost", number(e.total_cost), "R$ a year"),
+def differs_from_today(evaluation: Evaluation) -> bool:
+    return any(change.action != "keep" for change in evaluation.changes)
+
+
+def print_figures(e: Evaluation) -> None:
+    """Today's stand beside them, unless this is today's plan."""
+    yearly = f"{e.currency} a year"
+    sides = (e.today, e) if differs_from_today(e) else (e,)
+    limit = "" if e.saidi_limit is None else f" (limit {e.saidi_limit:.4f})"
+    types = _inventory(switch.type for switch in e.switches)
+    rows: list[tuple[str, list[float | None], int, str]] = [
+        ("SAIDI", [x.saidi for x in sides], 4, f"h a year{limit}"),
+        ("SAIFI", [x.saifi for x in sides], 4, "interruptions a year"),
+        ("MAIFI", [x.maifi for x in sides], 4, "momentary interruptions a year"),
+        ("CAIDI", [x.caidi for x in sides], 4, "h an interruption"),
+        ("ASAI", [100 * x.asai for x in sides], 4, "%"),
+        ("ENS", [x.ens_kwh for x in sides], 2, "kWh a year"),
+        ("ENS cost", [x.ens_cost for x in sides], 2, yearly),
+        ("Switches", [x.switch_cost - x.tie_cost for x in sides], 2, f"{yearly} ({types})"),
+        ("Tie switches", [x.tie_cost for x in sides], 2, yearly),
+        ("Total cost", [x.total_cost for x in sides], 2, yearly),
+    ]
+    cells = [
+        (name, *(number(value, decimals) for value in values), unit)
+        for name, values, decimals, unit in rows
+        if name != "MAIFI" or any(values)
     ]
     if isinstance(e, Result) and e.gap is not None:
-        rows.append(("Lower bound", number(e.lower_bound), f"R$ a year (gap {e.gap:.4%})"))
-    print_table(rows, align="lrl")
+        unit = {"cost": yearly, "saidi": "h a year of SAIDI", "ens": "kWh a year of ENS"}
+        bound = number(e.lower_bound, 4 if e.objective == "saidi" else 2)
+        blank = [""] * (len(sides) - 1)
+        cells.append(("Lower bound", *blank, bound, f"{unit[e.objective]} (gap {e.gap:.4%})"))
+    heading = [("", "Today", "Plan", "")] if len(sides) > 1 else []
+    print_table([*heading, *cells], align=f"l{'r' * len(sides)}l")
 
 
-def _inventory(switches: Sequence[PlacedSwitch]) -> str:
-    counts = sorted(Counter(switch.type for switch in switches).items())
-    return ", ".join(f"{count} x {name}" for name, count in counts) or "none"
+def _inventory(names: Iterable[str | None]) -> str:
+    counts = sorted(Counter(map(str, names)).items())
+    return ", ".join(f"{count:,} x {name}" for name, count in counts) or "none"
 
 
-def print_switches(switches: Sequence[PlacedSwitch]) -> None:
-    if switches:
-        print()
+def print_changes(e: Evaluation) -> None:
+    if not differs_from_today(e):
+        return
+    print()
+    actions = ("install", "replace", "keep", "remove")
+    alike = {action: [c for c in e.changes if c.action == action] for action in actions}
+    rows = [(action.title(), _summary(each)) for action, each in alike.items() if each]
+    rows.append(("Purchase price", priced(number(e.purchase_price), e.currency)))
+    print_table(rows, align="ll")
+
+
+def _summary(changes: Sequence[SwitchChange]) -> str:
+    if changes[0].action == "replace":
+        return _inventory(f"{change.was} by {change.type}" for change in changes)
+    if changes[0].action != "remove":
+        return _inventory(change.type for change in changes)
+    arcs = ", ".join(change.arc for change in changes[:REMOVALS_SHOWN])
+    more = f" and {len(changes) - REMOVALS_SHOWN:,} more" if len(changes) > REMOVALS_SHOWN else ""
+    return f"{_inventory(change.was for change in changes)}, from {arcs}{more}"
+
+
+def print_switches(switches: Sequence[PlacedSwitch], changes: Sequence[SwitchChange] = ()) -> None:
+    """Purchases first, and then by what each saves."""
+    if not switches:
+        return
+    action = {change.arc: change.action for change in changes}
+    shown = sorted(switches, key=lambda s: (action.get(s.arc) not in BOUGHT, -s.saidi_saved))
     rows = [
-        (s.arc, s.from_node, s.to_node, s.type, number(s.current_a, 1), number(s.annual_cost))
-        for s in switches[:SWITCHES_SHOWN]
+        (
+            *(s.arc, s.from_node, s.to_node, s.type, *([action[s.arc]] if changes else [])),
+            *(number(s.current_a, 1), number(s.saidi_saved, 4), number(s.ens_saved_kwh)),
+        )
+        for s in shown[:SWITCHES_SHOWN]
     ]
-    print_table(rows, ("Arc", "From", "To", "Type", "Current (A)", "R$ a year"), align="llll")
-    if len(switches) > SWITCHES_SHOWN:
-        print(f"... and {len(switches) - SWITCHES_SHOWN:,} more; -o FILE writes them all")
+    names = "Arc", "From", "To", "Type", *(["Action"] if changes else [])
+    print()
+    print_table(
+        rows, (*names, "Current (A)", "SAIDI saved (h)", "ENS saved (kWh)"), "l" * len(names)
+    )
+    _print_rest(len(switches) - SWITCHES_SHOWN, "-o FILE writes them all")
+
+
+def print_feeders(e: Evaluation) -> None:
+    """With one feeder, these are the figures above."""
+    if len(e.feeders) < 2:
+        return
+    rows = [
+        (
+            *(f.feeder, f"{f.customers:,}", number(f.load_kw, 0)),
+            *(number(f.saidi, 4), number(f.saifi, 4), number(f.ens_kwh)),
+        )
+        for f in e.feeders[:FEEDERS_SHOWN]
+    ]
+    print()
+    print_table(rows, ("Feeder", "Customers", "Load (kW)", "SAIDI (h)", "SAIFI", "ENS (kWh)"))
+    _print_rest(len(e.feeders) - FEEDERS_SHOWN, "--json and --report have them all")
+
+
+def _print_rest(count: int, where: str) -> None:
+    if count > 0:
+        print(f"... and {count:,} more; {where}")
 
 
 def print_verdict(evaluation: Evaluation) -> None:
     if evaluation.feasible:
         print("\nThe plan is feasible.")
-    print_list("The plan is infeasible:", evaluation.violations)
+    print_list("The plan is infeasible:", evaluation.violations[:VIOLATIONS_SHOWN])
+    _print_rest(len(evaluation.violations) - VIOLATIONS_SHOWN, "--json has them all")
+
+
+def print_plan(evaluation: Evaluation) -> None:
+    print_changes(evaluation)
+    changes = evaluation.changes if differs_from_today(evaluation) else ()
+    print_switches(evaluation.switches, changes)
+    print_feeders(evaluation)

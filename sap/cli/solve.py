@@ -3,14 +3,10 @@
 import argparse
 from dataclasses import fields, replace
 
-from sap.api import plan_switches
+from sap import api
+from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, MINIMIZED, MemeticSettings, Problem, Result
 from sap.cli import options, report
-from sap.cli.output import print_json, print_list, progress_bar, warn
-from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
-from sap.model.problem import Problem
-from sap.search.watch import Watch
-from sap.solving.methods import METHODS, solve_problem
-from sap.solving.results import Result
+from sap.cli.output import print_list, print_result, progress_bar, saved_first, warn
 
 TABLE_7 = {
     "generations": (int, "G_v, the generations to run"),
@@ -33,15 +29,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_proof_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="write the plan (.csv, .tsv, .xlsx)")
+    options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map, and the memetic algorithm's convergence")
     options.add_json_argument(parser)
+    _add_budget_arguments(parser)
+    _add_memetic_arguments(parser)
+
+
+def _add_budget_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "in place of a SAIDI limit",
+        "The most reliable plan within a budget. With --keep-existing only purchases count.",
+    )
+    amount = group.add_mutually_exclusive_group()
+    amount.add_argument("--budget", type=float, metavar="PRICE", help="spend at most this")
+    amount.add_argument(
+        "--max-switches", type=options.count, metavar="N", help="buy at most this many switches"
+    )
+    group.add_argument("--minimize", choices=MINIMIZED, help="what to lower (default: saidi)")
+
+
+def _add_memetic_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "with --method memetic (the defaults are the paper's Table 7)"
     )
     group.add_argument(
         "--local-search",
         choices=LOCAL_SEARCHES,
-        help="the paper's first improvement, or the much stronger descent (default: first)",
+        help="stop at the first improvement, as the paper's text reads; try all M_max moves, which"
+        " comes near its results; or our own descent, the strongest (default: first)",
     )
     for name, (kind, meaning) in TABLE_7.items():
         group.add_argument(
@@ -58,36 +74,30 @@ def run(args: argparse.Namespace) -> int:
     given = {name: value for name, value in given.items() if value is not None}
     if given and args.method != "memetic":
         warn([f"--{name.replace('_', '-')} is ignored without --method memetic" for name in given])
-    setup = options.set_up(args)
+    setup = options.set_up(
+        args, budget=args.budget, max_switches=args.max_switches, minimize=args.minimize
+    )
+    memetic = replace(setup.study.memetic, **given)
     with progress_bar() as progress:
-        result = solve_problem(
+        result = api.solve(
             setup.problem,
-            setup.backend,
+            backend=args.backend,
             method=args.method,
             gap=args.gap,
-            memetic=replace(setup.study.memetic, **given),
+            time_limit=args.time_limit,
+            memetic=memetic if args.method == "memetic" else None,
             seed=args.seed,
-            watch=Watch(args.time_limit, progress),
+            progress=progress,
         )
-    # Saved first, since a reader such as `head` may close the output before its end; printed
-    # even if saving fails, so that a long run is not lost.
-    try:
-        if args.output:
-            report.save_plan(args.output, result.switches)
-        if args.plot:
-            from sap.figures.network_map import draw_plan
-
-            switches = plan_switches(setup.problem, result.plan)
-            draw_plan(args.plot, setup.problem, switches, result, result.history)
-    finally:
-        _print(setup.problem, result, args.json)
+    with saved_first(setup.problem, result, args.output, args.report, args.plot):
+        if args.json:
+            print_result(result)
+        else:
+            _print(setup.problem, result)
     return 0
 
 
-def _print(problem: Problem, result: Result, as_json: bool) -> None:
-    if as_json:
-        print_json(report.evaluation_json(result))
-        return
+def _print(problem: Problem, result: Result) -> None:
     report.print_network(problem)
     report.print_figures(result)
     if result.status == "optimal":
@@ -97,5 +107,7 @@ def _print(problem: Problem, result: Result, as_json: bool) -> None:
     print(f"\nStatus: {verdict} ({result.method} method, {result.seconds:.1f} s)")
     for note in result.notes[len(problem.notes) :]:
         print(note)
-    report.print_switches(result.switches)
+    if not report.differs_from_today(result):
+        print("The plan is today's: there is nothing to buy or to remove.")
+    report.print_plan(result)
     print_list("Assumptions", problem.notes)

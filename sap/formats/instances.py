@@ -15,6 +15,7 @@ from sap.model.errors import InputError
 SHIPPED = {
     "figure3": "the paper's Fig. 3",
     "textbook": "the four-load teaching feeder",
+    "textbook_tie": "the same, with a tie to an outside supply",
     "town": "a synthetic town with fuses, ties, switches and DG",
 }
 CREDITS = {

@@ -21,22 +21,43 @@ class Watch:
         self.started = time.perf_counter()
         self.time_limit = time_limit
         self.interrupted = False
+        self.ran_out = False
         self._progress = progress
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started
 
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+
     def check(self) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
         if self.time_limit is not None and self.seconds >= self.time_limit:
+            self.ran_out = True
             raise Stopped(AT_TIME_LIMIT)
 
     def report(self, activity: str, done: int, total: int | None = None) -> None:
         if self._progress:
             self._progress(activity, done, total)
         self.check()
+
+    @contextmanager
+    def share(self, searches: int) -> Iterator["Watch"]:
+        """The watch of the next of so many searches. Ctrl-C there ends the others too.
+
+        Most searches end early, so each may take a quarter of the time that is left.
+        """
+        left = self.seconds_left
+        part = Watch(None if left is None else left / min(max(searches, 1), 4))
+        try:
+            yield part
+        finally:
+            self.ran_out |= part.ran_out
+        if part.interrupted:
+            raise KeyboardInterrupt
 
     @contextmanager
     def until_stopped(self, notes: list[str]) -> Iterator[None]:

@@ -2,44 +2,30 @@
 
 import math
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any
 
 from sap.backends import Backend
 from sap.model import objective
 from sap.model.candidates import candidates, purchase_price
-from sap.model.catalogue import SwitchType
+from sap.model.catalogue import NO_DEVICE, SwitchType
 from sap.model.indices import Indices, asai, caidi
 from sap.model.problem import Problem, Switches, installed_switches
 from sap.model.transfer import tie_ends
 from sap.solving.display import Rows
+from sap.solving.once import once
 from sap.solving.overloads import overload_warnings
 from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
 from sap.solving.savings import savings
-
-T = TypeVar("T")
-
-
-def once(work: Callable[..., T], problem: Problem, *arguments: object) -> T:
-    """Work that all plans of a problem share. It is kept beside the problem's cached properties."""
-    done = vars(problem).setdefault("_done", {})
-    key = work, *arguments
-    if key not in done:
-        done[key] = work(problem, *arguments)
-    outcome: T = done[key]
-    return outcome
 
 
 def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str, Any]:
     """The fields of `Today`, which every evaluation has as well."""
     counts = problem.knows_failure_rates
-    # `objective.switch_cost` to the last digit, but with each type priced once.
-    ids = list(map(id, switches.values()))
-    types = dict(zip(ids, switches.values(), strict=True))
-    cost = {key: objective.annual_cost(each, problem.parameters) for key, each in types.items()}
     tie_cost = once(objective.tie_cost, problem)
-    switch_cost = math.fsum(map(cost.__getitem__, ids)) + tie_cost
+    switch_cost = _placed_cost(problem, switches) + tie_cost
     return {
         "saidi": indices.saidi,
         "saifi": indices.saifi if counts else None,
@@ -52,6 +38,16 @@ def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str,
         "tie_cost": tie_cost,
         "total_cost": indices.ens_cost + switch_cost,
     }
+
+
+def _placed_cost(problem: Problem, switches: Switches) -> float:
+    """As in `objective.switch_cost`, to the last digit, but with each price annualised once."""
+    prices = list(map(attrgetter("price"), switches.values()))
+    types = list(switches.values())
+    cost = {
+        p: objective.annual_cost(types[prices.index(p)], problem.parameters) for p in set(prices)
+    }
+    return math.fsum(map(cost.__getitem__, prices))
 
 
 class Details:
@@ -74,9 +70,22 @@ class Details:
         return {nodes[i].arc: switches[i].name for i in sorted(switches)}
 
     def violations(self) -> tuple[str, ...]:
-        problem, switches = self.problem, self._switches
-        broken = objective.violations(problem, switches, self._indices.saidi)
-        return (*broken, *_not_kept(problem, switches), *_over_budget(problem, switches))
+        return tuple(self._violations())
+
+    def feasible(self) -> bool:
+        return not any(self._violations())
+
+    def _violations(self) -> Iterator[str]:
+        problem, nodes, current_a = self.problem, self.problem.network.nodes, self.problem.current_a
+        in_doubt = {
+            i: switch
+            for i, switch in zip(self._nodes, self._types, strict=True)
+            if (current_a[i] or 0) > switch.capacity_a or nodes[i].device != NO_DEVICE
+        }
+        yield from objective.violations(problem, in_doubt, self._indices.saidi)
+        if problem.keep_existing or problem.budget:
+            yield from _not_kept(problem, self._switches)
+            yield from _over_budget(problem, self._switches)
 
     def switches(self) -> Rows[PlacedSwitch]:
         problem, switches = self.problem, self._switches
@@ -128,15 +137,19 @@ class Details:
         return once(_today, self.problem, self.backend)
 
     def notes(self) -> tuple[str, ...]:
-        return (*self.problem.notes, *self._worth_of_transfer(), *self.later_notes)
+        with_ties = transfer_note(self.problem, self.backend, self._switches, "this plan's")
+        return (*self.problem.notes, *with_ties, *self.later_notes)
 
     def warnings(self) -> tuple[str, ...]:
         return (*self.problem.warnings, *overload_warnings(self.problem, self._switches))
 
-    def _worth_of_transfer(self) -> Iterator[str]:
-        if not self.problem.parameters.transfer and any(tie_ends(self.problem.network)):
-            saidi = self.backend.indices(once(_with_transfer, self.problem), self._switches).saidi
-            yield f"Ties restore nobody here; with --transfer this plan's SAIDI is {saidi:.4f} h."
+
+def transfer_note(
+    problem: Problem, backend: Backend, switches: Switches, whose: str
+) -> Iterator[str]:
+    if not problem.parameters.transfer and any(tie_ends(problem.network)):
+        saidi = backend.indices(once(_with_transfer, problem), switches).saidi
+        yield f"Ties restore nobody here. With --transfer, {whose} SAIDI would be {saidi:.4f} h."
 
 
 def _today(problem: Problem, backend: Backend) -> Today:

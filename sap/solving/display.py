@@ -51,7 +51,7 @@ def table_html(caption: str, header: Sequence[str], rows: Iterable[Iterable[obje
 def rows_html(rows: Sequence[Any], most: int = ROWS_OF_A_PART, title: str = "") -> str:
     if not rows:
         return ""
-    names = [each.name for each in fields(rows[0])]
+    names = [each.name for each in fields(rows[0]) if each.repr and each.name != "violations"]
     count = f"the first {most} of {len(rows):,}" if len(rows) > most else ""
     cells = ([getattr(row, name) for name in names] for row in rows[:most])
     return table_html(": ".join(filter(None, (title, count))), names, cells)

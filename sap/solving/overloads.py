@@ -24,7 +24,7 @@ def overload_warnings(problem: Problem, switches: Switches) -> Iterator[str]:
     found = [
         f"tie {tie.arc} ({tie.device}, {installed_type(tie, problem.parameters).capacity_a:g} A)"
         f" takes {current_a:.0f} A to feed all below arc {arc}"
-        for tie, arc, current_a in islice(_overloads(problem, switches), MOST_NAMED + 1)
+        for tie, arc, current_a in islice(overloads(problem, switches), MOST_NAMED + 1)
     ]
     if found:
         more = "; and more" if len(found) > MOST_NAMED else ""
@@ -35,7 +35,7 @@ def overload_warnings(problem: Problem, switches: Switches) -> Iterator[str]:
         )
 
 
-def _overloads(problem: Problem, switches: Switches) -> Iterator[tuple[Tie, str, float]]:
+def overloads(problem: Problem, switches: Switches) -> Iterator[tuple[Tie, str, float]]:
     if not problem.parameters.transfer:
         return
     ends = defaultdict(list)

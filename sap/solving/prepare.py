@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sap.backends import Backend
 from sap.model.budget import Budget
-from sap.model.errors import InputError, require_number, require_type
+from sap.model.errors import InputError, require_number
 from sap.model.line_ends import with_line_ends
 from sap.model.network import Network
 from sap.model.parameters import Parameters
@@ -15,6 +15,13 @@ from sap.model.validation import validated
 from sap.solving.currents import current_notes, line_currents
 from sap.solving.display import priced
 from sap.solving.doubts import doubts, unrated_arcs
+from sap.solving.once import once
+
+DEFAULT_LIMIT = "The SAIDI limit is the network's present SAIDI"
+PLACED_AFRESH = (
+    "All switches are placed afresh, so the budget pays for each one of the plan, even where it"
+    " stands today. With --keep-existing it pays for purchases only."
+)
 
 
 def prepare(
@@ -34,17 +41,16 @@ def prepare(
     minimize: str | None = None,
 ) -> Problem:
     """Calibration and the default limit both refer to the network as read, before `dg`."""
-    if not isinstance(network, Network):
-        raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
-    require_type("parameters", parameters, Parameters)
     has_limit = saidi_limit is not None or saidi_reduction is not None
     spending = _budget(budget, max_switches, minimize, has_limit)
     network = with_line_ends(validated(network), both_ends)
     problem = problem_as_read(network, parameters or Parameters())
     if problem.parameters.remote_h and not problem.knows_failure_rates:
         raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")
-    notes = [*network.notes, *_assumptions(problem)]
-    installed = installed_switches(problem)
+    dg_kw, notes = _with_scenario(problem, dg or {}), [*network.notes, *_assumptions(problem)]
+    current_a = line_currents(network, dg_kw, backend) if with_currents else problem.current_a
+    problem = replace(problem, current_a=current_a, keep_existing=keep_existing, budget=spending)
+    installed = once(installed_switches, problem)
     present_saidi = backend.indices(problem, installed).saidi
 
     if calibrate_saidi is not None:
@@ -54,27 +60,22 @@ def prepare(
         notes.append(f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h.")
     limit = math.inf if spending else _limit(saidi_limit, saidi_reduction, present_saidi)
     if spending and installed and not keep_existing:
-        notes.append(
-            "All switches are placed afresh, so the budget pays for each one of the plan, even"
-            " where it stands today. With --keep-existing it pays for purchases only."
-        )
+        notes.append(PLACED_AFRESH)
     if saidi_limit is None and not spending:
-        less = f" less {saidi_reduction:g}%" if saidi_reduction else ""
-        notes.append(f"The SAIDI limit is the network's present SAIDI{less}.")
-
-    dg_kw = _with_scenario(problem, dg or {})
+        less = f" less {saidi_reduction:g}%" if saidi_reduction is not None else ""
+        notes.append(f"{DEFAULT_LIMIT}{less}.")
     if with_currents:
         notes += current_notes(network, dg_kw)
-    return replace(
-        problem,
-        dg_kw=dg_kw,
-        current_a=line_currents(network, dg_kw, backend) if with_currents else problem.current_a,
-        saidi_limit=limit,
-        keep_existing=keep_existing,
-        notes=tuple(notes),
-        warnings=(*network.warnings, *doubts(problem, present_saidi)),
-        budget=spending,
-    )
+    warnings = (*network.warnings, *doubts(problem, present_saidi))
+    if dg:
+        problem = replace(problem, dg_kw=dg_kw)
+    # In place: a copy would lose all that the backend has worked out for this one.
+    vars(problem).update(saidi_limit=limit, notes=tuple(notes), warnings=warnings)
+    return problem
+
+
+def has_stated_limit(problem: Problem) -> bool:
+    return f"{DEFAULT_LIMIT}." not in problem.notes
 
 
 def _budget(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sap.backends import Backend, get_backend
+from sap.model.errors import InputError
 from sap.model.indices import Indices
 from sap.model.problem import Problem, Switches
 from sap.search.solution import Solution
@@ -28,11 +30,13 @@ class Linked:
     """What a result knows beside its fields, and loses when it is copied or pickled.
 
     The fields in ON_FIRST_USE take far longer than the indices, so `_details` supplies each when it
-    is first read. `_problem` gives the problem again, for a map or a report.
+    is first read. `_problem` gives the problem again, for a picture or a report, and `_drawn` is
+    what else its picture needs.
     """
 
-    __slots__ = ("_details", "_problem")
+    __slots__ = ("_details", "_drawn", "_problem")
     _details: Details | None
+    _drawn: object
     _problem: Callable[[], Problem]
 
     if not TYPE_CHECKING:
@@ -90,7 +94,8 @@ class Evaluation(Linked):
 
     @property
     def feasible(self) -> bool:
-        return not self.violations
+        details = details_of(self)
+        return details.feasible() if details else not self.violations
 
     @property
     def plan(self) -> dict[str, str]:
@@ -135,9 +140,36 @@ def details_of(evaluation: Evaluation) -> Details | None:
     return getattr(evaluation, "_details", None)
 
 
-def link(result: Linked, problem: Callable[[], Problem], details: Details | None = None) -> None:
-    object.__setattr__(result, "_problem", problem)
-    object.__setattr__(result, "_details", details)
+def link(
+    result: Linked,
+    problem: Callable[[], Problem],
+    details: Details | None = None,
+    drawn: object = None,
+) -> None:
+    for name, value in (("_problem", problem), ("_details", details), ("_drawn", drawn)):
+        object.__setattr__(result, name, value)
+
+
+def is_linked(result: Linked) -> bool:
+    return hasattr(result, "_problem")
+
+
+def linked_problem(result: Linked) -> Problem:
+    if not is_linked(result):
+        raise InputError(
+            "a result that was copied or pickled no longer knows its network; for a plan, use"
+            " sap.evaluate(network, result.plan) with the keywords that it was made with"
+        )
+    return result._problem()
+
+
+def drawn_from(result: Linked) -> Any:
+    return result._drawn
+
+
+def work_out(result: Evaluation) -> None:
+    for name in ON_FIRST_USE:
+        getattr(result, name)
 
 
 def _deferred(kind: type[E], details: Details, known: dict[str, Any]) -> E:
@@ -147,11 +179,19 @@ def _deferred(kind: type[E], details: Details, known: dict[str, Any]) -> E:
     return made
 
 
-def extended(evaluation: Evaluation, kind: type[E], **more: Any) -> E:
-    """An evaluation from `evaluation_of`, as a subclass with more fields."""
-    details = details_of(evaluation)
+def extended(evaluation: Evaluation, kind: type[E], notes: Sequence[str] = (), **more: Any) -> E:
+    """An evaluation from `evaluation_of`, as a subclass with more fields and more notes."""
+    details = copy(details_of(evaluation))
     assert details
-    return _deferred(kind, details, vars(evaluation) | more)
+    details.later_notes = tuple(notes)
+    known = {name: value for name, value in vars(evaluation).items() if name != "notes"}
+    return _deferred(kind, details, known | more)
+
+
+def later_notes(result: Result) -> tuple[str, ...]:
+    """What the method had to say."""
+    details = details_of(result)
+    return details.later_notes if details else ()
 
 
 def evaluation_of(
@@ -176,11 +216,10 @@ def result_of(
         # The search and the evaluation sum the same cost in different orders.
         bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)
         proven_gap = (cost - bound) / cost if cost else 0.0
-    if details := details_of(evaluation):
-        details.later_notes = tuple(solution.notes)
     return extended(
         evaluation,
         Result,
+        solution.notes,
         method=method,
         status="optimal" if solution.is_within(gap) else "feasible",
         lower_bound=bound,

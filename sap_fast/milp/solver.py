@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
+from sap.model.errors import SapError
 from sap.model.objective import meets_saidi_limit, switch_cost
 from sap.model.problem import Problem
 from sap.search.solution import Solution
@@ -43,10 +44,9 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
     solution.notes.append(start_note)
     for _ in range(MAX_ATTEMPTS):
         watch.report("solving the MILP", 0)
-        seconds = None if watch.time_limit is None else max(0.0, watch.time_limit - watch.seconds)
-        found = call_milp(arguments, seconds)
+        found = call_milp(arguments, watch.seconds_left)
         if found.status not in (SOLVED, AT_LIMIT):
-            raise Stopped(f"The MILP solver gave up: {found.message}")
+            raise SapError(f"the MILP solver gave up: {found.message}")
         if found.x is None:
             raise Stopped(AT_TIME_LIMIT)
         chosen = is_binary & (found.x > 0.5)

@@ -72,3 +72,17 @@ def test_a_solver_that_overruns_is_stopped(monkeypatch):
     result = sap.solve(sap.load("textbook"), method="milp", time_limit=60)
     assert (result.status, result.feasible, result.lower_bound) == ("feasible", True, None)
     assert "found no plan" in result.notes[-2]
+
+
+def test_neither_a_users_module_nor_a_very_long_limit_harms_the_solver(write, monkeypatch):
+    write("random.py", "raise SystemExit('not the standard library')")
+    monkeypatch.syspath_prepend("")
+    result = sap.solve(sap.load("textbook"), method="milp", time_limit=9_999_999)
+    assert (result.status, result.plan) == ("optimal", {"3": "C100"})
+
+
+def test_a_solver_that_dies_is_an_error(cli, monkeypatch):
+    monkeypatch.setattr(highs, "CHILD", "raise MemoryError('no room')")
+    run = cli("solve", "textbook", "--method", "milp")
+    assert (run.status, run.out) == (2, "")
+    assert "died with status 1: MemoryError: no room" in run.err

@@ -6,7 +6,7 @@ import pytest
 from tests.support import ROOT
 
 
-@pytest.mark.parametrize("package", ["model", "memetic", "exact"])
+@pytest.mark.parametrize("package", ["model", "search", "memetic", "exact"])
 def test_the_reference_imports_only_the_standard_library(package):
     imported = set()
     for path in (ROOT / "sap" / package).glob("*.py"):

@@ -12,6 +12,7 @@ import sap
 import sap_fast
 from sap.cli.main import COMMANDS, build_parser
 from sap.formats.study_file import read_study
+from tests.support import rows_of
 
 SAMPLES = Path(__file__).parent / "samples"
 SURFACE = json.loads((Path(__file__).parent / "surface.json").read_text())
@@ -71,6 +72,27 @@ def test_attributes():
         assert set(names.split()) <= set(dir(objects[kind]))
         with pytest.raises(dataclasses.FrozenInstanceError):
             setattr(objects[kind], names.split()[0], None)
+
+
+@pytest.mark.parametrize("name", SURFACE["keywords"])
+def test_the_keywords_that_state_a_problem_are_taken(name):
+    arguments = {"check": [{}], "evaluate_many": [[]]}.get(name, [])
+    defaults = inspect.signature(sap.evaluate).parameters
+    keywords = {key: defaults[key].default for key in SURFACE["keywords"][name].split()}
+    assert getattr(sap, name)(sap.load("textbook"), *arguments, **keywords) is not None
+
+
+@pytest.mark.parametrize("expression", SURFACE["fields"])
+def test_fields(expression):
+    names = {"sap": sap, "network": sap.load("textbook_tie"), "plan": {"3": "C100"}}
+    assert set(SURFACE["fields"][expression].split()) <= set(dir(eval(expression, names)))
+
+
+@pytest.mark.parametrize("command", SURFACE["columns"])
+def test_written_columns_keep_their_names_and_order(cli, command):
+    cli(*command.split(), "-o", "out.csv")
+    pinned = SURFACE["columns"][command].split()
+    assert list(rows_of("out.csv")[0])[: len(pinned)] == pinned
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -1,0 +1,123 @@
+"""The figures that someone claims for a plan, and whether they hold."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from sap.model.errors import InputError, require_number, suggestion
+from sap.search.aim import COST_TOLERANCE
+from sap.solving.results import FIGURES, Evaluation, Result
+
+DEFAULT_TOLERANCE = 1e-4
+# With fewer digits than this, being rounded is no excuse.
+ROUNDED_DIGITS = 3
+WORDS = {"feasible": ("true", "false"), "status": ("optimal", "feasible")}
+KEYS = (*FIGURES, "switches", "lower_bound", "gap", *WORDS)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`tolerance` is absolute, and 0 for a claim that is a word or a count."""
+
+    key: str
+    value: float | str
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`holds` is None if we can neither confirm nor refute the claim."""
+
+    key: str
+    claimed: float | str
+    found: float | str | None
+    tolerance: float
+    holds: bool | None
+
+
+def claims_of(
+    given: Mapping[str, float | str] | Iterable[str], tolerance: float | None
+) -> list[Claim]:
+    """A number counts as rounded to the digits that Python prints for it."""
+    require_number("tolerance", tolerance or 0)
+    if isinstance(given, Mapping):
+        given = [f"{key}={value}" for key, value in given.items()]
+    if not isinstance(given, Iterable):
+        raise InputError(f"claims must map keys to values, and not be a {type(given).__name__}")
+    texts = [given] if isinstance(given, str) else given
+    return [parse_claim(str(text), tolerance) for text in texts]
+
+
+def parse_claim(text: str, tolerance: float | None) -> Claim:
+    """
+    >>> parse_claim("saidi=6.29", None)
+    Claim(key='saidi', value=6.29, tolerance=0.005)
+    """
+    key, equals, value = (part.strip().lower() for part in text.partition("="))
+    if key not in KEYS or not equals:
+        hint = suggestion(key, KEYS) if key not in KEYS else ""
+        raise InputError(f"--claim {text}: expected KEY=VALUE with one of {', '.join(KEYS)}{hint}")
+    if key in WORDS:
+        if value not in WORDS[key]:
+            raise InputError(f"--claim {text}: expected {' or '.join(WORDS[key])}")
+        return Claim(key, value)
+    try:
+        _, digits, exponent = Decimal(value).as_tuple()
+        number, last_digit = float(value), 10.0 ** int(exponent)
+        if not math.isfinite(number):
+            raise ValueError(value)
+    except (ArithmeticError, ValueError):
+        raise InputError(f"--claim {text}: expected a number, with a decimal point") from None
+    if key == "switches":
+        return Claim(key, number)
+    # ASAI is so near 1 that a share of it would excuse almost any figure.
+    size = abs(1 - number) if key == "asai" else abs(number)
+    if tolerance is not None:
+        return Claim(key, number, tolerance * size)
+    rounding = last_digit / 2 if len(digits) >= ROUNDED_DIGITS else 0.0
+    return Claim(key, number, max(DEFAULT_TOLERANCE * size, rounding))
+
+
+def judge(claim: Claim, plan: Evaluation, ours: Result | None, gap: float) -> Finding:
+    """`ours` is our own answer to the same problem, if it has one."""
+    key, value, slack = claim.key, claim.value, claim.tolerance + 1e-12
+    found: float | str | None
+    holds: bool | None
+    if key == "feasible" or value == "feasible":
+        found = str(plan.feasible).lower() if key == "feasible" else _status(plan, ours, gap)
+        holds = plan.feasible == (value != "false")
+    elif isinstance(value, str):
+        found, holds = _status(plan, ours, gap), _is_within(plan, ours, gap)
+    elif key == "gap":
+        found, holds = gap_to_bound(plan, ours), _is_within(plan, ours, value + slack)
+    elif key == "lower_bound":
+        found, holds = ours.lower_bound if ours else None, None
+        if found is not None and value <= found + slack:
+            holds = True
+        elif any(e and e.feasible and value > e.total_cost + slack for e in (plan, ours)):
+            holds = False
+    else:
+        figure = len(plan.switches) if key == "switches" else getattr(plan, key)
+        found, holds = figure, None if figure is None else abs(figure - value) <= slack
+    return Finding(key, value, found, claim.tolerance, holds)
+
+
+def gap_to_bound(plan: Evaluation, ours: Result | None) -> float | None:
+    if not (plan.feasible and ours and ours.lower_bound is not None):
+        return None
+    return max(0.0, 1 - ours.lower_bound / plan.total_cost) if plan.total_cost else 0.0
+
+
+def _is_within(plan: Evaluation, ours: Result | None, gap: float) -> bool | None:
+    proven, gap = gap_to_bound(plan, ours), gap + COST_TOLERANCE
+    if proven is not None and proven <= gap:
+        return True
+    is_beaten = ours is not None and ours.total_cost < plan.total_cost * (1 - gap)
+    return False if is_beaten or not plan.feasible else None
+
+
+def _status(plan: Evaluation, ours: Result | None, gap: float) -> str:
+    if not plan.feasible:
+        return "infeasible"
+    return "optimal" if _is_within(plan, ours, gap) else "feasible"

@@ -1,0 +1,104 @@
+"""What `curve` returns."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field, fields
+from typing import Any
+
+from sap.backends import Backend
+from sap.model.problem import Problem, installed_switches
+from sap.search.watch import Watch
+from sap.solving.details import transfer_note
+from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html
+from sap.solving.methods import evaluate_switches
+from sap.solving.prepare import DEFAULT_LIMIT
+from sap.solving.results import Evaluation, Linked, link
+from sap.solving.rows import PlacedSwitch, Today
+
+BY = ("saidi", "count")
+DEFAULT_POINTS = 10
+
+
+@dataclass(frozen=True)
+class SaidiPoint:
+    """The cheapest plan found with this SAIDI or less. `lower_bound` is of the cost."""
+
+    saidi: float
+    total_cost: float
+    switches: int
+    status: str
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class CountPoint:
+    """The least ENS found with this many manual switches bought. `lower_bound` is of the ENS."""
+
+    switches: int
+    ens_kwh: float
+    status: str
+    lower_bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(Linked):
+    """`complete` is false if the time limit or Ctrl-C cut the work short, and the last note then
+    says which. `plan` is that of the number of switches that was asked for."""
+
+    by: str
+    complete: bool
+    points: tuple[SaidiPoint, ...] | tuple[CountPoint, ...]
+    plan: tuple[PlacedSwitch, ...] | None = field(repr=False)
+    today: Today = field(repr=False)
+    currency: str = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+
+    @property
+    def is_exact(self) -> bool:
+        """Every point is a count whose ENS equals its bound."""
+        return all(isinstance(p, CountPoint) and p.lower_bound == p.ens_kwh for p in self.points)
+
+    def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """A file's header and rows. Those of a short curve say that it is one."""
+        names = [each.name for each in fields(self.points[0])][: 2 if self.is_exact else None]
+        rows = [astuple(point)[: len(names)] for point in self.points]
+        if self.complete:
+            return names, rows
+        return [*names, "complete"], [(*row, "false") for row in rows]
+
+    def _repr_html_(self) -> str:
+        title = f"curve by {self.by}" + ", INCOMPLETE" * (not self.complete)
+        points = rows_html(self.points, ROWS_SHOWN, title)
+        return points + parts_html(self, "plan", "warnings", "notes")
+
+
+INTERRUPTED = "The curve is incomplete: it was interrupted."
+OUT_OF_TIME = "The curve is incomplete: the time limit cut it short."
+
+
+def curve_of(
+    problem: Problem,
+    backend: Backend,
+    watch: Watch,
+    points: Sequence[Any],
+    drawn: Sequence[object],
+    plan: Evaluation | None = None,
+) -> Curve:
+    """`drawn` is what the chart takes."""
+    if not points:
+        raise KeyboardInterrupt
+    ending = [INTERRUPTED] if watch.interrupted else [OUT_OF_TIME] if watch.ran_out else []
+    installed = installed_switches(problem)
+    notes = [note for note in problem.notes if not note.startswith(DEFAULT_LIMIT)]
+    curve = Curve(
+        by="saidi" if isinstance(points[0], SaidiPoint) else "count",
+        complete=not ending,
+        points=Rows(points),
+        plan=plan.switches if plan else None,
+        today=evaluate_switches(problem, backend, installed).today,
+        currency=problem.parameters.currency,
+        notes=(*notes, *transfer_note(problem, backend, installed, "today's"), *ending),
+        warnings=plan.warnings if plan else problem.warnings,
+    )
+    link(curve, lambda: problem, drawn=drawn)
+    return curve

@@ -1,0 +1,22 @@
+"""The public functions. The commands call these, and reach no further into the product."""
+
+from sap.api.drawing import plot
+from sap.api.loading import load
+from sap.api.plans import evaluate, evaluate_many, solve
+from sap.api.problems import plan_switches, problem
+from sap.api.questions import check, curve, explain
+from sap.api.saving import save
+
+__all__ = [
+    "check",
+    "curve",
+    "evaluate",
+    "evaluate_many",
+    "explain",
+    "load",
+    "plan_switches",
+    "plot",
+    "problem",
+    "save",
+    "solve",
+]

@@ -1,0 +1,93 @@
+"""`plot`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Unpack
+
+from sap.analysis.curves import Curve
+from sap.analysis.explanation import FaultExplanation, faulted_node
+from sap.api.plans import evaluate
+from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.api.questions import explain
+from sap.formats.extras import require_extra
+from sap.formats.text.files import FilePath
+from sap.model.errors import InputError
+from sap.model.line_ends import END
+from sap.model.network import Network
+from sap.model.problem import Problem
+from sap.solving.results import Evaluation, Linked, drawn_from, is_linked, linked_problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(
+    network: Network | Problem,
+    result: Plan | Curve | FaultExplanation = None,
+    *,
+    fault: str | None = None,
+    backend: str = "fast",
+    **options: Unpack[Options],
+) -> Figure:
+    """A matplotlib figure: the map of a result or a plan, by default the installed one, or the
+    chart of a curve. With `fault`, the map shows how each sector is restored.
+
+    A result is drawn with the problem that it came from. A plan takes the keywords of `evaluate`.
+    """
+    require_extra("plot", "sap.plot")
+    if isinstance(result, Linked) and is_linked(result) and not options:
+        problem = linked_problem(result)
+        _require_same_network(network, problem)
+    else:
+        problem = Call(network, backend, options).problem
+    if isinstance(result, Curve | FaultExplanation):
+        if fault is not None or options:
+            raise InputError("a curve or an explained fault is drawn as it is, without keywords")
+        return draw(result, None)
+    if fault is not None:
+        return draw(explain(problem, result, fault=fault), None)
+    if isinstance(result, Evaluation) and is_linked(result) and not options:
+        return draw(result, None)
+    return draw(evaluate(problem, result, backend=backend), None)
+
+
+def _require_same_network(given: Network | Problem, problem: Problem) -> None:
+    def arcs(network: Network) -> set[str]:
+        return {(node.arc or node.name).removesuffix(END) for node in network.nodes}
+
+    network = given.network if isinstance(given, Problem) else given
+    if not isinstance(network, Network):
+        raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
+    if network is not problem.network and arcs(network) != arcs(problem.network):
+        raise InputError(f"the result is of {problem.network.name}, and not of {network.name}")
+
+
+def draw(result: object, path: FilePath | None) -> Figure:
+    from sap.figures.network_map import draw_fault, draw_plan
+
+    assert isinstance(result, Evaluation | FaultExplanation | Curve)
+    problem = linked_problem(result)
+    if isinstance(result, Curve):
+        return _draw_curve(result, problem, path)
+    if isinstance(result, FaultExplanation):
+        node = faulted_node(problem, result.fault)
+        return draw_fault(path, problem, drawn_from(result), node)
+    history = getattr(result, "history", ())
+    return draw_plan(path, problem, plan_switches(problem, result), result, history)
+
+
+def _draw_curve(curve: Curve, problem: Problem, path: FilePath | None) -> Figure:
+    from sap.figures.charts import draw_count_curve, draw_saidi_curve
+
+    name, today = problem.network.name + " (incomplete)" * (not curve.complete), curve.today
+    if curve.by == "saidi":
+        place = today.saidi, today.total_cost
+        return draw_saidi_curve(path, name, drawn_from(curve), place, curve.currency)
+    # The curve starts above 0 where overloaded switches must be replaced.
+    ens_kwh = [math.nan] * curve.points[0].switches + drawn_from(curve)
+    if problem.keep_existing:
+        return draw_count_curve(path, name, ens_kwh, (0, today.ens_kwh), "Manual switches bought")
+    return draw_count_curve(path, name, ens_kwh, (len(plan_switches(problem, None)), today.ens_kwh))

@@ -1,0 +1,45 @@
+"""A result as the object that `--json` prints."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from sap.analysis.curves import Curve
+from sap.solving.results import Evaluation
+from sap.solving.rows import PlacedSwitch
+
+FORMAT_VERSION = 1
+# Warnings go to standard error.
+PYTHON_ONLY = ("warnings", "history")
+SWITCH_KEYS = [each.name.removesuffix("_node") for each in fields(PlacedSwitch)]
+
+
+def json_text(content: Mapping[str, object]) -> str:
+    """A result's lists have a line for each row, which is also many times quicker to write."""
+    flat = json.JSONEncoder(allow_nan=False, default=_row).encode
+
+    def text(value: object) -> str:
+        if isinstance(value, tuple) and value:
+            return "[\n    " + ",\n    ".join(map(flat, value)) + "\n  ]"
+        return json.dumps(value, indent=2, allow_nan=False, default=_row).replace("\n", "\n  ")
+
+    whole = {"format_version": FORMAT_VERSION, **content}
+    return "{\n" + ",\n".join(f"  {flat(key)}: {text(each)}" for key, each in whole.items()) + "\n}"
+
+
+def json_form(result: Any) -> dict[str, object]:
+    """The figures come first, and then the lists."""
+    names = [each.name for each in fields(result) if each.name not in PYTHON_ONLY]
+    if isinstance(result, Evaluation):
+        names.append("feasible")
+    if isinstance(result, Curve) and result.plan is None:
+        names.remove("plan")
+    content = [(name, getattr(result, name)) for name in names]
+    return dict(sorted(content, key=lambda item: isinstance(item[1], tuple)))
+
+
+def _row(row: object) -> dict[str, object]:
+    if isinstance(row, PlacedSwitch):
+        return dict(zip(SWITCH_KEYS, vars(row).values(), strict=True))
+    return vars(row)

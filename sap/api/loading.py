@@ -1,0 +1,61 @@
+"""`load`, and the settings that may be given as objects or as a study file."""
+
+import os
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+
+from sap.formats.networks import load_network
+from sap.formats.own.study_file import read_study
+from sap.formats.text.files import FilePath
+from sap.memetic.settings import MemeticSettings
+from sap.model.errors import require_type
+from sap.model.network import Network
+from sap.model.parameters import Parameters
+
+# Stands beside a network's cached properties, and is no part of its data.
+LOADED_WITH_PARAMETERS = "_loaded_with_parameters"
+
+
+def load(
+    source: object,
+    *,
+    parameters: Parameters | FilePath | None = None,
+    loads: object = None,
+    columns: Mapping[str, str | float] | None = None,
+    sources: str | Sequence[str] | None = None,
+) -> Network:
+    """Read a network from a path, a name that `sap instances` lists, a pandapower net, or the rows
+    of an arc table: a list of dicts, or a DataFrame.
+
+    For a table, `loads` is a table of its nodes, `columns` maps our headers to yours, and `sources`
+    names the nodes that feed it. `parameters` serves only to know the switch types of a catalogue
+    of your own, and is not kept: give it to the other functions as well.
+    """
+    given = parameters_of(parameters) or Parameters()
+    network = load_network(source, given, loads=loads, columns=columns, sources=sources)
+    if given != Parameters():
+        vars(network)[LOADED_WITH_PARAMETERS] = True
+    return network
+
+
+def parameters_of(given: Parameters | FilePath | None) -> Parameters | None:
+    if isinstance(given, str | os.PathLike):
+        return read_study(given).parameters
+    require_type("parameters", given, Parameters)
+    return given
+
+
+def memetic_of(given: MemeticSettings | FilePath | None) -> MemeticSettings | None:
+    if isinstance(given, str | os.PathLike):
+        return read_study(given).memetic
+    require_type("memetic", given, MemeticSettings)
+    return given
+
+
+def warn_caller(message: str) -> None:
+    """A Python warning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("sap."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -1,0 +1,110 @@
+"""`evaluate`, `evaluate_many` and `solve`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Unpack
+
+from sap.api.loading import memetic_of, warn_caller
+from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.formats.text.files import FilePath
+from sap.memetic.settings import MemeticSettings
+from sap.model.errors import InputError
+from sap.model.network import Network
+from sap.model.parameters import Parameters
+from sap.model.problem import Problem
+from sap.search.watch import Progress, Watch
+from sap.solving.display import Rows
+from sap.solving.methods import DEFAULT_GAP, solve_problem
+from sap.solving.results import Evaluation, Result, evaluation_of
+
+
+def evaluate(
+    network: Network | Problem,
+    plan: Plan = None,
+    *,
+    saidi_limit: float | None = None,
+    saidi_reduction: float | None = None,
+    calibrate_saidi: float | None = None,
+    dg: Mapping[str, float] | FilePath | None = None,
+    parameters: Parameters | FilePath | None = None,
+    backend: str = "fast",
+    both_ends: bool = False,
+    dg_share: float | None = None,
+    seed: int = 0,
+) -> Evaluation:
+    """The indices, costs and violations of a plan, by default the installed one.
+
+    `plan` maps arcs to switch types and `dg` maps nodes to kW. Each may also be a file, and
+    `parameters` a study file.
+    """
+    given = locals()
+    call = Call(network, backend, {name: given[name] for name in Options.__annotations__})
+    return call.finished(_evaluated(call, plan))
+
+
+def evaluate_many(
+    network: Network | Problem,
+    plans: Iterable[Plan],
+    *,
+    backend: str = "fast",
+    **options: Unpack[Options],
+) -> tuple[Evaluation, ...]:
+    """`evaluate` for each plan, with its keywords. The problem is prepared once."""
+    if isinstance(plans, Mapping | str) or not isinstance(plans, Iterable):
+        raise InputError(f"plans must be a list of plans, not a {type(plans).__name__}")
+    call, found = Call(network, backend, options), []
+    for place, plan in enumerate(plans):
+        try:
+            found.append(_evaluated(call, plan))
+        except InputError as error:
+            raise InputError(*(f"plans[{place}]: {fault}" for fault in error.faults)) from None
+    return Rows(found)
+
+
+def _evaluated(call: Call, plan: Plan) -> Evaluation:
+    problem, backend, switches = call.problem, call.backend, plan_switches(call.problem, plan)
+    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
+
+
+def solve(
+    network: Network | Problem,
+    *,
+    saidi_limit: float | None = None,
+    saidi_reduction: float | None = None,
+    calibrate_saidi: float | None = None,
+    dg: Mapping[str, float] | FilePath | None = None,
+    keep_existing: bool = False,
+    parameters: Parameters | FilePath | None = None,
+    backend: str = "fast",
+    method: str = "exact",
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    memetic: MemeticSettings | FilePath | None = None,
+    seed: int = 0,
+    both_ends: bool = False,
+    dg_share: float | None = None,
+    budget: float | None = None,
+    max_switches: int | None = None,
+    minimize: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The cheapest plan found that meets the SAIDI limit, or InfeasibleError. With `budget` or
+    `max_switches`, the plan with the least SAIDI (or, with minimize="ens", ENS) that they buy.
+
+    `gap` is a fraction and `saidi_reduction` a percentage. At `time_limit` seconds, or on Ctrl-C,
+    the best plan so far is returned. `progress(activity, done, total)` is called as it goes on.
+    """
+    given = locals()
+    options = {name: given[name] for name in Options.__annotations__}
+    spending = {"budget": budget, "max_switches": max_switches, "minimize": minimize}
+    call = Call(network, backend, options, keep_existing=keep_existing, **spending)
+    settings = memetic_of(memetic)
+    if settings and method != "memetic":
+        warn_caller(f'memetic= is ignored without method="memetic"; the {method} method runs')
+    if settings is None and isinstance(parameters, str | os.PathLike):
+        settings = memetic_of(parameters)
+    watch = Watch(time_limit, progress)
+    result = solve_problem(
+        call.problem, call.backend, method=method, gap=gap, memetic=settings, seed=seed, watch=watch
+    )
+    return call.finished(result)

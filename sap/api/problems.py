@@ -1,0 +1,171 @@
+"""`problem`, and how the other functions come by their problem and their plan."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypedDict, TypeVar
+
+from sap.api.loading import LOADED_WITH_PARAMETERS, parameters_of, warn_caller
+from sap.backends import Backend, get_backend
+from sap.formats.own.dg_scenario import read_dg_scenario
+from sap.formats.own.plan import read_plan, switches_of
+from sap.formats.text.files import FilePath
+from sap.model.catalogue import SwitchType
+from sap.model.errors import InputError, require_count, require_type
+from sap.model.line_ends import END
+from sap.model.network import Network
+from sap.model.parameters import Parameters
+from sap.model.problem import Problem, Switches, installed_switches
+from sap.model.validation import validated
+from sap.solving.once import once
+from sap.solving.prepare import prepare
+from sap.solving.random_dg import random_dg
+from sap.solving.results import Evaluation, details_of, link, work_out
+from sap.solving.rows import PlacedSwitch
+
+E = TypeVar("E", bound=Evaluation)
+Plan = Mapping[str, str] | FilePath | Evaluation | Sequence[PlacedSwitch] | None
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `evaluate` that state the problem."""
+
+    saidi_limit: float | None
+    saidi_reduction: float | None
+    calibrate_saidi: float | None
+    dg: Mapping[str, float] | FilePath | None
+    dg_share: float | None
+    seed: int
+    both_ends: bool
+    parameters: Parameters | FilePath | None
+
+
+def problem(
+    network: Network,
+    *,
+    saidi_limit: float | None = None,
+    saidi_reduction: float | None = None,
+    calibrate_saidi: float | None = None,
+    dg: Mapping[str, float] | FilePath | None = None,
+    dg_share: float | None = None,
+    seed: int = 0,
+    both_ends: bool = False,
+    keep_existing: bool = False,
+    budget: float | None = None,
+    max_switches: int | None = None,
+    minimize: str | None = None,
+    parameters: Parameters | FilePath | None = None,
+    backend: str = "fast",
+) -> Problem:
+    """A network with its failure rates, currents and limit worked out.
+
+    The other functions take it in place of a network and these keywords, and are then much quicker.
+    It is also what the functions of docs/paper.md take.
+    """
+    return recipe(**locals())()
+
+
+def recipe(
+    network: Network,
+    backend: str,
+    *,
+    dg: Mapping[str, float] | FilePath | None = None,
+    dg_share: float | None = None,
+    seed: int = 0,
+    parameters: Parameters | FilePath | None = None,
+    **options: Any,
+) -> Callable[[], Problem]:
+    """A call that gives the problem, and the same one later on: the files are read here."""
+    if not isinstance(network, Network):
+        raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
+    if parameters is None and LOADED_WITH_PARAMETERS in vars(network):
+        warn_caller(
+            "the parameters that were given to sap.load are not kept, so the defaults are used;"
+            " give parameters= here as well"
+        )
+    engine, network = get_backend(backend), validated(network)
+    scenario = _scenario(network, dg, dg_share, seed)
+    return partial(
+        prepare, network, engine, dg=scenario, parameters=parameters_of(parameters), **options
+    )
+
+
+def _scenario(
+    network: Network, dg: Mapping[str, float] | FilePath | None, share: float | None, seed: int
+) -> dict[str, float] | None:
+    require_type("dg", dg, Mapping, str, os.PathLike)
+    if share is not None:
+        if dg is not None:
+            raise InputError("give dg or dg_share, not both")
+        require_count("seed", seed)
+        return random_dg(network, share, int(seed))
+    if dg is None:
+        return None
+    return dict(dg) if isinstance(dg, Mapping) else read_dg_scenario(dg, network)
+
+
+class Call:
+    """The problem and the backend of one call of a public function."""
+
+    def __init__(
+        self, network: Network | Problem, backend: str, options: Mapping[str, Any], **more: Any
+    ) -> None:
+        for name in options.keys() - Options.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        self.backend: Backend = get_backend(backend)
+        self._is_shared, stated = isinstance(network, Problem), {**options, **more}
+        if isinstance(network, Problem):
+            _refuse_to_restate(stated)
+            self.again: Callable[[], Problem] = lambda: network
+        else:
+            self.again = recipe(network, backend, **stated)
+        self.problem = self.again()
+
+    def finished(self, result: E) -> E:
+        """A problem takes megabytes, so one that was made for this call alone is let go."""
+        if details := details_of(result):
+            details.backend = self.backend
+        if not self._is_shared:
+            work_out(result)
+            link(result, self.again)
+        return result
+
+
+def _refuse_to_restate(options: Mapping[str, Any]) -> None:
+    given = [name for name, value in options.items() if value is not None and value is not False]
+    if given := [name for name in given if name != "seed"]:
+        raise InputError(f"the problem is already stated; give {', '.join(given)} to sap.problem")
+
+
+def plan_switches(problem: Problem, plan: Plan) -> Switches:
+    if plan is None:
+        return dict(once(installed_switches, problem))
+    if isinstance(plan, Evaluation):
+        plan = plan.plan
+    elif isinstance(plan, tuple | list) and all(isinstance(s, PlacedSwitch) for s in plan):
+        plan = {switch.arc: switch.type for switch in plan}
+    try:
+        if isinstance(plan, Mapping):
+            return _named_switches(problem, plan)
+        if isinstance(plan, str | os.PathLike):
+            return read_plan(plan, problem.network, problem.parameters)
+    except InputError as error:
+        if any("has no arc" in fault and f"{END}'" in fault for fault in error.faults):
+            hint = f"an arc named ARC{END} is the far end of a line, and needs --both-ends"
+            raise InputError(f"{hint} (in Python, both_ends=True)", *error.faults) from None
+        raise
+    raise InputError(f"plan must be a Mapping or str or PathLike, not a {type(plan).__name__}")
+
+
+def _named_switches(problem: Problem, plan: Mapping[str, str]) -> Switches:
+    """Names that are spelt as the network and the catalogue spell them need no further look."""
+    with suppress(KeyError, TypeError):
+        nodes = map(problem.network.index_of_arc.__getitem__, plan)
+        types = map(once(_types_by_name, problem).__getitem__, plan.values())
+        return dict(zip(nodes, types, strict=True))
+    return switches_of(plan, problem.network, problem.parameters)
+
+
+def _types_by_name(problem: Problem) -> dict[str, SwitchType]:
+    return {switch.name: switch for switch in problem.parameters.catalogue}

@@ -1,0 +1,140 @@
+"""`explain`, `check` and `curve`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Unpack, overload
+
+from sap.analysis.audit import Audit, audit
+from sap.analysis.claims import claims_of
+from sap.analysis.count_curve import count_curve
+from sap.analysis.curves import BY, DEFAULT_POINTS, Curve
+from sap.analysis.explanation import Explanation, FaultExplanation, explain_fault, explain_plan
+from sap.analysis.saidi_curve import saidi_curve
+from sap.api.loading import warn_caller
+from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.backends import get_backend
+from sap.model.errors import InputError, require_choice, require_count, require_number
+from sap.model.network import Network
+from sap.model.problem import Problem
+from sap.search.watch import Progress, Watch
+from sap.solving.methods import DEFAULT_GAP
+from sap.solving.prepare import has_stated_limit
+from sap.solving.results import link
+
+
+@overload
+def explain(
+    network: Network | Problem,
+    plan: Plan = None,
+    *,
+    fault: None = None,
+    backend: str = ...,
+    **options: Unpack[Options],
+) -> Explanation: ...
+@overload
+def explain(
+    network: Network | Problem,
+    plan: Plan = None,
+    *,
+    fault: str,
+    backend: str = ...,
+    **options: Unpack[Options],
+) -> FaultExplanation: ...
+def explain(
+    network: Network | Problem,
+    plan: Plan = None,
+    *,
+    fault: str | None = None,
+    backend: str = "reference",
+    **options: Unpack[Options],
+) -> Explanation | FaultExplanation:
+    """The working behind a plan's figures, or what a fault on one arc does to each sector.
+
+    It takes the keywords of `evaluate`. The working always comes from the reference backend;
+    `backend` only prepares the problem.
+    """
+    call = Call(network, backend, options)
+    call.backend, switches = get_backend("reference"), plan_switches(call.problem, plan)
+    if fault is None:
+        return call.finished(explain_plan(call.problem, call.backend, switches))
+    explained = explain_fault(call.problem, switches, str(fault))
+    link(explained, call.again, drawn=switches)
+    return explained
+
+
+def check(
+    network: Network | Problem,
+    plan: Plan,
+    *,
+    claims: Mapping[str, float | str] | Iterable[str] | None = None,
+    tolerance: float | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    backend: str = "fast",
+    **options: Unpack[Options],
+) -> Audit:
+    """Audit a plan and the figures claimed for it, such as claims={"saidi": 6.29}.
+
+    It takes the keywords of `evaluate`. `gap` and `time_limit` are for our own search, whose bound
+    the plan is held against. `tolerance` is a fraction.
+    """
+    parsed, call = claims_of(claims or (), tolerance), Call(network, backend, options)
+    _refuse_a_budget("check", call.problem)
+    switches, watch = plan_switches(call.problem, plan), _watch(time_limit, progress)
+    return call.finished(audit(call.problem, backend, switches, parsed, gap, watch))
+
+
+def curve(
+    network: Network | Problem,
+    *,
+    by: str = "saidi",
+    points: int | None = None,
+    max_switches: int | None = None,
+    switches: int | None = None,
+    keep_existing: bool = False,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    backend: str = "fast",
+    **options: Unpack[Options],
+) -> Curve:
+    """The least cost at each of `points` SAIDI limits, or with by="count" the least ENS for each
+    number of manual switches up to `max_switches`, and the plan with `switches` of them.
+
+    It takes the keywords of `evaluate`. A curve that `time_limit` or Ctrl-C cut short comes with a
+    warning, and is not `complete`.
+    """
+    require_choice("by", by, BY)
+    require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
+    _require_counts(by, "saidi", 1, points=points)
+    _require_counts(by, "count", 0, max_switches=max_switches, switches=switches)
+    call = Call(network, backend, options, keep_existing=keep_existing)
+    problem, watch = call.problem, _watch(time_limit, progress)
+    _refuse_a_budget("curve", problem)
+    if by == "saidi":
+        found = saidi_curve(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
+    elif has_stated_limit(problem):
+        raise InputError("a SAIDI limit goes with --by saidi only")
+    else:
+        found = count_curve(problem, call.backend, max_switches, switches, gap, watch)
+    if not found.complete:
+        warn_caller(found.notes[-1])
+    return found
+
+
+def _require_counts(by: str, only_by: str, least: int, **counts: int | None) -> None:
+    for name, count in counts.items():
+        if count is not None:
+            if by != only_by:
+                raise InputError(f"--{name.replace('_', '-')} goes with --by {only_by} only")
+            require_count(name, count, least)
+
+
+def _refuse_a_budget(function: str, problem: Problem) -> None:
+    if problem.budget:
+        raise InputError(f"{function} does not take a problem with a budget")
+
+
+def _watch(time_limit: float | None, progress: Progress | None) -> Watch:
+    require_number("time_limit", time_limit or 0)
+    return Watch(time_limit, progress)

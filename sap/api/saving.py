@@ -1,0 +1,133 @@
+"""`save`: whatever the other functions take or give, as a file of the kind that its name says."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sap.analysis.curves import Curve
+from sap.analysis.explanation import Explanation, FaultExplanation
+from sap.api.backup import with_backup
+from sap.api.drawing import PLOT_SUFFIXES, draw
+from sap.api.json_form import json_form, json_text
+from sap.api.plans import evaluate
+from sap.api.problems import problem as problem_of
+from sap.backends import milp_text
+from sap.formats.extras import require_extra
+from sap.formats.own.arc_table import write_arc_table
+from sap.formats.own.plan import write_plan
+from sap.formats.text.files import FilePath, require_output, suffix_of, write_text
+from sap.formats.text.table_writer import TABLE_SUFFIXES, write_table
+from sap.model.errors import InputError, require_type
+from sap.model.network import Network, Node
+from sap.model.problem import Problem, problem_as_read
+from sap.model.validation import validated
+from sap.solving.results import FIGURES, Evaluation, linked_problem
+from sap.solving.rows import PlacedSwitch
+
+__all__ = ["MODEL_SUFFIXES", "REPORT_SUFFIXES", "TABLE_SUFFIXES", "require_writable", "save"]
+
+MODEL_SUFFIXES = (".lp", ".mps")
+REPORT_SUFFIXES = (".html", ".htm")
+SUFFIXES_OF: dict[tuple[type, ...], tuple[str, ...]] = {
+    (Network, Problem): (*TABLE_SUFFIXES, *MODEL_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES),
+    (Evaluation,): (*TABLE_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES, ".json"),
+    (Curve, FaultExplanation): (*TABLE_SUFFIXES, *PLOT_SUFFIXES, ".json"),
+    (Mapping, tuple, list): TABLE_SUFFIXES,
+}
+
+
+def save(thing: object, path: FilePath) -> Path | None:
+    """Write a network, a problem, a plan, a result or one of its lists. The suffix says as what:
+    a table (.csv, .tsv, .xlsx), the report (.html), a picture (.png, .svg, .pdf), the command's
+    JSON (.json), or the MILP (.lp, .mps).
+
+    A file that a network is written over is kept beside it, and that backup's path is returned.
+    """
+    require_type("path", path, str, os.PathLike)
+    suffixes = next((each for kinds, each in SUFFIXES_OF.items() if isinstance(thing, kinds)), ())
+    if not suffixes:
+        raise InputError(f"expected a network, a plan or a result, not a {type(thing).__name__}")
+    require_writable(path, suffixes)
+    suffix = suffix_of(path)
+    if isinstance(thing, Network | Problem):
+        return _save_network(thing, path)
+    if suffix in TABLE_SUFFIXES:
+        _save_table(thing, path)
+    elif suffix in PLOT_SUFFIXES:
+        draw(thing, path)
+    elif suffix == ".json":
+        write_text(path, json_text(json_form(thing)) + "\n")
+    elif isinstance(thing, Evaluation):
+        from sap.figures.report import write_report
+
+        write_report(path, linked_problem(thing), thing)
+    return None
+
+
+def require_writable(path: FilePath, suffixes: tuple[str, ...]) -> None:
+    """The commands ask this before their work, and not only after it."""
+    require_output(path, suffixes)
+    if suffix_of(path) == ".xlsx":
+        require_extra("excel", "writing a workbook")
+    if suffix_of(path) in PLOT_SUFFIXES:
+        require_extra("plot", "--plot")
+
+
+def _save_network(thing: Network | Problem, path: FilePath) -> Path | None:
+    if suffix_of(path) in TABLE_SUFFIXES:
+        network = validated(thing) if isinstance(thing, Network) else _with_scenario(thing)
+        return with_backup(path, lambda: write_arc_table(path, network))
+    problem = problem_of(thing) if isinstance(thing, Network) else thing
+    if suffix_of(path) not in MODEL_SUFFIXES:
+        return save(evaluate(problem), path)
+    if problem.budget or problem.parameters.transfer:
+        raise InputError("the MILP models neither a budget nor transfer through ties")
+    write_text(path, milp_text(problem, suffix_of(path)))
+    return None
+
+
+def _with_scenario(problem: Problem) -> Network:
+    """The network with the problem's DG, and with its failure rates if they were calibrated."""
+    network = problem.network
+    is_calibrated = (
+        problem.failure_rate != problem_as_read(network, problem.parameters).failure_rate
+    )
+
+    def changed(i: int, node: Node) -> Node:
+        rate = problem.failure_rate[i]
+        if problem.dg_kw[i] != node.dg_kw:
+            node = replace(node, dg_kw=problem.dg_kw[i])
+        if not is_calibrated or node.parent is None:
+            return node
+        if not node.has_yearly_hours:
+            return replace(node, failure_rate=rate)
+        locate_h, repair_h = rate * problem.locate_h[i], rate * problem.repair_h[i]
+        return replace(node, locate_h_per_year=locate_h, repair_h_per_year=repair_h)
+
+    return replace(network, nodes=tuple(changed(*each) for each in enumerate(network.nodes)))
+
+
+def _save_table(thing: Any, path: FilePath) -> None:
+    if isinstance(thing, Mapping):
+        write_table(path, ("arc", "type"), [(str(arc), str(name)) for arc, name in thing.items()])
+    elif isinstance(thing, Curve):
+        write_table(path, *thing.table())
+    elif isinstance(thing, Explanation | FaultExplanation):
+        _save_rows(thing.sectors, path)
+    else:
+        _save_rows(thing.switches if isinstance(thing, Evaluation) else thing, path)
+
+
+def _save_rows(rows: Sequence[Any], path: FilePath) -> None:
+    if all(isinstance(row, PlacedSwitch) for row in rows):
+        plan = [(s.arc, s.type, s.from_node, s.to_node, s.current_a, s.annual_cost) for s in rows]
+        write_plan(path, plan)
+    elif all(isinstance(row, Evaluation) for row in rows):
+        names = (*FIGURES, "feasible")
+        write_table(path, names, [[getattr(row, name) for name in names] for row in rows])
+    elif is_dataclass(rows[0]) and len(set(map(type, rows))) == 1:
+        write_table(path, [each.name for each in fields(rows[0])], map(astuple, rows))
+    else:
+        raise InputError("expected one of a result's lists; for rows of arcs, save sap.load(rows)")
