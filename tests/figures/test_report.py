@@ -112,9 +112,7 @@ def test_the_faults_of_the_map_add_up_to_each_sectors_hours_a_year(draws, proble
 def test_the_page_needs_no_extra():
     program = (
         "import sys; sys.modules.update(matplotlib=None, openpyxl=None);"
-        "import sap; from sap.backends import get_backend; from sap.solving.prepare import prepare;"
-        "from sap.figures.report import write_report; town = sap.load('town');"
-        "write_report(sys.argv[1], prepare(town, get_backend('fast')), sap.evaluate(town))"
+        "import sap; sap.save(sap.evaluate(sap.load('town')), sys.argv[1])"
     )
     subprocess.run([sys.executable, "-c", program, Path("a.html").resolve()], cwd=ROOT, check=True)
     assert "<canvas" in Path("a.html").read_text("utf-8")

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -69,6 +70,19 @@ def test_a_click_on_a_line_gives_the_hours_that_explain_gives(page, cli, write):
     assert set(planned.values()) == {0, 0.91, 3.19}
     browser.click(*browser.place_of("[value=today]"))
     assert planned != browser.ask(HOURS_BY_SECTOR) == explained(cli, "town", "--fault", "F1-14")
+
+
+def test_with_transfer_a_click_gives_the_hours_and_ties_that_explain_gives(page, cli):
+    browser = page("town")
+    assert cli("evaluate", "town", "--transfer", "--report", "transfer.html").status == 0
+    browser.open("transfer.html")
+    browser.click(*place_on(browser, "F1-4"))
+    assert browser.text("#answer h3") == "Line F1-4"
+    arguments = "town", "--transfer", "--fault", "F1-4"
+    assert browser.ask(HOURS_BY_SECTOR) == explained(cli, *arguments)
+    ties = {k["tie"] for k in cli("explain", *arguments, "--json").json["sectors"]} - {None}
+    assert ties
+    assert set(re.findall(r"close (\w+)", browser.text("#answer"))) == ties
 
 
 @pytest.mark.parametrize("both_ends", [False, True])
