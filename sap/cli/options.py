@@ -190,8 +190,12 @@ def fraction(text: str) -> float:
 
 
 def column(text: str) -> tuple[str, str]:
-    ours, _, theirs = (part.strip() for part in text.partition("="))
-    if not ours or not theirs:
+    """
+    >>> column("length_m=Shape Length"), column("status=")
+    (('length_m', 'Shape Length'), ('status', ''))
+    """
+    ours, equals, theirs = (part.strip() for part in text.partition("="))
+    if not ours or not equals:
         raise argparse.ArgumentTypeError(f"expected OURS=THEIRS, not {text!r}")
     return ours, theirs
 
