@@ -6,13 +6,15 @@ from itertools import islice
 
 import numpy as np
 
+from sap.model.budget import Budget
 from sap.model.candidates import manual_switches
 from sap.model.errors import InputError
 from sap.model.problem import Problem, Switches
+from sap.search.aim import Aim
 from sap_fast.arrays import Floats
 from sap_fast.evaluator import FastEvaluator
 from sap_fast.exact.pruning import without_dominated
-from sap_fast.exact.tree import COST, tree_of
+from sap_fast.exact.tree import OBJECTIVE, tree_of
 
 # 400 MB for one table, of which a step holds three.
 MAX_TABLE_CELLS = 50_000_000
@@ -63,10 +65,10 @@ class CountProgramme:
     """Node -1 stands above the sources. `_cut[i]` is the subtree of i with a device at i."""
 
     def __init__(self, problem: Problem, most: int) -> None:
-        # At R$1 for each kWh, the tree's costs are ENS.
-        in_kwh = replace(problem.parameters, energy_cost_per_mwh=1000.0, load_factor=1.0)
-        evaluator = FastEvaluator(replace(problem, parameters=in_kwh))
-        tree = tree_of(evaluator)
+        evaluator = FastEvaluator(problem)
+        tree = tree_of(
+            evaluator, Aim(replace(problem, budget=Budget(switches=most, minimize="ens")))
+        )
         only_manual = np.where(tree.option_cost < np.inf, [[0.0], [0.0], [np.inf]], np.inf)
         tree = without_dominated(replace(tree, option_cost=only_manual).contracted())
         counts = np.minimum(tree.tour.subtree_sums(1.0 * ~tree.trips), most) + 1
@@ -74,7 +76,7 @@ class CountProgramme:
             raise InputError("the whole curve would not fit in memory; lower --max-switches")
 
         self._tree, self._most, self._node_of_gene = tree, most, evaluator.node
-        self._load = tree.repair_weight[COST]
+        self._load = tree.weight_below[OBJECTIVE]
         self._parent: list[int] = tree.tour.parent.tolist()
         self._trips: list[bool] = tree.trips.tolist()
         self._cut: dict[int, Floats] = {}

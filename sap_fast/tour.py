@@ -78,6 +78,10 @@ class Regions:
         sums = self._tour.path_sums(values)
         return sums - (sums - values)[self.top]
 
+    def counts(self, marked: Bools) -> Ints:
+        """How many marked nodes there are from the top of its region down to each node."""
+        return self.path_sums(marked.astype(np.float64)).astype(np.intp)
+
 
 def nested(starts: Ints, ends: Ints) -> Tour:
     """The forest of ranges that are nested or apart, given in the order of their starts.

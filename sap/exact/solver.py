@@ -21,6 +21,8 @@ FIRST_MARGIN_SHARE = 1 / 16
 
 
 def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
+    if problem.budget or problem.parameters.transfer:
+        problem.require_plain("the reference backend's exact method")
     faults = faults_of(problem)
     solution.prove(tie_cost(problem))
     if not problem.has_dg:

@@ -44,6 +44,13 @@ class Problem:
                 " generation (DG); `solve` with the exact method can"
             )
 
+    def require_plain(self, what: str) -> None:
+        """Refuse islands, transfer and a budget on behalf of what does not model them."""
+        self.refuse_dg(what)
+        if self.parameters.transfer or self.budget:
+            cause = "a budget" if self.budget else "transfer through ties"
+            raise InputError(f"{what} does not model {cause}; `solve` with the exact method does")
+
     @cached_property
     def knows_failure_rates(self) -> bool:
         return not any(node.has_yearly_hours for node in self.network.nodes)

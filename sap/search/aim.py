@@ -55,15 +55,16 @@ class Aim:
             return saidi if budget.minimize == "saidi" else ens_kwh, 0 * saidi
         return ens_cost, saidi
 
-    def of_switch(self, node: int, switch: SwitchType) -> tuple[float, float]:
+    def of_switch(self, switch: SwitchType, node: int | None = None) -> tuple[float, float]:
+        """On the arc into a node, or else on any arc that has no switch to keep."""
         budget = self.problem.budget
         if not budget:
             return annual_cost(switch, self.problem.parameters), 0.0
-        price = purchase_price(self.problem, node, switch)
+        price = switch.price if node is None else purchase_price(self.problem, node, switch)
         return (0.0, 0.0) if price is None else (self.tie_break * price, budget.charge(price))
 
     def of_plan(self, switches: Switches, indices: Indices) -> tuple[float, float]:
-        terms = [self.of_switch(i, switch) for i, switch in switches.items()]
+        terms = [self.of_switch(switch, i) for i, switch in switches.items()]
         terms += [self.of_outages(indices.saidi, indices.ens_kwh, indices.ens_cost)]
         objective, limited = map(math.fsum, zip(*terms, strict=True))
         return objective + self.constant, limited

@@ -7,7 +7,7 @@ from sap.model.errors import InfeasibleError
 from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem, Switches
 from sap.search.aim import COST_TOLERANCE as COST_TOLERANCE
-from sap.search.aim import Aim
+from sap.search.aim import SAME_RELIABILITY, Aim
 
 
 @dataclass
@@ -32,6 +32,10 @@ class Solution:
     def prove(self, bound: float) -> None:
         """Keep a valid lower bound if it is higher."""
         self.lower_bound = bound if self.lower_bound is None else max(self.lower_bound, bound)
+
+    def target(self, gap: float) -> float:
+        """The bound that would prove the plan within the gap, with room for rounding."""
+        return self.cost * (1 - max(gap - 2 * SAME_RELIABILITY, self.aim.tolerance / 2))
 
     def is_within(self, gap: float) -> bool:
         if self.lower_bound is None:

@@ -45,12 +45,10 @@ def solve_problem(
     require_number("time_limit", watch.time_limit or 0)
     require_count("seed", seed)
     require_type("memetic", memetic, MemeticSettings)
-    if problem.budget:
-        raise InputError(f"the {method} method does not take a budget")
     if method == "milp":
-        problem.refuse_dg("the MILP")
-    if problem.parameters.transfer and method != "memetic":
-        raise InputError(f"the {method} method does not model transfer through ties")
+        problem.require_plain("the MILP")
+    if method == "memetic" and problem.budget:
+        raise InputError("the memetic algorithm takes no budget; the exact method does")
     solution = feasible_start(problem, backend, watch)
     with watch.until_stopped(solution.notes):
         if method == "exact":

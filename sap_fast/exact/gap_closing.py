@@ -4,34 +4,42 @@ For any plan, cost = bound + the excess of its parts + price x (limit - SAIDI). 
 that costs less than bound + margin therefore has an excess under the margin in every part.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sap_fast.arrays import Floats
+from sap_fast.arrays import Bools, Floats
 from sap_fast.exact.goal import Budget, Goal, require_room
-from sap_fast.exact.parts import Front, Parts, Priced
+from sap_fast.exact.parts import Front, Priced
 from sap_fast.exact.plan_trail import Trail
-from sap_fast.exact.tree import COST, SAIDI
+from sap_fast.exact.tree import LIMITED, OBJECTIVE
 from sap_fast.exact.undominated import undominated
 
 FIRST_MARGIN_SHARE = 1 / 64
+CHEAP_WORK = 2e7
 PAIRS_AT_ONCE = 500_000
 
 
-def close_gap(parts: Parts, at: Priced, goal: Goal, budget: Budget) -> None:
-    """Find the best plan within a margin of the bound, and double that until it covers the gap."""
+def close_gap(at: Priced, allowed: Bools, goal: Goal, budget: Budget) -> Iterator[None]:
+    """Find the best plan within a margin of the bound, and double that until it covers the gap.
+
+    It yields after each round.
+    """
     bound = at.lower_bound(goal.limit)
     margin, rounds = (goal.cost - bound) * FIRST_MARGIN_SHARE, 0
     while not goal.is_reached:
         goal.watch.report("closing the gap", rounds)
-        margin = min(margin, goal.cost - bound)
+        # While the rounds are cheap, the last one may as well reach the plan itself.
+        reach = goal.cost if budget.spent < CHEAP_WORK else goal.target
+        margin = min(margin, (reach - bound) * (1 + 1e-9) + at.noise)
         trail = Trail()
         widened = margin + 4 * at.noise
-        fronts = parts.fronts(at.price, widened, trail, budget)
-        Knapsack(fronts, at, widened, trail, goal, budget).search()
+        fronts = at.parts.fronts(at.price, widened, allowed, trail, budget)
+        if fronts:
+            Knapsack(fronts, at, widened, trail, goal, budget).search()
         goal.prove(min(goal.cost, bound + margin))
         margin, rounds = 2 * margin, rounds + 1
+        yield
 
 
 class Knapsack:
@@ -53,7 +61,7 @@ class Knapsack:
         self._price, self._margin = at.price, margin
         self._trail, self._goal, self._budget = trail, goal, budget
         self._bound = at.lower_bound(goal.limit) - 4 * at.noise
-        self._fixed = at.tree.fixed
+        self._fixed = at.parts.tree.fixed
         self._fronts = [_best_first(front) for front in fronts]
 
     def search(self) -> None:
@@ -76,10 +84,10 @@ class Knapsack:
         for first in range(0, len(chosen), rows):
             block = slice(first, first + rows)
             pairs = chosen.pairs[:, block, None] + change[:, None, :]
-            self._budget.spend(pairs[COST].size)
-            slack = self._goal.limit - pairs[SAIDI]
+            self._budget.spend(pairs[OBJECTIVE].size)
+            slack = self._goal.limit - pairs[LIMITED]
             # The cheapest feasible pair is a plan even if it lies outside the margin.
-            costs = np.where(slack >= 0, pairs[COST], np.inf)
+            costs = np.where(slack >= 0, pairs[OBJECTIVE], np.inf)
             i, j = np.unravel_index(costs.argmin(), costs.shape)
             if costs[i, j] < self._goal.cost:
                 self._hand_in([chosen.marks[first + i], front.marks[j]], rest)
@@ -98,7 +106,7 @@ class Knapsack:
         return Front(pairs[:, kept], chosen.excess[left] + front.excess[right], marks)
 
     def _offer(self, chosen: Front, rest: Sequence[Front]) -> None:
-        if chosen.pairs[SAIDI, 0] <= self._goal.limit:
+        if chosen.pairs[LIMITED, 0] <= self._goal.limit:
             self._hand_in([chosen.marks[0]], rest)
 
     def _hand_in(self, marks: Sequence[int], rest: Sequence[Front]) -> None:
@@ -115,6 +123,6 @@ def _best_first(front: Front) -> Front:
 
 def _rates(front: Front) -> Floats:
     """The least excess for each hour that a part lowers SAIDI, and that it raises it."""
-    change = front.pairs[SAIDI] - front.pairs[SAIDI, 0]
+    change = front.pairs[LIMITED] - front.pairs[LIMITED, 0]
     sides = (change < 0, change > 0)
     return np.array([np.min(front.excess[s] / np.abs(change[s]), initial=np.inf) for s in sides])

@@ -3,11 +3,11 @@
 import math
 from copy import copy
 
-from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
-from sap.search.solution import COST_TOLERANCE, Solution
+from sap.search.solution import Solution
 from sap.search.watch import Stopped, Watch
 from sap_fast.arrays import Ints
 from sap_fast.evaluator import FastEvaluator
+from sap_fast.reliability import indices
 
 # Rounding in a priced value, as a share of it. Bounds are lowered and margins widened by this.
 NOISE = 1e-13
@@ -31,16 +31,16 @@ class Budget:
     """
 
     def __init__(self, watch: Watch, units: float, is_fixed: bool = False) -> None:
-        self.watch = watch
-        self._left = units if is_fixed or watch.time_limit is None else math.inf
+        self.watch, self.spent = watch, 0.0
+        self._units = units if is_fixed or watch.time_limit is None else math.inf
 
     def spend(self, units: float) -> None:
-        self._left -= units
+        self.spent += units
         self.check()
 
     def check(self) -> None:
         self.watch.check()
-        if self._left < 0:
+        if self.spent > self._units:
             raise OutOfReach("The search ended with the gap open; a time limit lets it run longer.")
 
 
@@ -49,14 +49,14 @@ class Goal:
         self, evaluator: FastEvaluator, solution: Solution, gap: float, watch: Watch
     ) -> None:
         self._evaluator, self._solution, self.gap, self.watch = evaluator, solution, gap, watch
-        self.limit = evaluator.problem.saidi_limit + SAIDI_TOLERANCE_H
+        self.limit = solution.aim.limit
         self.bound = -math.inf
         self._bounds_hold = True
 
-    def restricted(self) -> "Goal":
+    def restricted(self, bound: float = -math.inf) -> "Goal":
         """For a search among only some plans, whose bounds say nothing about the others."""
         other = copy(self)
-        other.bound, other._bounds_hold = -math.inf, False
+        other.bound, other._bounds_hold = bound, False
         return other
 
     @property
@@ -66,7 +66,7 @@ class Goal:
     @property
     def target(self) -> float:
         """The bound that would prove the best plan within the gap, with room for rounding."""
-        return self.cost * (1 - max(self.gap - COST_TOLERANCE, COST_TOLERANCE / 2))
+        return self._solution.target(self.gap)
 
     @property
     def is_reached(self) -> bool:
@@ -80,11 +80,8 @@ class Goal:
     def offer(self, genes: Ints, kinds: Ints) -> None:
         """A plan counts only as the evaluator finds it, whatever the search believed."""
         evaluator = self._evaluator
-        chromosome = evaluator.chromosome(genes, kinds)
-        cost, saidi = evaluator.score(chromosome)
-        if cost < self.cost and meets_saidi_limit(evaluator.problem, saidi):
-            self._solution.offer(evaluator.genes.decode(chromosome), cost)
-
-    def note(self, text: str) -> None:
-        if text not in self._solution.notes:
-            self._solution.notes.append(text)
+        switches = evaluator.genes.decode(evaluator.chromosome(genes, kinds))
+        found = indices(evaluator.problem, switches)
+        objective, limited = self._solution.aim.of_plan(switches, found)
+        if limited <= self.limit:
+            self._solution.offer(switches, objective)

@@ -1,71 +1,34 @@
-"""At a fixed price of SAIDI the problem falls into independent parts. This is their interface."""
+"""At a fixed price of the limited figure the problem falls into independent parts."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sap_fast.arrays import Bools, Floats, Ints, totals
+from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import NONE
 from sap_fast.exact.goal import NOISE, Budget
 from sap_fast.exact.plan_trail import Trail
-from sap_fast.exact.tree import COST, SAIDI, Tree, priced
-
-
-def by_part(part: Ints, pairs: Floats) -> Floats:
-    """The pairs of the nodes, summed at the heads of their parts."""
-    return np.array([totals(part, row, len(part)) for row in pairs])
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, priced
 
 
 @dataclass(frozen=True)
-class Priced:
-    """The best plan at one price. A part's `pairs`, and the `bounds` on its priced value, stand
-    at its head; `kinds` is the plan."""
+class Plans:
+    """A plan for each part, its `pairs`, and `bounds` on the priced value of all the part's plans.
 
-    tree: Tree
-    price: float
-    kinds: Ints
+    `kinds` has a column for each node, and the others for each part. Where the plans are told apart
+    by their number of RCSs, each array has a row for each number.
+    """
+
+    kinds: NDArray[np.int8]
     pairs: Floats
     bounds: Floats
-
-    @property
-    def cost(self) -> float:
-        return float(self.pairs[COST].sum() + self.tree.fixed[COST])
-
-    @property
-    def saidi(self) -> float:
-        return float(self.pairs[SAIDI].sum() + self.tree.fixed[SAIDI])
-
-    @property
-    def switches(self) -> tuple[Ints, Ints]:
-        placed = self.kinds != NONE
-        return self.tree.gene[placed], self.kinds[placed]
-
-    @property
-    def noise(self) -> float:
-        return NOISE * (self.cost + self.price * self.saidi)
-
-    @property
-    def is_proven(self) -> Bools:
-        """At each part's head: its plan is known to be its best."""
-        return self.bounds >= priced(self.pairs, self.price) - 10 * self.noise
-
-    def lower_bound(self, limit: float) -> float:
-        """Every feasible plan has cost >= cost + price x (SAIDI - limit) >= this."""
-        fixed = float(priced(self.tree.fixed, self.price))
-        return float(self.bounds.sum()) + fixed - self.price * limit - self.noise
-
-    def where(self, chosen: Bools, other: "Priced") -> "Priced":
-        """This plan at the chosen nodes, and at the rest one that is still best at this price."""
-        pairs = np.where(chosen, self.pairs, other.pairs)
-        moved = other.bounds + (self.price - other.price) * other.pairs[SAIDI]
-        kinds = np.where(chosen, self.kinds, other.kinds)
-        return Priced(self.tree, self.price, kinds, pairs, np.where(chosen, self.bounds, moved))
 
 
 @dataclass(frozen=True)
 class Front:
-    """Plans for one part, none both dearer and less reliable than another.
+    """Plans for one part, none worse than another in both figures.
 
     `excess` is how far each one's priced value lies above the part's best.
     """
@@ -80,13 +43,62 @@ class Front:
 
 class Parts(Protocol):
     tree: Tree
-    # For each node, the head of its part.
+    # For each node, the number of its part.
     part: Ints
 
-    def solve(self, price: float, active: Bools) -> Priced:
-        """The best plan for the active nodes, which are whole parts."""
+    def solve(self, price: float, active: Bools) -> Plans:
+        """The best plans of the active parts, for each number of RCSs that is told apart."""
         ...
 
-    def fronts(self, price: float, margin: float, trail: Trail, budget: Budget) -> list[Front]:
-        """All plans of all parts with an excess up to `margin`, or plans that dominate them."""
+    def fronts(
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+    ) -> list[Front]:
+        """All plans of all parts with an excess up to `margin`, or plans that dominate them.
+
+        `allowed` says for each number of RCSs and each part whether its plans count.
+        """
         ...
+
+
+@dataclass(frozen=True)
+class Priced:
+    """The best plan for the whole tree at one price."""
+
+    parts: Parts
+    price: float
+    kinds: Ints
+    pairs: Floats
+    bounds: Floats
+
+    @property
+    def objective(self) -> float:
+        return float(self.pairs[OBJECTIVE].sum() + self.parts.tree.fixed[OBJECTIVE])
+
+    @property
+    def limited(self) -> float:
+        return float(self.pairs[LIMITED].sum() + self.parts.tree.fixed[LIMITED])
+
+    @property
+    def switches(self) -> tuple[Ints, Ints]:
+        placed = self.kinds != NONE
+        return self.parts.tree.gene[placed], self.kinds[placed]
+
+    @property
+    def noise(self) -> float:
+        return NOISE * (self.objective + self.price * self.limited)
+
+    @property
+    def doubt(self) -> float:
+        """By how much a better plan at this price has not been ruled out."""
+        return float((priced(self.pairs, self.price) - self.bounds).sum())
+
+    def lower_bound(self, limit: float) -> float:
+        """Every feasible plan has objective >= objective + price x (limited - limit) >= this."""
+        fixed = float(priced(self.parts.tree.fixed, self.price))
+        return float(self.bounds.sum()) + fixed - self.price * limit - self.noise
+
+
+def numbered(heads: Ints) -> Ints:
+    """From each node's head to the number of its part."""
+    numbers: Ints = np.cumsum(heads == np.arange(len(heads)))[heads] - 1
+    return numbers

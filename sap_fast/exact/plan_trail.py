@@ -1,6 +1,7 @@
 """Which switches a label stands for, shared between all the labels that were built from it."""
 
 from bisect import bisect_right
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from sap_fast.arrays import Ints
 NO_SWITCHES = -1
 KINDS = 3
 
+Genes = TypeVar("Genes", int, Ints)
 
-def switch_mark(gene: int, kind: int) -> int:
+
+def switch_mark(gene: Genes, kind: Genes | int) -> Genes:
     """The mark of a single switch. Marks from 0 up are unions in a `Trail`."""
     return -2 - (KINDS * gene + kind)
 

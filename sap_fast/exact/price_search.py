@@ -1,13 +1,15 @@
-"""The search for the price of SAIDI that gives the highest lower bound."""
+"""The search for the price of the limited figure that gives the highest lower bound."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sap_fast.arrays import Bools
 from sap_fast.exact.goal import Goal
-from sap_fast.exact.parts import Parts, Priced
-from sap_fast.exact.tree import COST, SAIDI
+from sap_fast.exact.parts import Priced
+from sap_fast.exact.price_book import PriceBook
+from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 MAX_PASSES = 60
 WIDEST_STEP = 4.0
@@ -24,60 +26,69 @@ class Bracket:
 
 
 def search_price(
-    parts: Parts, goal: Goal, price: float = 0.0, step: float = WIDEST_STEP
+    book: PriceBook, allowed: Bools, goal: Goal, price: float = 0.0, step: float = WIDEST_STEP
 ) -> Iterator[Bracket]:
     """Step from `price` until the limit is bracketed, then go where the two plans' lines cross.
 
     The bracket is yielded after each pass, so that the caller may stop early.
     """
-    plan = parts.solve(price, np.ones(len(parts.tree), dtype=bool))
-    bracket = Bracket(plan)
+    plans = list(book.known(allowed)) or [book.at(price, allowed)]
+    bracket = Bracket(plans[0])
     for done in range(1, MAX_PASSES):
-        _record(parts, goal, bracket, plan)
+        for plan in plans:
+            _record(goal, bracket, plan)
+        _offer(goal, bracket)
         yield bracket
-        goal.watch.report("pricing SAIDI", done)
+        goal.watch.report("searching for the price", done)
         low, high = bracket.low, bracket.high
         if goal.is_reached or (high and high.price == 0):
             return
         if low and high:
-            price = (high.cost - low.cost) / (low.saidi - high.saidi)
-            highest_possible = low.cost + price * (low.saidi - goal.limit)
-            is_found = bracket.best.lower_bound(goal.limit) >= highest_possible - 4 * high.noise
-            if is_found or not low.price < price < high.price:
+            price = (high.objective - low.objective) / (low.limited - high.limited)
+            highest_possible = low.objective + price * (low.limited - goal.limit)
+            if not low.price < price < high.price or _is_near(bracket, goal, highest_possible):
                 return
-            # A part's best value is concave in the price: a plan that is best at both ends of the
-            # bracket is best between them.
-            differs = (low.pairs != high.pairs).any(axis=0) | ~low.is_proven | ~high.is_proven
-            plan = parts.solve(price, differs[parts.part]).where(differs[parts.part], high)
-            continue
-        if low:
-            price = price * step or max(low.cost, 1.0) / low.saidi
-        else:
-            price = price / step if step < WIDEST_STEP else 0.0
+        elif low:
+            price = low.price * step or _first_price(low, goal)
+        elif high:
+            price = high.price / step if step < WIDEST_STEP else 0.0
         step = min(step * step, WIDEST_STEP)
-        plan = parts.solve(price, np.ones(len(parts.tree), dtype=bool))
+        plans = [book.at(price, allowed)]
 
 
-def _record(parts: Parts, goal: Goal, bracket: Bracket, plan: Priced) -> None:
+def _first_price(over: Priced, goal: Goal) -> float:
+    """At this price the two figures weigh the same."""
+    return (over.objective or goal.cost) / over.limited
+
+
+def _is_near(bracket: Bracket, goal: Goal, highest_possible: float) -> bool:
+    best = bracket.best
+    return best.lower_bound(goal.limit) + best.doubt >= highest_possible - 4 * best.noise
+
+
+def _record(goal: Goal, bracket: Bracket, plan: Priced) -> None:
     if plan.lower_bound(goal.limit) >= bracket.best.lower_bound(goal.limit):
         bracket.best = plan
     goal.prove(plan.lower_bound(goal.limit))
-    if plan.saidi <= goal.limit:
-        bracket.high = plan
-    else:
+    if plan.limited > goal.limit:
         bracket.low = plan
+    elif not bracket.high or plan.price < bracket.high.price:
+        bracket.high = plan
+
+
+def _offer(goal: Goal, bracket: Bracket) -> None:
     if bracket.high:
-        mixed = _mixed(parts, bracket.low, bracket.high, goal.limit) if bracket.low else plan
-        goal.offer(*mixed.switches)
+        plan = _mixed(bracket.low, bracket.high, goal.limit) if bracket.low else bracket.high
+        goal.offer(*plan.switches)
 
 
-def _mixed(parts: Parts, low: Priced, high: Priced, limit: float) -> Priced:
-    """The feasible plan, with the cheaper plan in as many parts as the limit leaves room for."""
-    change, slack = low.pairs - high.pairs, limit - high.saidi
-    heads = np.flatnonzero((change[COST] < 0) & (change[SAIDI] > 0))
-    keep = np.ones(len(parts.tree), dtype=bool)
-    for head in heads[np.argsort(change[COST, heads] / change[SAIDI, heads])].tolist():
-        if change[SAIDI, head] <= slack:
-            keep[head] = False
-            slack -= change[SAIDI, head]
-    return high.where(keep[parts.part], low)
+def _mixed(low: Priced, high: Priced, limit: float) -> Priced:
+    """The feasible plan, with the better plan in as many parts as the limit leaves room for."""
+    change, slack = low.pairs - high.pairs, limit - high.limited
+    parts = np.flatnonzero((change[OBJECTIVE] < 0) & (change[LIMITED] > 0))
+    keep = np.ones(len(high.bounds), dtype=bool)
+    for part in parts[np.argsort(change[OBJECTIVE, parts] / change[LIMITED, parts])].tolist():
+        if change[LIMITED, part] <= slack:
+            keep[part] = False
+            slack -= change[LIMITED, part]
+    return replace(high, kinds=np.where(keep[high.parts.part], high.kinds, low.kinds))

@@ -4,21 +4,22 @@ import numpy as np
 
 from sap_fast.arrays import Floats
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import Tree, priced
+from sap_fast.exact.tree import REPAIR, Tree, priced
 
 
 def without_dominated(tree: Tree) -> Tree:
     """A switch does as well one node higher if nothing else hangs there and it costs no more.
 
-    It then isolates more faults and puts out nobody else. That fails above a generator, whose
-    island would take those faults in, and for an RCS that is slower than a crew.
+    It then isolates more faults and puts out nobody else. That fails above a generator or a tie,
+    which could have fed its sector after those faults, and for an RCS that is slower than a crew.
     """
     above = np.maximum(tree.tour.parent, 0)
-    is_plain = (tree.tour.subtree_sums(tree.supply[0]) == 0) & (
-        tree.tour.subtree_sums((tree.locating < 0).astype(np.float64)) == 0
-    )
+    slowed = tree.tour.subtree_sums((tree.rates < 0).sum(axis=0))
+    is_plain = ~tree.has_relief_below & (slowed == 0)
     loads = tree.tour.subtree_sums(np.sign(tree.weight.sum(axis=0)))
-    no_dearer = (tree.option_cost[:, above] <= tree.option_cost).all(axis=0)
+    no_dearer = np.all(
+        [each[:, above] <= each for each in (tree.option_cost, tree.option_use)], axis=(0, 1)
+    )
     dominated = (
         ~tree.trips
         & tree.can_hold(NONE)
@@ -30,16 +31,26 @@ def without_dominated(tree: Tree) -> Tree:
 
 
 def without_unprofitable(
-    tree: Tree, price: float, margin: float, island_gain: Floats | float = 0.0
+    tree: Tree,
+    price: float,
+    margin: float,
+    island_gain: Floats | float = 0.0,
+    remote_margin: float = 0.0,
 ) -> Tree:
-    """Bar a switch that costs over `margin` more than it could save even alone in its zone."""
-    top = priced(tree.remote_weight, price)[tree.zone]
-    device_gain = tree.repairing_below * (top - priced(tree.repair_weight, price))
-    device_gain += island_gain
-    locating = tree.below_in_zone(np.maximum(tree.locating, 0))
-    remote_gain = locating * (top - priced(tree.remote_weight, price))
-    none, manual, remote = tree.option_cost
+    """Bar a switch that costs over `margin` more than it could save even alone in its zone.
+
+    An RCS is barred only if it is dearer by a further `remote_margin`.
+    """
+    weight = priced(tree.weight_below, price)
+    rate = tree.zones.subtree_sums(np.maximum(tree.rates, 0))
+    gain = rate * (weight[tree.zone] - weight)
+    if tree.has_tie_below.any():
+        # All below it may be spared, after the faults above it and, by a loop, after its own.
+        gain += tree.has_tie_below * tree.rates_around * weight
+    device_gain, remote_gain = gain[REPAIR] + island_gain, gain[REPAIR + 1 :].sum(axis=0)
+    none, manual, remote = tree.option_values(price)
     barred = np.zeros(tree.option_cost.shape, dtype=bool)
     barred[MANUAL] = manual > none + device_gain + margin
-    barred[REMOTE] = remote > np.minimum(none + device_gain, manual) + remote_gain + margin
+    otherwise = np.minimum(none + device_gain, manual)
+    barred[REMOTE] = remote > otherwise + remote_gain + margin + remote_margin
     return tree.barring(barred).contracted()

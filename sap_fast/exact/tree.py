@@ -5,39 +5,45 @@ from functools import cached_property
 
 import numpy as np
 
-from sap.model.objective import tie_cost
+from sap.search.aim import Aim
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.evaluator import MANUAL, NONE, REMOTE, FastEvaluator
-from sap_fast.network import CUSTOMERS
-from sap_fast.tour import Tour
+from sap_fast.network import CUSTOMERS, LOAD
+from sap_fast.ties import NEVER
+from sap_fast.tour import Regions, Tour
 
-# The rows of every pair: what something adds to Eq. (8), and what it adds to SAIDI.
-COST, SAIDI = 0, 1
+# The rows of every pair: what something adds to the aim's two figures. Without a budget these are
+# Eq. (8) and SAIDI.
+OBJECTIVE, LIMITED = 0, 1
+# The first wait is for the repair and ends at any device. The others end at an RCS or protection.
+REPAIR = 0
 
 
 def priced(pair: Floats, price: float) -> Floats:
-    value: Floats = pair[COST] + price * pair[SAIDI]
+    value: Floats = pair[OBJECTIVE] + price * pair[LIMITED]
     return value
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """The faults of a node add `locating` x the `remote_weight` of its nearest RCS or protection,
-    and `repairing` x the `repair_weight` of its nearest device.
+    """In each wait, a node's faults add their `rates` x the `weight_below` the nearest device that
+    ends the wait, less what islands and ties spare. `loop_depth` and `fed_from` describe the ties;
+    see `sap_fast.ties`. These three have a row for each wait.
 
-    Both weights are pairs, and are all that lies below that device unless islands are taken off
-    the second. `option_cost` has a row for each kind, infinite where a node cannot hold it.
-    `weight` and `supply` are each node's own. `fixed` is the pair that no decision changes.
+    Weights are pairs; `weight` and `supply` are each node's own. `option_cost` and `option_use`
+    are the pair of each kind of switch; the cost is infinite where a node cannot hold the kind.
+    `fixed` is the pair that no decision changes.
     """
 
     tour: Tour
     gene: Ints
     trips: Bools
     option_cost: Floats
-    locating: Floats
-    repairing: Floats
-    remote_weight: Floats
-    repair_weight: Floats
+    option_use: Floats
+    rates: Floats
+    loop_depth: Ints
+    fed_from: Ints
+    weight_below: Floats
     weight: Floats
     supply: Floats
     fixed: Floats
@@ -45,33 +51,60 @@ class Tree:
     def __len__(self) -> int:
         return len(self.gene)
 
+    @property
+    def repairing(self) -> Floats:
+        rate: Floats = self.rates[REPAIR]
+        return rate
+
     @cached_property
+    def locating(self) -> Floats:
+        rate: Floats = self.rates[REPAIR + 1 :].sum(axis=0)
+        return rate
+
+    @cached_property
+    def zones(self) -> Regions:
+        return Regions(self.tour, self.trips)
+
+    @property
     def zone(self) -> Ints:
         """The nearest protection at or above each node."""
-        return self.tour.nearest_marked(self.trips)
+        return self.zones.top
 
     @cached_property
     def depth(self) -> Ints:
         """Arcs between each node and the head of its zone."""
-        return self.count_in_zone(~self.trips)
+        return self.zones.counts(~self.trips)
 
     @cached_property
     def remote_depth(self) -> Ints:
         """Possible RCSs from the head of its zone down to each node."""
-        return self.count_in_zone(self.can_hold(REMOTE))
+        return self.zones.counts(self.can_hold(REMOTE))
 
     @cached_property
     def states(self) -> Floats:
         """For the head of each zone, the states (nearest RCS, nearest device) of its nodes."""
-        return totals(self.zone, (self.depth + 1.0) * (self.remote_depth + 1), len(self))
+        return self.zones.totals((self.depth + 1.0) * (self.remote_depth + 1))
 
     @cached_property
-    def locating_below(self) -> Floats:
-        return self.below_in_zone(self.locating)
+    def rates_below(self) -> Floats:
+        """At or below each node, in its zone."""
+        return self.zones.subtree_sums(self.rates)
 
     @cached_property
-    def repairing_below(self) -> Floats:
-        return self.below_in_zone(self.repairing)
+    def rates_around(self) -> Floats:
+        """Of all zones at or above each node: nothing there is spared after any other faults."""
+        return np.array([self.tour.path_sums(row * self.trips) for row in self.rates_below])
+
+    @cached_property
+    def has_tie_below(self) -> Bools:
+        """For each wait: a tie can feed a device at or below the node."""
+        return self.tour.subtree_sums((self.fed_from < NEVER).astype(np.intp)) > 0
+
+    @cached_property
+    def has_relief_below(self) -> Bools:
+        """Something at or below the node may be fed during a repair above it."""
+        relief: Bools = self.has_tie_below[REPAIR] | (self.tour.subtree_sums(self.supply[0]) > 0)
+        return relief
 
     @cached_property
     def _by_gene(self) -> Ints:
@@ -84,18 +117,19 @@ class Tree:
         allowed: Bools = self.option_cost[kind] < np.inf
         return allowed
 
-    def count_in_zone(self, marked: Bools) -> Ints:
-        above = self.tour.path_sums(marked.astype(np.float64)).astype(np.intp)
-        return above - above[self.zone]
+    def option_values(self, price: float) -> Floats:
+        return self.option_cost + price * self.option_use
 
-    def below_in_zone(self, values: Floats) -> Floats:
-        """Subtree sums that stop at protection."""
-        cut_off = np.where(self.trips, totals(self.zone, values, len(self)), 0.0)
-        return self.tour.subtree_sums(values - cut_off) + cut_off
+    def option_pairs(self, kinds: Ints | int, nodes: Ints | int) -> Floats:
+        return np.array([self.option_cost[kinds, nodes], self.option_use[kinds, nodes]])
 
     def barring(self, barred: Bools) -> "Tree":
         """Without the barred (kind, node) options."""
         return replace(self, option_cost=np.where(barred, np.inf, self.option_cost))
+
+    def without_relief(self) -> "Tree":
+        """As the tables see it."""
+        return replace(self, fed_from=np.full_like(self.fed_from, NEVER), supply=0 * self.supply)
 
     def contracted(self) -> "Tree":
         """A node that can take no switch always shares the sector of the node above it."""
@@ -106,72 +140,81 @@ class Tree:
         kept = np.flatnonzero(keep)
         tour = self.tour.among(kept)
         into = self.tour.nearest(kept, tour)
-
-        def summed(rows: Floats) -> Floats:
-            return np.array([totals(into, row, len(kept)) for row in rows])
-
-        return replace(
-            self._at(kept, tour),
-            locating=totals(into, self.locating, len(kept)),
-            repairing=totals(into, self.repairing, len(kept)),
-            weight=summed(self.weight),
-            supply=summed(self.supply),
-        )
+        summed = {
+            name: np.array([totals(into, row, len(kept)) for row in getattr(self, name)])
+            for name in ("rates", "weight", "supply")
+        }
+        return self._at(kept, tour, **summed)
 
     def only(self, keep: Bools) -> "Tree":
         """Some whole zones, without the others."""
         kept = np.flatnonzero(keep)
-        return self._at(kept, self.tour.among(kept))
+        return self if len(kept) == len(self) else self._at(kept, self.tour.among(kept))
 
-    def _at(self, kept: Ints, tour: Tour) -> "Tree":
+    def _at(self, kept: Ints, tour: Tour, **given: Floats) -> "Tree":
         arrays = {
-            name: getattr(self, name).take(kept, axis=-1)
+            name: given[name] if name in given else getattr(self, name).take(kept, axis=-1)
             for name in self.__dataclass_fields__
             if name not in ("tour", "fixed")
         }
-        return Tree(tour=tour, fixed=self.fixed, **arrays)
+        return Tree(tour=tour, fixed=self.fixed, **arrays)  # type: ignore[arg-type]
 
     def pairs(self, kinds: Ints) -> Floats:
-        """What each node adds to the cost and to SAIDI under a plan."""
+        """What each node adds under a plan, if nothing is spared."""
         remote = self.tour.nearest_marked(self.trips | (kinds == REMOTE))
         device = self.tour.nearest_marked(self.trips | (kinds != NONE))
-        pairs = self.locating * self.remote_weight[:, remote]
-        pairs += self.repairing * self.repair_weight[:, device]
-        pairs[COST] += self.option_cost[kinds, np.arange(len(self))]
-        return pairs
+        pairs = self.locating * self.weight_below.take(remote, axis=1)
+        pairs += self.repairing * self.weight_below.take(device, axis=1)
+        return pairs + self.option_pairs(kinds, np.arange(len(self)))
 
     def floor(self) -> Floats:
-        """Pairs that no plan is below: each fault isolated at its own node, for nothing."""
-        nearest = self.locating * self.remote_weight
-        pairs: Floats = np.minimum(nearest, self.locating * self.remote_weight[:, self.zone])
-        pairs += self.repairing * self.repair_weight
-        pairs[COST] += self.option_cost.min(axis=0)
-        return pairs
+        """A pair that no plan is below: each fault isolated at its own node, for nothing."""
+        may_be_spared = self.has_tie_below | (np.arange(len(self.rates)) == REPAIR)[:, None]
+        pair: Floats = self.fixed + np.array([self.option_cost.min(axis=0).sum(), 0.0])
+        for rate, relieved in zip(self.rates, may_be_spared & self.has_relief_below, strict=True):
+            least = np.where(relieved, self.weight, self.weight_below)
+            pair += np.minimum(rate * least, rate * self.weight_below[:, self.zone]).sum(axis=1)
+        return pair
 
 
-def tree_of(evaluator: FastEvaluator) -> Tree:
+def tree_of(evaluator: FastEvaluator, aim: Aim) -> Tree:
     """`gene` leads back to the evaluator's genes. At protection it is -1 less the node."""
     arrays, size = evaluator.arrays, len(evaluator.arrays.tour)
 
     def paired(weights: Floats) -> Floats:
-        return np.array([arrays.cost_of(weights), weights[CUSTOMERS] / arrays.customers])
+        saidi = weights[CUSTOMERS] / arrays.customers
+        return np.array(aim.of_outages(saidi, weights[LOAD], arrays.cost_of(weights)))
 
     gene = -1 - np.arange(size)
     gene[evaluator.node] = np.arange(len(evaluator.node))
-    option_cost = np.full((3, size), np.inf)
+    option_cost, option_use = np.full((3, size), np.inf), np.zeros((3, size))
     option_cost[NONE] = 0.0
-    option_cost[:, evaluator.node] = evaluator.cheapest_cost
-    weight_below = paired(arrays.weight_below)
+    option_cost[:, evaluator.node], option_use[:, evaluator.node] = _options(evaluator, aim)
+    ties = [wait.transfers for wait in arrays.waits]
     return Tree(
         arrays.tour,
         gene,
         arrays.trips,
         option_cost,
-        arrays.locating,
-        arrays.repairing,
-        remote_weight=weight_below,
-        repair_weight=weight_below,
+        option_use,
+        rates=np.array([wait.rate for wait in arrays.waits]),
+        loop_depth=np.array([each.loop_depth if each else np.zeros_like(gene) for each in ties]),
+        fed_from=np.array([each.fed_from if each else np.full(size, NEVER) for each in ties]),
+        weight_below=paired(arrays.weight_below),
         weight=paired(arrays.weight),
         supply=arrays.supply,
-        fixed=paired(arrays.fixed_hours) + np.array([tie_cost(evaluator.problem), 0.0]),
+        fixed=paired(arrays.fixed_hours) + np.array([aim.constant, 0.0]),
     ).contracted()
+
+
+def _options(evaluator: FastEvaluator, aim: Aim) -> Floats:
+    """The pair of the cheapest switch of each kind, for each gene."""
+    genes, alleles = evaluator.genes, evaluator.cheapest
+    bought = np.array([(0.0, 0.0), *(aim.of_switch(switch) for switch in genes.types)]).T
+    pairs = bought[:, alleles]
+    for gene in np.flatnonzero(genes.required).tolist():
+        for kind in np.flatnonzero(alleles[:, gene]).tolist():
+            switch = genes.types[alleles[kind, gene] - 1]
+            pairs[:, kind, gene] = aim.of_switch(switch, genes.node[gene])
+    pairs[OBJECTIVE, evaluator.cheapest_cost == np.inf] = np.inf
+    return pairs

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sap_fast.arrays import Floats, Ints
-from sap_fast.exact.tree import COST, SAIDI
+from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 # SAIDIs this close are one figure summed in two orders. Eq. (9) tolerates 10,000 times as much.
-SAME_SAIDI_H = 1e-13
+SAME_LIMITED = 1e-13
 
 
 def undominated(pairs: Floats, group: Ints | None = None) -> Ints:
@@ -19,13 +19,13 @@ def undominated(pairs: Floats, group: Ints | None = None) -> Ints:
         group = np.zeros(pairs.shape[1], dtype=np.intp)
     if len(group) < 2:
         return np.arange(len(group))
-    order = np.lexsort((pairs[COST], group))
+    order = np.lexsort((pairs[OBJECTIVE], group))
     rank = np.cumsum(np.diff(group[order], prepend=-1) != 0)
     # On a grid of integers each group can be set below the one before, so that one running
     # minimum serves them all.
     room = 2**62 // (int(rank[-1]) + 1)
-    saidi = pairs[SAIDI, order] - pairs[SAIDI].min()
-    unit = max(SAME_SAIDI_H, 2 * float(saidi.max()) / room)
+    saidi = pairs[LIMITED, order] - pairs[LIMITED].min()
+    unit = max(SAME_LIMITED, 2 * float(saidi.max()) / room)
     key = (saidi / unit).astype(np.int64) - rank * room
     is_new_low = np.ones(len(order), dtype=bool)
     is_new_low[1:] = key[1:] < np.minimum.accumulate(key)[:-1]

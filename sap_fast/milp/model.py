@@ -18,9 +18,10 @@ from sap.model.catalogue import SwitchType
 from sap.model.errors import InputError
 from sap.model.objective import SAIDI_TOLERANCE_H
 from sap.model.problem import Problem
+from sap.search.aim import Aim
 from sap_fast.arrays import Floats, Ints, prefix_sums
 from sap_fast.evaluator import MANUAL, NONE, REMOTE, FastEvaluator
-from sap_fast.exact.tree import COST, SAIDI, Tree, tree_of
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
 
 MAX_VARIABLES = 3_000_000
 # The SAIDI row is in thousandths of an hour, since solvers drop coefficients below 1e-9.
@@ -65,9 +66,9 @@ class Rows:
 
 
 def build_model(problem: Problem) -> Model:
-    problem.refuse_dg("the MILP")
+    problem.require_plain("the MILP")
     evaluator = FastEvaluator(problem)
-    tree = tree_of(evaluator)
+    tree = tree_of(evaluator, Aim(problem))
     if 2 * tree.depth.sum() > MAX_VARIABLES:
         count = f"{2 * tree.depth.sum():,} variables; the limit is {MAX_VARIABLES:,}"
         raise InputError(f"the MILP of {problem.network.name} would have {count}")
@@ -83,17 +84,17 @@ def build_model(problem: Problem) -> Model:
     rows.add(1, (1, binary[MANUAL, kept]), (1, binary[REMOTE, kept]))
     for rate, stops in ((tree.repairing, binary[MANUAL:]), (tree.locating, binary[REMOTE:])):
         pairs.append(_add_chain(rows, tree, rate, stops, sum(each.shape[1] for each in pairs)))
-    nearest = ((tree.locating + tree.repairing) * tree.remote_weight).sum(axis=1)
+    nearest = ((tree.locating + tree.repairing) * tree.weight_below).sum(axis=1)
     effect = np.hstack([*pairs, (tree.fixed + nearest)[:, None]])
     limit = problem.saidi_limit + SAIDI_TOLERANCE_H
-    rows.add_one(-SAIDI_SCALE * limit, -SAIDI_SCALE * effect[SAIDI])
+    rows.add_one(-SAIDI_SCALE * limit, -SAIDI_SCALE * effect[LIMITED])
 
     genes, network = tree.gene[nodes], problem.network
     types = [evaluator.genes.types[allele - 1] for allele in evaluator.cheapest[kinds, genes]]
     switches = list(zip(evaluator.node[genes].tolist(), types, strict=True))
     row, column, value = (np.concatenate(each) for each in zip(*rows.entries, strict=True))
     arcs = [network.nodes[i].arc for i, _ in switches]
-    return Model(switches, arcs, effect[COST], row, column, value, np.concatenate(rows.least))
+    return Model(switches, arcs, effect[OBJECTIVE], row, column, value, np.concatenate(rows.least))
 
 
 def _add_chain(rows: Rows, tree: Tree, rate: Floats, stops: Ints, first: int) -> Floats:
@@ -116,6 +117,6 @@ def _add_chain(rows: Rows, tree: Tree, rate: Floats, stops: Ints, first: int) ->
         # Where an RCS is slower than a crew the variables want to rise, so cap them too.
         rows.add(-1, (-1, own), *((-1.0, columns) for _, columns in switches))
         rows.add(0, (-1, own[above >= 0]), (1, above[above >= 0]))
-    hanging = tree.remote_weight[:, parent[upper]] - tree.remote_weight[:, upper]
+    hanging = tree.weight_below[:, parent[upper]] - tree.weight_below[:, upper]
     pairs: Floats = rate[node] * hanging
     return pairs

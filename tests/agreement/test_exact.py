@@ -11,9 +11,7 @@ from sap.model.candidates import fully_switched, manual_switches
 from sap.model.errors import InfeasibleError
 from sap.model.reliability import saidi_and_ens
 from sap.solving.methods import solve_problem
-from sap_fast.exact.labels import feeders
-from sap_fast.exact.labels import rival_pruning as dominance
-from sap_fast.exact.labels import search as island_search
+from sap_fast.exact.labels import feeders, joins, rival_pruning
 from sap_fast.exact.tables import coarse_blocks as coarse
 from sap_fast.exact.tables import state_tables as tables
 from tests.strategies import FAST, REFERENCE, limited, lowest_saidi_of_all, problems
@@ -63,10 +61,10 @@ def test_island_labels_survive_pruning_at_every_step(problem):
     """Small networks have too few labels to be pruned, unless the thresholds come down."""
     reference = solve_problem(problem, REFERENCE, gap=0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(island_search, "FEW_LABELS", 0)
-        patch.setattr(island_search, "JOINED_AT_ONCE", 6)
-        patch.setattr(dominance, "CHAMPIONS_FROM", 2)
-        patch.setattr(dominance, "FIRST_RIVALS", 2)
+        patch.setattr(rival_pruning, "FEW_LABELS", 0)
+        patch.setattr(joins, "PAIRS_AT_ONCE", 6)
+        patch.setattr(rival_pruning, "CHAMPIONS_FROM", 2)
+        patch.setattr(rival_pruning, "FIRST_RIVALS", 2)
         patch.setattr(feeders, "FIRST_WIDTH", 3)
         fast = solve_problem(problem, FAST, gap=0)
     assert_brackets(reference, fast.total_cost)

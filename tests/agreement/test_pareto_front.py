@@ -14,10 +14,7 @@ from sap.exact.brute_force import every_plan
 from sap.model.network import Node
 from sap.model.validation import build_network
 from sap.solving.methods import solve_problem
-from sap_fast.exact import solver
-from sap_fast.exact.labels import feeders
-from sap_fast.exact.labels import rival_pruning as dominance
-from sap_fast.exact.labels import search as island_search
+from sap_fast.exact.labels import feeders, rival_pruning
 from sap_fast.exact.tables import coarse_blocks as coarse
 from tests.strategies import FAST
 from tests.support import problem_of
@@ -61,10 +58,9 @@ def test_every_kind_of_point_on_the_front_is_found(seed, with_dg, monkeypatch):
     rng = Random(seed)
     problem = random_problem(rng, with_dg)
     # Prune at every step, and leave out the side searches, whose plans would hide a wrong bound.
-    monkeypatch.setattr(island_search, "FEW_LABELS", 0)
-    monkeypatch.setattr(dominance, "CHAMPIONS_FROM", 3)
+    monkeypatch.setattr(rival_pruning, "FEW_LABELS", 0)
+    monkeypatch.setattr(rival_pruning, "CHAMPIONS_FROM", 3)
     monkeypatch.setattr(feeders, "FIRST_WIDTH", rng.choice([3, 256]))
-    monkeypatch.setattr(solver, "_find_plan", lambda *_: None)
     front = true_front(problem)
     for place in rng.sample(range(len(front)), min(len(front), 5)):
         # Anywhere up to the next cheaper plan's SAIDI, the same plan is the best.
@@ -80,7 +76,6 @@ def test_blocks_never_raise_the_bound_above_the_front(seed, monkeypatch):
     problem = random_problem(Random(seed), with_dg=False)
     front = true_front(problem)
     monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 30)
-    monkeypatch.setattr(solver, "_find_plan", lambda *_: None)
     for best in front[:: 1 + len(front) // 4]:
         result = solve_problem(replace(problem, saidi_limit=best.saidi), FAST, gap=0)
         assert result.lower_bound <= best.cost + 1e-6

@@ -5,7 +5,7 @@ from sap.backends import get_backend
 from sap.search.watch import Watch
 from sap.solving.methods import solve_problem
 from sap.studies.synthetic import generate, unbranched
-from sap_fast.exact import goal, solver
+from sap_fast.exact import branching, goal, solver
 from sap_fast.exact.labels import feeders
 from sap_fast.exact.tables import coarse_blocks as coarse
 from tests.support import on_both_backends, problem_of
@@ -26,9 +26,9 @@ def with_dg():
 def test_rounded_surpluses_give_a_valid_bound_and_a_real_plan(with_dg, monkeypatch):
     problem, best = with_dg
     monkeypatch.setattr(feeders, "FIRST_WIDTH", 6)
-    monkeypatch.setattr(solver, "WIDTH_GROWTH", 10**9)
+    monkeypatch.setattr(feeders, "WIDTH_GROWTH", 10**9)
     monkeypatch.setattr(
-        solver, "close_gap", lambda *_: (_ for _ in ()).throw(goal.OutOfReach("no"))
+        branching, "close_gap", lambda *_: (_ for _ in ()).throw(goal.OutOfReach("no"))
     )
     assert brackets(solve_problem(problem, FAST, gap=0), best.total_cost)
 
@@ -36,7 +36,7 @@ def test_rounded_surpluses_give_a_valid_bound_and_a_real_plan(with_dg, monkeypat
 @pytest.mark.parametrize("work", [0, 1e6, 3e6])
 def test_a_spent_budget_ends_reproducibly_with_the_gap_that_was_proved(with_dg, monkeypatch, work):
     problem, best = with_dg
-    monkeypatch.setattr(solver, "WORK_WITH_ISLANDS", work)
+    monkeypatch.setattr(solver, "WORK", work)
     monkeypatch.setattr(solver, "WORK_PER_NODE", 0)
     result = solve_problem(problem, FAST, gap=0)
     assert (best.status, result.status) == ("optimal", "feasible")
@@ -46,15 +46,12 @@ def test_a_spent_budget_ends_reproducibly_with_the_gap_that_was_proved(with_dg, 
     assert result == solve_problem(problem, FAST, gap=0)
 
 
-def test_a_zone_too_deep_for_memory_gets_a_plan_a_bound_and_a_note(monkeypatch):
-    network = unbranched(150, seed=0)
+def test_a_zone_too_deep_for_the_tables_is_proven_by_labels(monkeypatch):
+    network = unbranched(100, seed=0)
     best = sap.solve(network, saidi_reduction=30, gap=0)
-    monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 50_000)
-    result = sap.solve(network, saidi_reduction=30)
-    assert result.status == "feasible"
-    assert "memory" in result.notes[-1]
-    assert brackets(result, best.total_cost)
-    assert result.total_cost < 1.2 * best.total_cost
+    monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 20_000)
+    result = sap.solve(network, saidi_reduction=30, gap=0)
+    assert (result.status, result.total_cost) == ("optimal", pytest.approx(best.total_cost))
 
 
 def test_too_many_labels_end_the_search_and_not_the_process(monkeypatch):

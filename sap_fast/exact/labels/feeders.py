@@ -1,130 +1,123 @@
-"""With islands, the zones on the way to a feeder's generators make one part together."""
+"""Where islands or ties spare some weight, the zones on the way to them make one part together."""
 
-from contextlib import suppress
-from itertools import compress
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.evaluator import NONE
-from sap_fast.exact.goal import NOISE, Budget, OutOfReach
-from sap_fast.exact.labels import rows as label
-from sap_fast.exact.labels.held_islands import holding_islands, is_coupled
-from sap_fast.exact.labels.island_bounds import Reach
-from sap_fast.exact.labels.outside_ranges import Domains
-from sap_fast.exact.labels.rival_pruning import Dominance
-from sap_fast.exact.labels.search import IslandSearch, Rounding
-from sap_fast.exact.parts import Front, Priced, by_part
+from sap_fast.arrays import Bools, Floats, Ints, run_starts
+from sap_fast.exact.goal import Budget
+from sap_fast.exact.labels.island_bounds import IslandBounds
+from sap_fast.exact.labels.layout import COVER, MARK, PAIR, REMOTES
+from sap_fast.exact.labels.search import LabelSearch, Wanted
+from sap_fast.exact.labels.surplus_rounding import Rounding
+from sap_fast.exact.parts import Front, Plans, numbered
 from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.pruning import without_unprofitable
-from sap_fast.exact.tables.coarse_blocks import too_large
-from sap_fast.exact.tables.zones import Zones
-from sap_fast.exact.tree import Tree, priced
+from sap_fast.exact.tree import OBJECTIVE, Tree, priced
 from sap_fast.exact.undominated import undominated
 
-FIRST_WIDTH = 256
-# When the budget is gone, a feeder still gets a plan from a search this narrow and this short.
-LAST_RESORT_WIDTH, LAST_RESORT_WORK_PER_NODE = 24, 30_000
+FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 256, 4, 100_000
+# Parts are searched in batches of about this many nodes, so that memory does not grow with them.
+BATCH_NODES = 25_000
+
+
+def is_coupled(tree: Tree) -> Bools:
+    """The nodes of the zones in or below which something can be spared after a fault above."""
+    can_fail = (tree.zones.totals(abs(tree.rates).sum(axis=0)) > 0).astype(np.float64)
+    coupled: Bools = tree.has_relief_below[tree.zone] & (tree.tour.path_sums(can_fail) > 0)
+    return coupled
 
 
 class Feeders:
-    """`width` is where the labels' surpluses begin to be rounded; see `Rounding`."""
-
     def __init__(self, tree: Tree, budget: Budget) -> None:
-        self.tree, self.width, self._budget = tree, FIRST_WIDTH, budget
-        self._coupled = is_coupled(tree)
-        is_head = tree.trips & ~(self._coupled & self._coupled[tree.tour.parent])
-        self.part = tree.tour.nearest_marked(is_head | (tree.tour.parent < 0))
-        reach = Reach(tree)
-        self._relaxed, self._island_gain = reach.relaxed(), reach.island_gain()
-        self._zones = Zones(tree, budget.watch)
-        self._plain_zones = Zones(tree.only(~self._coupled), budget.watch)
-        self._solved: dict[float, Priced] = {}
+        self.tree, self._budget = tree, budget
+        self._width, self._counts, self._remote_margin = FIRST_WIDTH, 1, 0.0
+        coupled, parent = is_coupled(tree), tree.tour.parent
+        self._is_head = (tree.trips & ~(coupled & coupled[parent])) | (parent < 0)
+        self.part = numbered(tree.tour.nearest_marked(self._is_head))
+        self._island_gain = IslandBounds(tree, np.where(self._is_head, -1, parent)).island_gain()
 
-    def solve(self, price: float, active: Bools) -> Priced:
-        """Asked again at one price, with a greater width, it searches only the unproven parts."""
-        known = self._solved.get(price) if active.all() else None
-        plan = self._solve(price, ~known.is_proven[self.part] if known else active)
-        if known:
-            plan = known.where(known.is_proven[self.part], plan)
-        if active.all():
-            self._solved = {price: plan}
-        return plan
+    def widen(self) -> bool:
+        """Round fewer surpluses from now on, if that is possible."""
+        self._width *= WIDTH_GROWTH
+        return self._width <= MAX_WIDTH
 
-    def _solve(self, price: float, active: Bools) -> Priced:
-        """Where the search cannot finish, the plan ignores islands and the bound is loose."""
-        tree, coupled = self.tree, active & self._coupled
-        affordable = active & ~too_large(tree)
-        kinds = self._zones.solve(price, affordable).kinds
-        bounds = self._loose_bounds(price, affordable)
-        small = self._worth_searching(price, 0.0, coupled)
-        heads = np.flatnonzero(small.tour.parent < 0)
-        places = tree.places_of(small.gene[heads])
-        search = self._search(small, price, 0.0)
+    def counting(self, counts: int, remote_margin: float) -> "Feeders":
+        """The same, with a best plan for 0, 1, ... and `counts` - 1 or more RCSs in each part.
 
-        def adopt(head: int, place: int, rounding: Rounding, budget: Budget, into: Ints) -> float:
-            """Write the plan of a feeder's best label into a plan, and return its value."""
-            labels = search.run(head, trail := Trail(), budget, rounding)
-            values = priced(labels.rows[label.PAIR], price)
-            genes, chosen = trail.switches(int(labels.marks[values.argmin()]))
-            into[self.part == place] = NONE
-            into[tree.places_of(genes)] = chosen
-            return float(values.min())
+        An RCS that cannot pay by `remote_margin` is left out. Plans with one are dearer by that
+        much than one with fewer, which bounds them.
+        """
+        other = copy(self)
+        other._counts, other._remote_margin = counts, remote_margin
+        return other
 
-        feeders, hopeful = list(zip(heads.tolist(), places.tolist(), strict=True)), kinds.copy()
-        for head, place in feeders:
-            with suppress(OutOfReach):
-                value = adopt(head, place, Rounding(self.width, upward=True), self._budget, hopeful)
-                bounds[place] = max(bounds[place], value)
-        plan = self._better(self._priced(price, kinds, bounds), hopeful)
+    def solve(self, price: float, active: Bools) -> Plans:
+        shape = self._counts, len(active)
+        kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
+        plans = Plans(kinds, np.zeros((2, *shape)), np.full(shape, np.inf))
+        plans.pairs[OBJECTIVE] = np.inf
+        wanted = Wanted(price, 0.0, self._counts - 1, Rounding(self._width, upward=True))
+        is_unreal = self._enter_best(plans, wanted, active)
+        plans.bounds[:] = priced(plans.pairs, price)
+        if is_unreal.any():
+            wanted = replace(wanted, rounding=Rounding(self._width, upward=False))
+            plans.pairs[OBJECTIVE, is_unreal] = np.inf
+            self._enter_best(plans, wanted, is_unreal.max(axis=0))
+        with_fewer = np.minimum.accumulate(plans.bounds, axis=0) + self._remote_margin
+        np.minimum(plans.bounds, with_fewer, out=plans.bounds)
+        return plans
 
-        for head, place in compress(feeders, ~plan.is_proven[places]):
-            work = LAST_RESORT_WORK_PER_NODE * int(small.tour.end[head] - head)
-            last_resort = LAST_RESORT_WIDTH, Budget(self._budget.watch, work, is_fixed=True)
-            for width, budget in ((self.width, self._budget), last_resort):
-                with suppress(OutOfReach):
-                    adopt(head, place, Rounding(width, upward=False), budget, kinds)
-                    break
-        return self._better(plan, kinds)
+    def _enter_best(self, plans: Plans, wanted: Wanted, active: Bools) -> Bools:
+        """Enter each plan that beats the one there. Returns which have an island that is not."""
+        is_unreal, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
+        for search, part, labels in self._searched(wanted, active, trail, self._budget):
+            count, values = labels[REMOTES].astype(np.intp), priced(labels[PAIR], wanted.price)
+            order = np.lexsort((values, count, part))
+            best = order[run_starts((part * self._counts + count)[order])]
+            so_far = priced(plans.pairs[:, count[best], part[best]], wanted.price)
+            best = best[values[best] < so_far]
+            count, part, labels = count[best], part[best], labels[:, best]
+            plans.pairs[:, count, part] = labels[PAIR]
+            is_new = np.zeros_like(is_unreal)
+            is_new[count, part] = True
+            plans.kinds[is_new[:, self.part]] = 0
+            for each in np.unique(count).tolist():
+                genes, kinds = trail.switches(*labels[MARK, count == each].astype(int).tolist())
+                plans.kinds[each, self.tree.places_of(genes)] = kinds
+            if islands := search.layout.islands:
+                is_unreal[count, part] = labels[islands.unreal] > 0
+        return is_unreal
 
-    def _loose_bounds(self, price: float, affordable: Bools) -> Floats:
-        kinds = Zones(self._relaxed, self._budget.watch).solve(price, affordable).kinds
-        pairs = np.where(affordable, self._relaxed.pairs(kinds), self._relaxed.floor())
-        return priced(by_part(self.part, pairs), price)
+    def _searched(
+        self, wanted: Wanted, active: Bools, trail: Trail, budget: Budget
+    ) -> Iterator[tuple[LabelSearch, Ints, Floats]]:
+        """For each batch: its search, and the labels for its parts, with the part of each."""
+        tree, price = self.tree, wanted.price
+        batch = np.cumsum(np.bincount(self.part) * active) // BATCH_NODES
+        for each in np.unique(batch[active]).tolist():
+            nodes = (active & (batch == each))[self.part]
+            gain = priced(self._island_gain[:, nodes], price)
+            small = without_unprofitable(
+                tree.only(nodes), price, wanted.margin, gain, self._remote_margin
+            )
+            places = tree.places_of(small.gene)
+            search = LabelSearch(small, self._is_head[places], wanted, trail, budget)
+            labels = search.run()
+            yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
 
-    def _priced(self, price: float, kinds: Ints, bounds: Floats) -> Priced:
-        pairs = by_part(self.part, holding_islands(self.tree, kinds).pairs(kinds))
-        return Priced(self.tree, price, kinds, pairs, np.minimum(bounds, priced(pairs, price)))
-
-    def _better(self, plan: Priced, kinds: Ints) -> Priced:
-        other = self._priced(plan.price, kinds, plan.bounds)
-        is_better = priced(other.pairs, plan.price) < priced(plan.pairs, plan.price)
-        return other.where(is_better[self.part], plan)
-
-    def _worth_searching(self, price: float, margin: float, active: Bools) -> Tree:
-        gain = priced(self._island_gain, price)[active]
-        return without_unprofitable(self.tree.only(active), price, margin, gain)
-
-    def _search(self, small: Tree, price: float, margin: float) -> IslandSearch:
-        tree = self.tree
-        weight, rate = tree.weight.sum(axis=1), float(tree.repairing.sum())
-        reach = Reach(small)
-        largest = priced(small.remote_weight, price) * (
-            reach.rate_around + abs(small.locating_below)
-        )
-        noise = NOISE * max(1.0, largest.max(initial=0))
-        domains = Domains(small, reach, (weight, rate))
-        return IslandSearch(small, domains, Dominance(price, margin, noise))
-
-    def fronts(self, price: float, margin: float, trail: Trail, budget: Budget) -> list[Front]:
-        fronts = self._plain_zones.fronts(price, margin, trail, budget)
-        small = self._worth_searching(price, margin, self._coupled)
-        search = self._search(small, price, margin)
-        for head in np.flatnonzero(small.tour.parent < 0).tolist():
-            labels = search.run(head, trail, budget)
-            labels = labels.at(undominated(labels.rows[label.PAIR]))
-            excess = priced(labels.rows[label.PAIR], price)
-            excess -= excess.min()
-            near = excess <= margin
-            fronts.append(Front(labels.rows[label.PAIR][:, near], excess[near], labels.marks[near]))
-        return fronts
+    def fronts(
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+    ) -> list[Front]:
+        wanted, fronts = Wanted(price, margin, self._counts - 1), []
+        for _, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):
+            kept = np.flatnonzero(allowed[labels[REMOTES].astype(np.intp), part])
+            kept = kept[undominated(labels[PAIR][:, kept], part[kept])]
+            for own in np.split(kept, run_starts(part[kept])[1:]) if len(kept) else ():
+                excess = priced(labels[PAIR][:, own], price)
+                excess -= excess.min()
+                own, excess = own[excess <= margin], excess[excess <= margin]
+                fronts.append(Front(labels[PAIR][:, own], excess, labels[MARK, own].astype(int)))
+        return fronts if len(fronts) == allowed.shape[1] else []

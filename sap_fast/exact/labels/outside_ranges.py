@@ -1,56 +1,75 @@
-"""What the rest of a plan can be, seen from a part of a subtree."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""What the rest of a plan can be, seen from each cover: the range of each axis of a label's box."""
 
 import numpy as np
 
 from sap_fast.arrays import Floats
-from sap_fast.exact.labels.island_bounds import Reach
-from sap_fast.exact.labels.rows import OUTSIDE_AXIS
-from sap_fast.exact.tree import Tree
+from sap_fast.exact.labels.island_bounds import IslandBounds, always_fed
+from sap_fast.exact.labels.layout import Layout, Relief
+from sap_fast.exact.labels.schedule import Schedule
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, REPAIR, Tree
+from sap_fast.ties import NEVER
+from sap_fast.tour import Regions
 
-# Boxes are widened by this share of the network's totals, so that rounding cannot empty one.
+# Ranges are widened by this share of the tree's totals, so that rounding cannot empty a box.
 SLACK = 1e-12
 
 
-@dataclass(frozen=True)
-class Domain:
-    """`low` and `high` hold a pair for each axis of a label's box; a rate stands in both places."""
+class OutsideRanges:
+    """The last axis of each array is the cover.
 
-    low: Floats
-    high: Floats
+    `low_pairs` and `high_pairs` have a pair for each axis; a rate stands in both places. `low` and
+    `high` are the same at the price. `is_fed` says for each wait that nothing is `above`. `surplus`
+    is the most DG less load that the rest of the open sector can add.
+    """
 
-    def box(self, price: float) -> tuple[Floats, Floats]:
-        prices = np.array([[price], [price], [price]])
-        prices[OUTSIDE_AXIS] = 0.0
-        low, high = (each[:, :1] + prices * each[:, 1:] for each in (self.low, self.high))
-        return low, high
+    def __init__(
+        self, tree: Tree, layout: Layout, schedule: Schedule, islands: IslandBounds, price: float
+    ) -> None:
+        self._tree, self._schedule, node = tree, schedule, schedule.node
+        self.low_pairs, self.high_pairs = np.zeros((2, 2, layout.axes, len(node)))
+        self.is_fed = np.array([always_fed(tree, schedule.parent, w)[node] for w in _waits(tree)])
+        prices = np.zeros((layout.axes, 1))
+        for wait, rows in enumerate(layout.waits):
+            spared = tree.weight_below * tree.has_tie_below[wait]
+            if wait == REPAIR and layout.islands:
+                spared = np.maximum(
+                    spared, tree.tour.subtree_sums(tree.weight * islands.can_island)
+                )
+            least = tree.weight_below[:, node] - self._beside(spared)
+            most = tree.weight_below[:, tree.zone[node]]
+            self._set(rows.waiting_axis, least, most, tree.weight_below.sum(axis=1, keepdims=True))
+            prices[rows.waiting_axis] = price
+            if rows.relief:
+                self._set_rates(wait, rows.relief)
+        self.low, self.high = (
+            each[OBJECTIVE] + prices * each[LIMITED] for each in (self.low_pairs, self.high_pairs)
+        )
+        joining = np.maximum(islands.surplus_below, 0) * ~tree.trips
+        best = islands.surplus_above + islands.surplus_below
+        self.surplus: Floats = best[node] - schedule.summed(joining)
+
+    def _beside(self, of_subtrees: Floats) -> Floats:
+        """The pairs of the subtrees that hang at a cover's node and are not in the cover."""
+        schedule, size = self._schedule, len(self._tree)
+        whole = np.array([np.bincount(schedule.parent + 1, row, size + 1) for row in of_subtrees])
+        beside: Floats = whole[:, schedule.node + 1] - schedule.summed(of_subtrees)
+        return beside
+
+    def _set_rates(self, wait: int, relief: Relief) -> None:
+        tree, node = self._tree, self._schedule.node
+        rate, below = tree.rates[wait], tree.rates_below[wait]
+        inside, scale = self._schedule.summed(below * ~tree.trips), float(rate.sum())
+        most_own = below[tree.zone[node]] - inside
+        most = np.where(self.is_fed[wait], most_own, tree.rates_around[wait, node] - inside)
+        unfed = Regions(tree.tour, (tree.fed_from[wait] < NEVER) | (self._schedule.parent < 0))
+        self._set(relief.total_axis, unfed.path_sums(rate)[node], most, scale)
+        if relief.own_axis is not None:
+            self._set(relief.own_axis, rate[node], most_own, scale)
+
+    def _set(self, axis: int, least: Floats, most: Floats, scale: Floats | float) -> None:
+        self.low_pairs[:, axis] = least - SLACK * scale
+        self.high_pairs[:, axis] = most + SLACK * scale
 
 
-class Domains:
-    def __init__(self, tree: Tree, reach: Reach, totals: tuple[Floats, float]) -> None:
-        self._tree, self.reach = tree, reach
-        self._rate_above = tree.tour.path_sums(tree.repairing) - tree.repairing
-        weight, rate = totals
-        self._slack = SLACK * np.array([weight, weight, (rate, rate)])
-
-    def of(self, node: int, children: Sequence[int], with_node: bool) -> Domain:
-        """For labels in the open sector of `node` that cover some of its children's subtrees."""
-        tree = self._tree
-        below, top = tree.remote_weight[:, node], tree.remote_weight[:, tree.zone[node]]
-        # Whatever islands there are outside, these nodes are in none of them.
-        waiting = tree.weight[:, node] + tree.remote_weight[:, children].sum(axis=1)
-        own_rate = tree.repairing[node] * with_node
-        inside = sum(tree.repairing_below[child] for child in children if not tree.trips[child])
-        least = self._rate_above[node] + tree.repairing[node] - own_rate
-        most = self.reach.rate_around[node] - own_rate - inside
-        low, high = np.array([below, waiting, (least, least)]), np.array([top, top, (most, most)])
-        return Domain(low - self._slack, high + self._slack)
-
-    def surplus(self, node: int, children: Sequence[int], with_node: bool) -> float:
-        """The most DG less load that the rest of the open sector can add to such labels."""
-        reach, trips = self.reach, self._tree.trips
-        most = reach.surplus_above[node] + reach.surplus_below[node]
-        inside = sum(max(0.0, reach.surplus_below[child]) for child in children if not trips[child])
-        return float(most - inside - reach.own_surplus[node] * with_node)
+def _waits(tree: Tree) -> range:
+    return range(len(tree.rates))

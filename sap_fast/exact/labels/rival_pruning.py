@@ -1,150 +1,252 @@
-"""Dropping the labels that no plan within the margin needs.
+"""Dropping the labels that no wanted plan needs.
 
 The difference between two labels is linear in what the rest of the plan decides. So each rival
 confines a label to a half-space, which narrows its box, and a label whose box is empty goes.
 Any choice of rivals is valid; a better one only leaves fewer labels.
 """
 
-from itertools import product
-
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
-from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.exact.goal import Budget
-from sap_fast.exact.labels.outside_ranges import Domain
-from sap_fast.exact.labels.rows import (
-    HIGH,
-    ISLANDS,
-    LOCATING,
-    LOW,
-    OPEN,
-    OUTSIDE_AXIS,
-    PAIR,
-    REPAIRING,
-    SURPLUS,
-    Labels,
-    keeps_promise,
-)
-from sap_fast.exact.tree import COST, SAIDI
-from sap_fast.exact.undominated import SAME_SAIDI_H
+from sap_fast.arrays import Bools, Floats, Ints, run_starts
+from sap_fast.exact.goal import NOISE, Budget
+from sap_fast.exact.labels.layout import COVER, PAIR, PROMISED, REMOTES, Layout, chosen
+from sap_fast.exact.labels.outside_ranges import OutsideRanges
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, REPAIR, Tree, priced
+from sap_fast.exact.undominated import SAME_LIMITED, undominated
 
-CHAMPIONS_FROM, FIRST_RIVALS = 40, 64
-PAIRS_AT_ONCE = 8_000
-# The work of one comparison apart from its pairs, in the budget's units.
+# Up to this many labels of one cover, carrying them costs less than comparing them.
+FEW_LABELS = 4
+CHAMPIONS_FROM = 12
+FIRST_RIVALS, MOST_RIVALS = 8, 64
+PAIRS_AT_ONCE = 12_000
+SAMPLES = 8
 STEP_WORK = 3000
-# Where in the domain the champions are chosen, as shares of each axis, and `above` of `outside`.
-SAMPLES = np.array(
-    [(y, y, b, a) for y, (b, a) in product((0, 0.1, 0.4), ((0, 0), (0.3, 0.5), (1, 1)))]
-)
 
-# A label's priced line: its value, its three slopes, the open weight, and its rank by surplus.
-VALUE, SLOPES, HELD, RANK = 0, slice(1, 4), 4, 5
+# A label's line: its rank by surplus, its value, its slopes, and the weights that count `above`.
+RANK, VALUE = 0, 1
 
 
-class Dominance:
-    """With a margin, a rival replaces a label only if it is as good in both cost and SAIDI."""
+class RivalPruning:
+    """With a margin, a rival replaces a label only if it is as good in both figures."""
 
-    def __init__(self, price: float, margin: float, noise: float) -> None:
-        self.price, self._margin, self._noise = price, margin, noise
-        # From a label's rows to its line.
-        self._pricing = np.zeros((6, SURPLUS + 1))
-        self._pricing[VALUE, PAIR] = self._pricing[HELD, OPEN] = 1, price
-        self._pricing[SLOPES][OUTSIDE_AXIS, ISLANDS] = -1, -price
-        self._pricing[[1, 2, RANK], [LOCATING, REPAIRING, SURPLUS]] = 1
+    def __init__(
+        self,
+        tree: Tree,
+        layout: Layout,
+        ranges: OutsideRanges,
+        price: float,
+        margin: float,
+        budget: Budget,
+    ) -> None:
+        self._layout, self._ranges, self._budget = layout, ranges, budget
+        self._price, self._margin = price, margin
+        rate = (abs(tree.rates_around) + abs(tree.rates_below)).sum(axis=0)
+        self._noise = NOISE * float((priced(tree.weight_below, price) * rate).max()) + 1e-200
+        self._slopes = slice(VALUE + 1, VALUE + 1 + layout.axes)
+        self._depths = int(tree.loop_depth.max()) + 1
+        self._held: list[tuple[int, slice]] = []
+        size = self._slopes.stop
+        for rows, relief in layout.reliefs:
+            has_open = bool(layout.islands) and rows is layout.waits[REPAIR]
+            if count := len(relief.far) - 1 + has_open:
+                self._held.append((relief.total_axis, slice(size, size := size + count)))
+        self._line_rows = size
+        shares = np.random.default_rng(0).random((SAMPLES, layout.axes, 1)) ** 4
+        self._shares = shares
 
-    def pruned(self, labels: Labels, domain: Domain, promised: bool, budget: Budget) -> Labels:
-        low, high = domain.box(self.price)
-        box = np.maximum(labels.rows[LOW], low), np.minimum(labels.rows[HIGH], high)
-        lines = np.einsum("ij,jk->ik", self._pricing, labels.rows[: SURPLUS + 1])
-        if promised:
+    def pruned(self, labels: Floats) -> Floats:
+        cover = labels[COVER].astype(np.intp)
+        is_crowded = np.bincount(cover)[cover] > FEW_LABELS
+        if not is_crowded.any():
+            return labels
+        layout, few = self._layout, chosen(labels, ~is_crowded)
+        low, high = labels[layout.low], labels[layout.high]
+        np.maximum(low, self._ranges.low.take(cover, axis=1), out=low)
+        np.minimum(high, self._ranges.high.take(cover, axis=1), out=high)
+        labels = chosen(labels, is_crowded & (low <= high).all(axis=0))
+        if self._margin:
+            labels = self._on_own_front(labels)
+        lines, group = self._lines(labels, (1.0, self._price)), self._groups(labels)
+        corner = self._ranges.low.take(labels[COVER].astype(np.intp), axis=1)
+        order = np.lexsort(
+            (lines[VALUE] + (lines[self._slopes] * corner).sum(axis=0), -lines[RANK], group)
+        )
+        contest = Contest(labels, order, lines, group, layout)
+        if contest.size.max(initial=0) > CHAMPIONS_FROM:
+            places = np.flatnonzero(contest.size > CHAMPIONS_FROM)
+            self._narrow(contest, places, self._champions(contest)[:, places])
+        done, rivals = 0, FIRST_RIVALS
+        while done < MOST_RIVALS and len(places := np.flatnonzero(contest.size > done + 1)):
+            rivals = min(rivals, int(contest.size.max()) - 1 - done)
+            steps = np.arange(done, done + rivals)[:, None]
+            steps = (steps // 2 + 1) * (steps % 2 * 2 - 1)
+            start = contest.start[places]
+            self._narrow(contest, places, start + (places - start + steps) % contest.size[places])
+            done, rivals = done + rivals, 3 * rivals
+        return np.concatenate([few, contest.survivors()], axis=1)
+
+    def _groups(self, labels: Floats) -> Floats:
+        """Only labels that ask the same of the rest of the plan compete."""
+        group: Floats = 2 * labels[COVER] + labels[PROMISED]
+        for needs in self._layout.needs:
+            group = group * self._depths + labels[needs]
+        group = group * (labels[REMOTES].max(initial=0) + 1) + labels[REMOTES]
+        return group
+
+    def _on_own_front(self, labels: Floats) -> Floats:
+        """Labels that differ in nothing but their PAIR are sorted out at once."""
+        state = np.vstack([self._groups(labels), labels[REMOTES + 1 : self._layout.sums.stop]])
+        mix = np.random.default_rng(0).integers(2**63, size=(len(state), 1), dtype=np.uint64)
+        bits = state.view(np.uint64)
+        order = np.argsort(((bits ^ bits >> 31) * (2 * mix + 1)).sum(axis=0), kind="stable")
+        state = state.take(order, axis=1)
+        is_new = np.ones(len(order), dtype=bool)
+        is_new[1:] = (state[:, 1:] != state[:, :-1]).any(axis=0)
+        front = undominated(labels[PAIR].take(order, axis=1), np.cumsum(is_new))
+        return labels.take(order[front], axis=1)
+
+    def _lines(self, labels: Floats, view: tuple[float, float]) -> Floats:
+        layout, lines = self._layout, np.zeros((self._line_rows, labels.shape[1]))
+
+        def seen(pair: slice) -> Floats:
+            weighted: Floats = view[0] * labels[pair.start] + view[1] * labels[pair.start + 1]
+            return weighted
+
+        lines[VALUE], slopes, held = seen(PAIR), lines[self._slopes], []
+        for wait, rows in enumerate(layout.waits):
+            slopes[rows.waiting_axis] = labels[rows.rate]
+            if not (relief := rows.relief):
+                continue
+            far = [seen(each) for each in relief.far]
+            slopes[relief.total_axis] = -far[0]
+            more = [each - far[0] for each in far[1:]]
+            if relief.own_axis is not None:
+                by_loop = seen(relief.near) - far[0]
+                is_fed = self._ranges.is_fed[wait, labels[COVER].astype(np.intp)]
+                slopes[relief.total_axis] -= by_loop * is_fed
+                slopes[relief.own_axis] = -by_loop * ~is_fed
+                more = [each * ~is_fed for each in more]
+            if wait == REPAIR and layout.islands:
+                opened = seen(layout.islands.open)
+                more = [opened, *(each + opened for each in more)]
+            held += more
+        if held:
+            lines[self._slopes.stop :] = held
+        if islands := layout.islands:
             # A sector that could end as an island needs no generator from outside.
-            lines[RANK] += 2 * ISLAND_TOLERANCE_KW * keeps_promise(labels.rows)
-        central = lines[VALUE] + (lines[SLOPES] * ((low + high) / 2)).sum(axis=0)
-        order = np.lexsort((central, -lines[RANK]))
-        order = order[(box[1] - box[0]).min(axis=0)[order] >= 0]
-        labels, lines = labels.at(order), lines.take(order, axis=1)
-        labels.rows[LOW], labels.rows[HIGH] = (corner.take(order, axis=1) for corner in box)
+            bonus = 2 * ISLAND_TOLERANCE_KW * islands.keeps_promise(labels)
+            lines[RANK] = labels[islands.surplus] + bonus
+        return lines
 
-        if len(labels) > CHAMPIONS_FROM:
-            alive = self._survivors(
-                labels.rows, lines, _champions(lines, low, high), domain, budget
-            )
-            labels, lines = labels.at(alive), lines[:, alive]
-        # A few rivals remove most labels, and then more of them are affordable.
-        rivals, stride = FIRST_RIVALS, 2
-        while stride > 1 and len(labels) > 1:
-            stride = max(1, len(labels) // rivals)
-            sample = np.arange(0, len(labels), stride)[:, None]
-            alive = self._survivors(labels.rows, lines, sample, domain, budget)
-            labels, lines, rivals = labels.at(alive), lines[:, alive], 4 * rivals
-        return labels
+    def _champions(self, contest: "Contest") -> Ints:
+        """For some points and each label, the best label there among those with no less surplus."""
+        lines, start, size = contest.lines, contest.start, contest.size
+        starts = run_starts(start)
+        sizes = size[starts]
+        hosts = starts + sizes * np.arange(SAMPLES)[:, None] // SAMPLES
+        low, high = (each[:, hosts].swapaxes(0, 1) for each in (contest.low, contest.high))
+        points = np.repeat(low + self._shares * (high - low), sizes, axis=2)
+        values = lines[VALUE] + (points * lines[self._slopes]).sum(axis=1)
+        for axis, rows in self._held:
+            values -= points[:, axis] * (np.arange(SAMPLES) % 2)[:, None] * lines[rows.start]
+        # Each group is set below the one before, so that one running minimum serves them all.
+        values -= values.take(start, axis=1)
+        values -= np.repeat(np.arange(len(starts)) * 2.5 * abs(values).max(), sizes)
+        is_record = values <= np.minimum.accumulate(values, axis=1)
+        places = np.arange(len(start))
+        champions = np.maximum.accumulate(np.where(is_record, places, start), axis=1)
+        is_last = np.ones(len(start), dtype=bool)
+        is_last[:-1] = (lines[RANK, 1:] != lines[RANK, :-1]) | (start[1:] != start[:-1])
+        last_of_rank = np.minimum.accumulate(np.where(is_last, places, len(places))[::-1])[::-1]
+        return champions.take(last_of_rank, axis=1)
 
-    def _survivors(
-        self, rows: Floats, lines: Floats, rivals: Ints, domain: Domain, budget: Budget
-    ) -> Bools:
-        """`rivals` has a column for each label, or one for them all."""
-        count = rows.shape[1]
-        step = max(8, PAIRS_AT_ONCE // len(rivals))
-        alive = np.empty(count, dtype=bool)
-        for first in range(0, count, step):
-            block = slice(first, first + step)
-            if rivals.shape[1] > 1:
-                theirs = rivals[:, block]
-            else:
-                theirs = rivals[lines[RANK, rivals[:, 0]] >= lines[RANK, block][-1]]
-            alive[block] = self._narrow(rows, lines, block, theirs, domain)
-            budget.spend(STEP_WORK + len(theirs) * len(alive[block]))
-        return alive
+    def _narrow(self, contest: "Contest", places: Ints, rivals: Ints) -> None:
+        """`rivals` has a column for each of `places`."""
+        self._budget.spend(STEP_WORK + rivals.size)
+        alive = np.ones(len(contest.size), dtype=bool)
+        step = max(1, PAIRS_AT_ONCE // len(rivals))
+        for first in range(0, len(places), step):
+            block = places[first : first + step]
+            alive[block] = self._narrow_block(contest, block, rivals[:, first : first + step])
+        contest.keep(alive)
 
-    def _narrow(
-        self, rows: Floats, lines: Floats, block: slice, rivals: Ints, domain: Domain
-    ) -> Bools:
-        """Narrow a block of labels' boxes in place. The matrices have a row for each rival."""
-        difference = lines[:, None, block] - lines.take(rivals, axis=1)
-        slope = difference[SLOPES]
-        slope[OUTSIDE_AXIS] -= np.maximum(difference[HELD], 0)
-        low, high = rows[LOW, block], rows[HIGH, block]
+    def _difference(self, lines: Floats, places: Ints, rivals: Ints) -> Floats:
+        """Each label's line less each rival's, with the most that `above` can make of it."""
+        difference = lines.take(rivals, axis=1)
+        np.subtract(lines.take(places, axis=1)[:, None, :], difference, out=difference)
+        for axis, rows in self._held:
+            difference[self._slopes][axis] -= difference[rows].max(axis=0, initial=0)
+        return difference
+
+    def _narrow_block(self, contest: "Contest", places: Ints, rivals: Ints) -> Bools:
+        difference = self._difference(contest.lines, places, rivals)
+        slope = difference[self._slopes]
+        low, high = contest.low.take(places, axis=1), contest.high.take(places, axis=1)
         # The least by which a label is worse than a rival anywhere in its box.
         worse = np.minimum(slope * low[:, None, :], slope * high[:, None, :]).sum(axis=0)
         worse += difference[VALUE]
-        # A rival with less surplus might not be an island when the label is.
-        worse[difference[RANK] > 0] = -np.inf
+        if self._layout.islands:
+            # A rival with less surplus might not be an island when the label is.
+            worse[difference[RANK] > 0] = -np.inf
         # Of two that are as good as each other, the earlier one stays.
-        replaced = (worse >= -self._noise) & (np.arange(*block.indices(rows.shape[1])) > rivals)
+        replaced = (worse >= -self._noise) & (places > rivals)
         if self._margin:
-            k, label = np.nonzero(replaced)
-            rival = np.broadcast_to(rivals, replaced.shape)[k, label]
-            pairs = rows[:SURPLUS].take(label + block.start, axis=1) - rows[:SURPLUS].take(
-                rival, axis=1
-            )
-            replaced[k, label] = self._no_better(pairs, domain)
+            k, label = np.nonzero(replaced & (worse <= self._margin))
+            replaced[k, label] = self._no_better(contest, places[label], rivals[k, label])
         room = self._margin + 4 * self._noise - worse
         alive: Bools = ~(replaced | (room <= 0)).any(axis=0)
         slope /= np.maximum(room, self._noise)
-        new_high = low + 1 / slope.max(axis=1, initial=1e-300)
-        new_low = high + 1 / slope.min(axis=1, initial=-1e-300)
-        np.minimum(high, new_high, out=high)
-        np.maximum(low, new_low, out=low)
-        return alive & (low <= high).all(axis=0)
+        new_high = np.minimum(high, low + 1 / slope.max(axis=1, initial=1e-300))
+        new_low = np.maximum(low, high + 1 / slope.min(axis=1, initial=-1e-300))
+        contest.low[:, places], contest.high[:, places] = new_low, new_high
+        alive &= (new_low <= new_high).all(axis=0)
+        return alive
 
-    def _no_better(self, difference: Floats, domain: Domain) -> Bools:
-        """Whether a label is nowhere in the domain cheaper or more reliable than its rival."""
-        least = difference[PAIR]
-        riding = difference[ISLANDS] + np.maximum(difference[OPEN], 0)
-        slopes = (difference[LOCATING], difference[REPAIRING], -riding)
-        for slope, low, high in zip(slopes, domain.low, domain.high, strict=True):
-            least += np.minimum(slope * low[:, None], slope * high[:, None])
-        no_better: Bools = (least[COST] >= -self._noise) & (least[SAIDI] >= -SAME_SAIDI_H)
+    def _no_better(self, contest: "Contest", places: Ints, rivals: Ints) -> Bools:
+        """Whether a label is nowhere better than its rival in either figure."""
+        if contest.views is None:
+            contest.views = [self._lines(contest.labels, view) for view in ((1, 0), (0, 1))]
+        mine, theirs = contest.place[places], contest.place[rivals]
+        cover, no_better = (
+            contest.labels[COVER, mine].astype(np.intp),
+            np.ones(len(mine), dtype=bool),
+        )
+        for row, tolerance in ((OBJECTIVE, self._noise), (LIMITED, SAME_LIMITED)):
+            difference = self._difference(contest.views[row], mine, theirs[None, :])[:, 0]
+            low = self._ranges.low_pairs[row].take(cover, axis=1)
+            high = self._ranges.high_pairs[row].take(cover, axis=1)
+            slope = difference[self._slopes]
+            least = difference[VALUE] + np.minimum(slope * low, slope * high).sum(axis=0)
+            no_better = no_better & (least >= -tolerance)
         return no_better
 
 
-def _champions(lines: Floats, low: Floats, high: Floats) -> Ints:
-    """For each sample point and label, the best label there among those with no less surplus."""
-    points = low.T + SAMPLES[:, :3] * (high - low).T
-    values = lines[VALUE] + np.einsum("ka,al->kl", points, lines[SLOPES])
-    values -= (points[:, OUTSIDE_AXIS] * SAMPLES[:, 3])[:, None] * lines[HELD]
-    is_record = values <= np.minimum.accumulate(values, axis=1)
-    champions: Ints = np.maximum.accumulate(is_record * np.arange(values.shape[1]), axis=1)
-    last_of_rank = np.searchsorted(-lines[RANK], -lines[RANK], side="right") - 1
-    return champions[:, last_of_rank]
+class Contest:
+    """The labels that are still in, group by group: their `place` in `labels`, their lines and
+    boxes, and the `start` and `size` of each one's group."""
+
+    def __init__(
+        self, labels: Floats, order: Ints, lines: Floats, group: Floats, layout: Layout
+    ) -> None:
+        self.labels, self._layout, self.place = labels, layout, order
+        self.lines, self._group = lines.take(order, axis=1), group[order]
+        self._boxes = labels[layout.low.start :].take(order, axis=1)
+        self.views: list[Floats] | None = None
+        self._find_groups()
+
+    def keep(self, alive: Bools) -> None:
+        if len(kept := alive.nonzero()[0]) < len(alive):
+            self.place, self._group = self.place[kept], self._group[kept]
+            self.lines, self._boxes = self.lines.take(kept, axis=1), self._boxes.take(kept, axis=1)
+            self._find_groups()
+
+    def _find_groups(self) -> None:
+        self.low, self.high = self._boxes[: self._layout.axes], self._boxes[self._layout.axes :]
+        self.start = np.searchsorted(self._group, self._group)
+        self.size = np.searchsorted(self._group, self._group, side="right") - self.start
+
+    def survivors(self) -> Floats:
+        labels = self.labels.take(self.place, axis=1)
+        labels[self._layout.low.start :] = self._boxes
+        return labels

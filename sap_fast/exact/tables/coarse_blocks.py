@@ -12,7 +12,7 @@ import numpy as np
 from sap_fast.arrays import Bools, Floats, run_starts
 from sap_fast.evaluator import NONE
 from sap_fast.exact.goal import OutOfReach
-from sap_fast.exact.tree import COST, Tree
+from sap_fast.exact.tree import Tree
 
 # The outside pass keeps 8 bytes for each state of a zone.
 MAX_ZONE_STATES = 100_000_000
@@ -41,7 +41,7 @@ def coarsened(tree: Tree) -> tuple[Tree, Tree]:
 
 
 def _is_heaviest_child(tree: Tree) -> Bools:
-    size = tree.below_in_zone(np.ones(len(tree))) * ~tree.trips
+    size = tree.zones.subtree_sums(np.ones(len(tree))) * ~tree.trips
     order = np.lexsort((-size, tree.tour.parent))
     heaviest = np.zeros(len(tree), dtype=bool)
     heaviest[order[run_starts(tree.tour.parent[order])]] = True
@@ -65,16 +65,16 @@ def _relaxed(tree: Tree, is_top: Bools) -> Tree:
 
     # Switches that must be kept are paid for at once and then free. A fault that an RCS makes
     # worse is counted as if there were none.
-    paid = tree.option_cost.min(axis=0)
-    slowed = np.minimum(tree.locating, 0)
-    fixed = tree.fixed + (slowed * tree.remote_weight[:, tree.zone]).sum(axis=1)
-    fixed[COST] += paid.sum()
-    option_cost = least_in_block(tree.option_cost - paid)
-    option_cost[NONE] = 0.0
+    use = np.where(tree.option_cost < np.inf, tree.option_use, np.inf)
+    options = np.array([tree.option_cost, use])
+    paid, slowed = options.min(axis=1), np.minimum(tree.rates, 0)
+    fixed = tree.fixed + (slowed.sum(axis=0) * tree.weight_below[:, tree.zone] + paid).sum(axis=1)
+    option_cost, option_use = map(least_in_block, options - paid[:, None])
+    option_cost[NONE] = option_use[NONE] = option_use[option_use == np.inf] = 0.0
     return replace(
-        replace(tree, locating=tree.locating - slowed).merged(is_top),
+        replace(tree, rates=tree.rates - slowed).merged(is_top),
         option_cost=option_cost,
-        remote_weight=least_in_block(tree.remote_weight),
-        repair_weight=least_in_block(tree.repair_weight),
+        option_use=option_use,
+        weight_below=least_in_block(tree.weight_below),
         fixed=fixed,
     )

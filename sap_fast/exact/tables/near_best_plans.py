@@ -1,4 +1,4 @@
-"""Pareto labels (cost, SAIDI), carried up through the states that lie within a margin."""
+"""Pareto labels (objective, limited), carried up through the states that lie within a margin."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from sap_fast.exact.goal import Budget, require_room
 from sap_fast.exact.parts import Front
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail, switch_mark
 from sap_fast.exact.tables.state_tables import Regrets, Tables
-from sap_fast.exact.tree import COST, Tree
+from sap_fast.exact.tree import Tree
 from sap_fast.exact.undominated import undominated
 
 # The work of one step apart from its labels, and of sorting one label, in the budget's units.
@@ -82,9 +82,9 @@ class FrontSearch:
         d = np.where(kind == NONE, own.d[context], tree.depth[node])
         path = self._path(node)
         remotes = path[(tree.option_cost[REMOTE, path] < np.inf) | tree.trips[path]]
-        pairs = tree.locating[node] * tree.remote_weight[:, remotes[r]]
-        pairs += tree.repairing[node] * tree.repair_weight[:, path[d]]
-        pairs[COST] += tree.option_cost[kind, node]
+        pairs = tree.locating[node] * tree.weight_below[:, remotes[r]]
+        pairs += tree.repairing[node] * tree.weight_below[:, path[d]]
+        pairs += tree.option_pairs(kind, node)
         gene = int(tree.gene[node])
         marks = np.array([NO_SWITCHES, switch_mark(gene, MANUAL), switch_mark(gene, REMOTE)])
         options = Labels(context, pairs, own.excess[kind, context], marks[kind])
@@ -124,6 +124,6 @@ class FrontSearch:
 
     def _front(self, head: int, labels: Labels) -> Front:
         tree = self._tree
-        own = tree.locating[head] * tree.remote_weight[:, head]
-        own += tree.repairing[head] * tree.repair_weight[:, head]
+        own = tree.locating[head] * tree.weight_below[:, head]
+        own += tree.repairing[head] * tree.weight_below[:, head]
         return Front(labels.pairs + own[:, None], labels.excess, labels.marks)

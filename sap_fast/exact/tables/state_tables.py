@@ -14,7 +14,7 @@ import numpy as np
 from sap.search.watch import Watch
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import Tree, priced
+from sap_fast.exact.tree import REPAIR, Tree, priced
 
 # Zones are solved in groups of about this many states, so that memory does not grow with the
 # network and the tables of one depth stay in the cache.
@@ -68,29 +68,27 @@ class Tables:
     def _descend(self, price: float) -> None:
         """What a switch at each node saves on the faults below it, for each ancestor."""
         tree, heads = self._tree, self.by_depth[0]
-        remote_weight, repair_weight = (
-            priced(tree.remote_weight, price),
-            priced(tree.repair_weight, price),
-        )
-        remote_above, repair_above = remote_weight[heads, None], repair_weight[heads, None]
+        weight, option = priced(tree.weight_below, price), tree.option_values(price)
+        repairing, locating = tree.rates_below[REPAIR], tree.rates_below[REPAIR + 1 :].sum(axis=0)
+        remote_above = repair_above = weight[heads, None]
         unused = np.empty(0)
         for parents, nodes in zip(self.by_depth, self.by_depth[1:], strict=False):
             above = np.searchsorted(parents, tree.tour.parent[nodes])
             remote_above, repair_above = remote_above[above], repair_above[above]
-            own_remote, own_repair = remote_weight[nodes, None], repair_weight[nodes, None]
+            own = weight[nodes, None]
             slot = tree.remote_depth[nodes]
             states = max(remote_above.shape[1], int(slot.max()) + 1)
-            remote = tree.locating_below[nodes, None] * (own_remote - remote_above)
-            remote += tree.option_cost[REMOTE, nodes, None]
-            manual = tree.option_cost[MANUAL, nodes, None]
-            cut = tree.repairing_below[nodes, None] * (own_repair - repair_above)
+            remote = locating[nodes, None] * (own - remote_above)
+            remote += option[REMOTE, nodes, None]
+            manual = option[MANUAL, nodes, None]
+            cut = repairing[nodes, None] * (own - repair_above)
             self.levels.append(Level(nodes, above, states, manual, remote, cut, unused, unused > 0))
 
-            repair_above = np.hstack([repair_above, own_repair])
+            repair_above = np.hstack([repair_above, own])
             if states > remote_above.shape[1]:
-                remote_above = np.hstack([remote_above, own_remote])
+                remote_above = np.hstack([remote_above, own])
             takes_slot = np.flatnonzero(tree.option_cost[REMOTE, nodes] < np.inf)
-            remote_above[takes_slot, slot[takes_slot]] = own_remote[takes_slot, 0]
+            remote_above[takes_slot, slot[takes_slot]] = own[takes_slot, 0]
 
     def _ascend(self, keep_values: bool) -> None:
         tree, table = self._tree, None

@@ -6,7 +6,7 @@ from sap.search.watch import Watch
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.evaluator import NONE
 from sap_fast.exact.goal import Budget
-from sap_fast.exact.parts import Front, Priced, by_part
+from sap_fast.exact.parts import Front, Plans, numbered
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail, switch_mark
 from sap_fast.exact.pruning import without_unprofitable
 from sap_fast.exact.tables.near_best_plans import FrontSearch
@@ -16,21 +16,25 @@ from sap_fast.exact.tree import Tree, priced
 
 class Zones:
     def __init__(self, tree: Tree, watch: Watch) -> None:
-        self.tree, self.part, self._watch = tree, tree.zone, watch
+        self.tree, self.part, self._watch = tree, numbered(tree.zone), watch
         self._regrets: tuple[float, float, Tree, Floats] | None = None
 
-    def solve(self, price: float, active: Bools) -> Priced:
-        tree = self.tree
-        small = without_unprofitable(tree.only(active), price, margin=0.0)
+    def solve(self, price: float, active: Bools) -> Plans:
+        is_active = active[self.part]
+        small = without_unprofitable(self.tree.only(is_active), price, margin=0.0)
         chosen = np.zeros(len(small), dtype=np.intp)
         for nodes in batches(small):
             Tables(small, nodes, price, self._watch).choose(chosen)
-        kinds = tree.option_cost.argmin(axis=0) * ~active
-        kinds[tree.places_of(small.gene)] = chosen
-        pairs = by_part(self.part, tree.pairs(kinds))
-        return Priced(tree, price, kinds, pairs, priced(pairs, price))
+        places, kinds = self.tree.places_of(small.gene), np.zeros(len(self.tree), dtype=np.int8)
+        kinds[places] = chosen
+        pairs = np.array(
+            [totals(self.part[places], row, len(active)) for row in small.pairs(chosen)]
+        )
+        return Plans(kinds[None], pairs[:, None], priced(pairs, price)[None])
 
-    def fronts(self, price: float, margin: float, trail: Trail, budget: Budget) -> list[Front]:
+    def fronts(
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+    ) -> list[Front]:
         tree, regret = self._option_regrets(price, margin)
         tree = tree.barring(regret > margin).contracted()
         choices = (tree.option_cost < np.inf).sum(axis=0)

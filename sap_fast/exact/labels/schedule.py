@@ -1,0 +1,60 @@
+"""The order of work, in which all the nodes of one depth, in all parts, are handled at once.
+
+A *cover* is some of the subtrees that hang at one node. Cover c, for a node c, is that node's
+subtree alone. Further covers join two others, until one holds all the children of its node.
+"""
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints, run_starts
+from sap_fast.exact.tree import Tree
+from sap_fast.tour import Regions
+
+
+class Schedule:
+    """For each cover: the `node` that it hangs at, or -1 for a whole part; and the `turn` at which
+    it joins another `into` a larger one, or -1. For each depth: its `leaves`, and how many `turns`
+    its covers take."""
+
+    def __init__(self, tree: Tree, is_head: Bools) -> None:
+        self.parent = parent = np.where(is_head, -1, tree.tour.parent)
+        depth = Regions(tree.tour, is_head).counts(~is_head)
+        self._joins: list[tuple[Ints, Ints]] = []
+        # The smallest subtrees join first, so that the largest set of labels is handled once.
+        covers = np.lexsort((tree.tour.end - np.arange(len(tree)), parent))[is_head.sum() :]
+        self.node = parent
+        while (lefts := _lefts(self.node[covers])).any():
+            left = np.flatnonzero(lefts)
+            self._joins.append((covers[left], covers[left + 1]))
+            covers[left] = len(self.node) + np.arange(len(left))
+            self.node = np.append(self.node, self.node[covers[left + 1]])
+            covers = np.delete(covers, left + 1)
+
+        self.turn, self.into = np.full((2, len(self.node)), -1)
+        self.is_right = np.zeros(len(self.node), dtype=bool)
+        self.turns = np.zeros(int(depth.max()) + 1, dtype=np.intp)
+        first = len(tree)
+        for turn, (left, right) in enumerate(self._joins):
+            self.turn[left] = self.turn[right] = turn
+            self.into[left] = self.into[right] = first + np.arange(len(left))
+            self.is_right[right] = True
+            self.turns[depth[self.node[left]] + 1] = turn + 1
+            first += len(left)
+        leaves = np.setdiff1d(np.arange(len(tree)), parent)
+        leaves = leaves[np.argsort(depth[leaves], kind="stable")]
+        self.leaves = np.split(leaves, np.searchsorted(depth[leaves], range(1, len(self.turns))))
+
+    def summed(self, of_subtrees: Floats) -> Floats:
+        """Along the last axis, from each node's subtree to each cover."""
+        for left, right in self._joins:
+            joined = of_subtrees[..., left] + of_subtrees[..., right]
+            of_subtrees = np.concatenate([of_subtrees, joined], axis=-1)
+        return of_subtrees
+
+
+def _lefts(node: Ints) -> Bools:
+    """Every other one of the covers of each node, unless it is the last."""
+    starts = run_starts(node)
+    rank = np.arange(len(node)) - np.repeat(starts, np.diff(starts, append=len(node)))
+    lefts: Bools = (rank % 2 == 0) & (node == np.append(node[1:], -1))
+    return lefts

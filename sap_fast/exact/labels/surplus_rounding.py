@@ -1,0 +1,47 @@
+"""Which loads fit a generator is a knapsack, whose labels can grow without end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sap_fast.arrays import Floats, run_starts
+from sap_fast.exact.labels.layout import COVER, PROMISED, Layout
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Where a cover has over `width` promising labels, nearly equal surpluses are made equal.
+
+    Rounding up only adds islands, so the value found is a bound. Rounding down keeps plans real.
+    """
+
+    width: int
+    upward: bool
+
+    def apply(self, labels: Floats, layout: Layout) -> bool:
+        """In place. Returns whether any surplus has changed."""
+        if not (islands := layout.islands) or labels.shape[1] <= self.width:
+            return False
+        cover = labels[COVER].astype(np.intp)
+        promising = np.bincount(cover, labels[PROMISED])[cover] * labels[PROMISED]
+        if not len(crowded := np.flatnonzero(promising > self.width)):
+            return False
+        sign = 1.0 if self.upward else -1.0
+        crowded = crowded[np.lexsort((-sign * labels[islands.surplus, crowded], cover[crowded]))]
+        surplus = labels[islands.surplus, crowded]
+        starts = run_starts(cover[crowded])
+        sizes = np.diff(starts, append=len(crowded))
+        # Steps are even in the rank and in the surplus at once, so that none is long in either.
+        first, span = surplus[starts], surplus[starts + sizes - 1] - surplus[starts]
+        by_size = (surplus - np.repeat(first, sizes)) / np.repeat(np.where(span, span, 1), sizes)
+        by_rank = (np.arange(len(crowded)) - np.repeat(starts, sizes)) / np.repeat(sizes, sizes)
+        levels = max(1, self.width // 4)
+        step = np.floor((by_size + by_rank) * levels / 2) + cover[crowded] * (levels + 1.0)
+        leaders = run_starts(step)
+        change = np.repeat(surplus[leaders], np.diff(leaders, append=len(step))) - surplus
+        labels[islands.surplus, crowded] += change
+        labels[islands.rounding, crowded] += change
+        # Their boxes came from comparisons with the old surpluses.
+        raised = crowded[change > 0]
+        labels[layout.low, raised], labels[layout.high, raised] = -np.inf, np.inf
+        return bool(change.any())
