@@ -110,7 +110,7 @@ class _Budgets:
             ens_kwh = min([result.ens_kwh, *(point.ens_kwh for point in self.points[-1:])])
             bound = None if result.lower_bound is None else min(result.lower_bound, ens_kwh)
             self.points.append(CountPoint(count, ens_kwh, result.status, bound))
-            if ens_kwh <= best.ens_kwh * (1 + SAME_RELIABILITY):
+            if ens_kwh <= best.ens_kwh * (1 + max(self._gap, SAME_RELIABILITY)):
                 return
 
     def _bought(self, switches: Switches) -> int:

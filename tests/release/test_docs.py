@@ -2,6 +2,7 @@ import importlib
 import pkgutil
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -62,3 +63,20 @@ def test_the_format_examples_load_and_show_the_defaults(write):
     assert len(sap.load(write("grid.csv", block("docs/formats.md", "csv"))).nodes) == 4
     only_c100 = sap.Parameters(catalogue=sap.Parameters().catalogue[:1])
     assert read_study(write("study.toml", block("docs/formats.md", "toml"))) == Study(only_c100)
+
+
+def test_the_planners_page_runs_as_it_is_written(cli, write):
+    page = (ROOT / "docs/planning.md").read_text()
+    files = re.findall(r"`(\w+\.(?:csv|toml))`[^`]*```(?:csv|toml)\n(.*?)```", page, re.DOTALL)
+    assert [write(*file).name for file in files] == ["lines.csv", "nodes.csv", "study.toml"]
+    sessions = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL))
+    for session in sessions.split("$ sap ")[1:]:
+        command, *shown = session.splitlines()
+        run = cli(*shlex.split(command))
+        untimed = [re.sub(r"[\d.]+ s\)", "", line) for line in shown if line != "..."]
+        assert (run.status, [line for line in untimed if line not in run.out]) == (0, [])
+        assert "R$" not in run.out
+    for flags in re.findall(r"\? \| `(.*?)`", page):
+        options = "--config", "study.toml", "--keep-existing", *flags.split()
+        assert cli("solve", "grid.csv", *options).status == 0
+    assert "EUR" in Path("plan.html").read_text()
