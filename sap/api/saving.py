@@ -82,8 +82,6 @@ def _save_network(thing: Network | Problem, path: FilePath) -> Path | None:
     problem = problem_of(thing) if isinstance(thing, Network) else thing
     if suffix_of(path) not in MODEL_SUFFIXES:
         return save(evaluate(problem), path)
-    if problem.budget or problem.parameters.transfer:
-        raise InputError("the MILP models neither a budget nor transfer through ties")
     write_text(path, milp_text(problem, suffix_of(path)))
     return None
 

@@ -41,6 +41,14 @@ def test_explain_says_which_tie_feeds_whom(cli):
     assert "by hand" in cli(*command).out
 
 
+def test_check_and_the_curve_by_saidi_count_on_ties():
+    network = sap.load("textbook_tie")
+    audit = sap.check(network, MAINS, claims={"saidi": 1.795}, parameters=TRANSFER, gap=0)
+    points = sap.curve(network, parameters=TRANSFER, gap=0).points
+    assert (audit.passed, audit.best_cost) == (True, pytest.approx(points[0].total_cost))
+    assert points[-1].saidi < 1.795
+
+
 def test_maifi_is_shown_where_there_is_one(cli, write):
     write("s.toml", "[parameters]\nmomentary_h = 0.5\n")
     assert "MAIFI" in cli("solve", "textbook", "--config", "s.toml").out
