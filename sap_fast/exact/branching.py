@@ -20,7 +20,7 @@ from sap_fast.exact.price_book import PriceBook
 from sap_fast.exact.price_search import Bracket, search_price
 
 # A pass over labels is dear, and the price that it starts from is near, so the steps begin short.
-FIRST_STEP, FIRST_STEP_IN_BRANCH = 1.2, 1.05
+FIRST_STEP, FIRST_STEP_IN_BRANCH = 1.4, 1.12
 # A gap under this share of a manual switch is closed without branching.
 NARROW_GAP = 0.05
 # Where more parts than this hover between two counts, the next one just takes the first's place.
@@ -81,8 +81,13 @@ def _steps(
         fewer, more = allowed.copy(), allowed.copy()
         fewer[most + 1 :, part] = more[: most + 1, part] = False
         yield [_branch(book, each, goal, budget, price) for each in (fewer, more)]
-    for _ in close_gap(best, allowed, goal, budget):
+    for _ in close_gap(best, allowed, goal, budget, _narrow_gap(best)):
         yield ()
+
+
+def _narrow_gap(plan: Priced) -> float:
+    values = plan.parts.tree.option_values(plan.price)[MANUAL:]
+    return NARROW_GAP * float(values[values > 0].min(initial=plan.objective))
 
 
 def _remote_counts(plan: Priced) -> Ints:
@@ -94,8 +99,7 @@ def _split(bracket: Bracket, allowed: Bools, goal: Goal) -> tuple[int, int] | No
     low, high = bracket.low, bracket.high
     if not low or not high:
         return None
-    manual = high.parts.tree.option_values(high.price)[MANUAL]
-    if goal.target - goal.bound <= NARROW_GAP * manual[manual > 0].min(initial=np.inf):
+    if goal.target - goal.bound <= _narrow_gap(high):
         return None
     fewer, more = np.sort([_remote_counts(low), _remote_counts(high)], axis=0)
     undecided = np.flatnonzero(fewer < more)

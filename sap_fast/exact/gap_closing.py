@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.goal import Budget, Goal, require_room
+from sap_fast.exact.goal import Budget, Goal, OutOfReach, require_room
 from sap_fast.exact.parts import Front, Priced
 from sap_fast.exact.plan_trail import Trail
-from sap_fast.exact.tree import LIMITED, OBJECTIVE
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, priced
 from sap_fast.exact.undominated import undominated
 
 FIRST_MARGIN_SHARE = 1 / 64
@@ -20,25 +20,32 @@ CHEAP_WORK = 2e7
 PAIRS_AT_ONCE = 500_000
 
 
-def close_gap(at: Priced, allowed: Bools, goal: Goal, budget: Budget) -> Iterator[None]:
-    """Find the best plan within a margin of the bound, and double that until it covers the gap.
+def close_gap(
+    at: Priced, allowed: Bools, goal: Goal, budget: Budget, first_margin: float = 0.0
+) -> Iterator[None]:
+    """Find the best plan within a margin of the bound, and widen that until it covers the gap.
 
     It yields after each round.
     """
     bound = at.lower_bound(goal.limit)
-    margin, rounds = (goal.cost - bound) * FIRST_MARGIN_SHARE, 0
+    margin, rounds = max(first_margin, (goal.cost - bound) * FIRST_MARGIN_SHARE), 0
     while not goal.is_reached:
-        goal.watch.report("closing the gap", rounds)
+        goal.watch.report("closing the gap", rounds := rounds + 1)
         # While the rounds are cheap, the last one may as well reach the plan itself.
         reach = goal.cost if budget.spent < CHEAP_WORK else goal.target
-        margin = min(margin, (reach - bound) * (1 + 1e-9) + at.noise)
-        trail = Trail()
-        widened = margin + 4 * at.noise
-        fronts = at.parts.fronts(at.price, widened, allowed, trail, budget)
-        if fronts:
-            Knapsack(fronts, at, widened, trail, goal, budget).search()
-        goal.prove(min(goal.cost, bound + margin))
-        margin, rounds = 2 * margin, rounds + 1
+        needed = (reach - bound) * (1 + 1e-9) + at.noise
+        margin = needed if margin * (1 + bool(first_margin)) >= needed else margin
+        trail, widened, proven = Trail(), margin + 4 * at.noise, bound + margin
+        if fronts := at.parts.fronts(at.price, widened, allowed, trail, budget):
+            proven = min(proven, Knapsack(fronts, at, widened, trail, goal, budget).search())
+        # Within rounding, a plan that seems to match the best one is that one.
+        goal.prove(min(goal.cost, proven + 8 * at.noise * (proven < bound + margin)))
+        if goal.bound >= min(goal.target, bound + 0.9 * margin) and (
+            margin < needed or goal.is_reached
+        ):
+            margin *= 3 if first_margin else 2
+        elif not at.parts.widen():
+            raise OutOfReach("Closing the gap further would need too many labels.")
         yield
 
 
@@ -60,12 +67,14 @@ class Knapsack:
     ) -> None:
         self._price, self._margin = at.price, margin
         self._trail, self._goal, self._budget = trail, goal, budget
-        self._bound = at.lower_bound(goal.limit) - 4 * at.noise
-        self._fixed = at.parts.tree.fixed
         self._fronts = [_best_first(front) for front in fronts]
+        self._start = start = at.parts.tree.fixed + sum(each.pairs[:, 0] for each in self._fronts)
+        self._bound = float(priced(start, at.price)) - at.price * goal.limit - 4 * at.noise
+        self._least = self._bound + margin
 
-    def search(self) -> None:
-        start = self._fixed + sum(front.pairs[:, 0] for front in self._fronts)
+    def search(self) -> float:
+        """Hands in the plans that it finds, and returns an objective that none is below."""
+        start = self._start
         settled = np.array([front.marks[0] for front in self._fronts if len(front) == 1], np.intp)
         chosen = Front(start[:, None], np.zeros(1), self._trail.union_of(settled))
         undecided = [front for front in self._fronts if len(front) > 1]
@@ -75,8 +84,9 @@ class Knapsack:
         self._offer(chosen, undecided)
         for place, front in enumerate(undecided, start=1):
             if not len(chosen):
-                return
+                break
             chosen = self._extended(chosen, front, undecided[place:], rates_from[place])
+        return self._least
 
     def _extended(self, chosen: Front, front: Front, rest: Sequence[Front], rates: Floats) -> Front:
         change = front.pairs - front.pairs[:, :1]
@@ -90,7 +100,7 @@ class Knapsack:
             costs = np.where(slack >= 0, pairs[OBJECTIVE], np.inf)
             i, j = np.unravel_index(costs.argmin(), costs.shape)
             if costs[i, j] < self._goal.cost:
-                self._hand_in([chosen.marks[first + i], front.marks[j]], rest)
+                self._hand_in(costs[i, j], [chosen.marks[first + i], front.marks[j]], rest)
             # SAIDI over the limit must be bought back, and slack is paid for or used up.
             rate = np.where(slack < 0, -min(rates[0], 1e100), min(rates[1], self._price))
             least = chosen.excess[block, None] + front.excess + rate * slack
@@ -107,9 +117,10 @@ class Knapsack:
 
     def _offer(self, chosen: Front, rest: Sequence[Front]) -> None:
         if chosen.pairs[LIMITED, 0] <= self._goal.limit:
-            self._hand_in([chosen.marks[0]], rest)
+            self._hand_in(chosen.pairs[OBJECTIVE, 0], [chosen.marks[0]], rest)
 
-    def _hand_in(self, marks: Sequence[int], rest: Sequence[Front]) -> None:
+    def _hand_in(self, objective: float, marks: Sequence[int], rest: Sequence[Front]) -> None:
+        self._least = min(self._least, float(objective))
         every = [*marks, *(front.marks[0] for front in rest)]
         self._goal.offer(*self._trail.switches(*map(int, every)))
 

@@ -55,8 +55,13 @@ class Parts(Protocol):
     ) -> list[Front]:
         """All plans of all parts with an excess up to `margin`, or plans that dominate them.
 
-        `allowed` says for each number of RCSs and each part whether its plans count.
+        `allowed` says for each number of RCSs and each part whether its plans count. Where
+        surpluses are rounded, a plan may seem better than it is.
         """
+        ...
+
+    def widen(self) -> bool:
+        """Round fewer surpluses from now on. Returns False if that is not possible."""
         ...
 
 

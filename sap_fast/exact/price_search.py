@@ -13,6 +13,7 @@ from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 MAX_PASSES = 60
 WIDEST_STEP = 4.0
+OVERSHOOT, NEAR_ENOUGH = 1.5, 0.05
 
 
 @dataclass
@@ -30,10 +31,11 @@ def search_price(
 ) -> Iterator[Bracket]:
     """Step from `price` until the limit is bracketed, then go where the two plans' lines cross.
 
-    The bracket is yielded after each pass, so that the caller may stop early.
+    The bracket is yielded after each pass, so that the caller may stop early. A short first
+    `step` says that passes are dear, and then as few as possible are made.
     """
     plans = list(book.known(allowed)) or [book.at(price, allowed)]
-    bracket = Bracket(plans[0])
+    bracket, is_dear = Bracket(plans[0]), step < WIDEST_STEP
     for done in range(1, MAX_PASSES):
         for plan in plans:
             _record(goal, bracket, plan)
@@ -45,13 +47,18 @@ def search_price(
             return
         if low and high:
             price = (high.objective - low.objective) / (low.limited - high.limited)
-            highest_possible = low.objective + price * (low.limited - goal.limit)
-            if not low.price < price < high.price or _is_near(bracket, goal, highest_possible):
+            highest = low.objective + price * (low.limited - goal.limit) - 4 * high.noise
+            # What the price cannot prove must be closed anyway, and a little more hardly matters.
+            highest -= is_dear * NEAR_ENOUGH * max(0.0, goal.target - highest)
+            is_found = bracket.best.lower_bound(goal.limit) + bracket.best.doubt >= highest
+            if is_found or not low.price < price < high.price:
                 return
         elif low:
             price = low.price * step or _first_price(low, goal)
+            price = min(price, _enough(low, goal)) if is_dear and low.price else price
         elif high:
             price = high.price / step if step < WIDEST_STEP else 0.0
+            price = max(price, _enough(high, goal)) if is_dear else price
         step = min(step * step, WIDEST_STEP)
         plans = [book.at(price, allowed)]
 
@@ -61,9 +68,10 @@ def _first_price(over: Priced, goal: Goal) -> float:
     return (over.objective or goal.cost) / over.limited
 
 
-def _is_near(bracket: Bracket, goal: Goal, highest_possible: float) -> bool:
-    best = bracket.best
-    return best.lower_bound(goal.limit) + best.doubt >= highest_possible - 4 * best.noise
+def _enough(plan: Priced, goal: Goal) -> float:
+    """Somewhat past the price at which this plan, if it stays the best, proves the goal."""
+    missing = goal.target - plan.lower_bound(goal.limit)
+    return plan.price + OVERSHOOT * missing / (plan.limited - goal.limit or -1e-300)
 
 
 def _record(goal: Goal, bracket: Bracket, plan: Priced) -> None:

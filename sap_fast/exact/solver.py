@@ -24,7 +24,7 @@ from sap_fast.exact.tables.zones import Zones
 from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
 
 # In the budget's units, of which a core does some 30 million a second.
-WORK, WORK_PER_NODE = 1e9, 50_000
+WORK, WORK_PER_NODE = 4e8, 40_000
 WORK_FOR_A_MESSAGE = 5e7
 
 

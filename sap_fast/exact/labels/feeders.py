@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from sap_fast.exact.pruning import without_unprofitable
 from sap_fast.exact.tree import OBJECTIVE, Tree, priced
 from sap_fast.exact.undominated import undominated
 
-FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 256, 4, 100_000
+FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 1024, 4, 100_000
 # Parts are searched in batches of about this many nodes, so that memory does not grow with them.
 BATCH_NODES = 25_000
 
@@ -59,16 +58,20 @@ class Feeders:
         kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
         plans = Plans(kinds, np.zeros((2, *shape)), np.full(shape, np.inf))
         plans.pairs[OBJECTIVE] = np.inf
-        wanted = Wanted(price, 0.0, self._counts - 1, Rounding(self._width, upward=True))
+        wanted = self._wanted(price, 0.0, upward=True)
         is_unreal = self._enter_best(plans, wanted, active)
         plans.bounds[:] = priced(plans.pairs, price)
         if is_unreal.any():
-            wanted = replace(wanted, rounding=Rounding(self._width, upward=False))
+            wanted = self._wanted(price, 0.0, upward=False)
             plans.pairs[OBJECTIVE, is_unreal] = np.inf
             self._enter_best(plans, wanted, is_unreal.max(axis=0))
         with_fewer = np.minimum.accumulate(plans.bounds, axis=0) + self._remote_margin
         np.minimum(plans.bounds, with_fewer, out=plans.bounds)
         return plans
+
+    def _wanted(self, price: float, margin: float, upward: bool) -> Wanted:
+        width = self._width * (self._counts + 1) // 2 * (2 if margin else 1)
+        return Wanted(price, margin, self._counts - 1, Rounding(width, upward))
 
     def _enter_best(self, plans: Plans, wanted: Wanted, active: Bools) -> Bools:
         """Enter each plan that beats the one there. Returns which have an island that is not."""
@@ -111,7 +114,7 @@ class Feeders:
     def fronts(
         self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
     ) -> list[Front]:
-        wanted, fronts = Wanted(price, margin, self._counts - 1), []
+        wanted, fronts = self._wanted(price, margin, upward=True), []
         for _, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):
             kept = np.flatnonzero(allowed[labels[REMOTES].astype(np.intp), part])
             kept = kept[undominated(labels[PAIR][:, kept], part[kept])]

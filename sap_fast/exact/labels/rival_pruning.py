@@ -18,7 +18,7 @@ from sap_fast.exact.undominated import SAME_LIMITED, undominated
 # Up to this many labels of one cover, carrying them costs less than comparing them.
 FEW_LABELS = 4
 CHAMPIONS_FROM = 12
-FIRST_RIVALS, MOST_RIVALS = 8, 64
+NEIGHBOURS = np.outer(range(1, 6), (-1, 1)).reshape(-1, 1)
 PAIRS_AT_ONCE = 12_000
 SAMPLES = 8
 STEP_WORK = 3000
@@ -76,14 +76,10 @@ class RivalPruning:
         if contest.size.max(initial=0) > CHAMPIONS_FROM:
             places = np.flatnonzero(contest.size > CHAMPIONS_FROM)
             self._narrow(contest, places, self._champions(contest)[:, places])
-        done, rivals = 0, FIRST_RIVALS
-        while done < MOST_RIVALS and len(places := np.flatnonzero(contest.size > done + 1)):
-            rivals = min(rivals, int(contest.size.max()) - 1 - done)
-            steps = np.arange(done, done + rivals)[:, None]
-            steps = (steps // 2 + 1) * (steps % 2 * 2 - 1)
-            start = contest.start[places]
+        if (most := int(contest.size.max(initial=0))) > 1:
+            places = np.flatnonzero(contest.size > 1)
+            start, steps = contest.start[places], NEIGHBOURS[: most - 1]
             self._narrow(contest, places, start + (places - start + steps) % contest.size[places])
-            done, rivals = done + rivals, 3 * rivals
         return np.concatenate([few, contest.survivors()], axis=1)
 
     def _groups(self, labels: Floats) -> Floats:
@@ -91,7 +87,8 @@ class RivalPruning:
         group: Floats = 2 * labels[COVER] + labels[PROMISED]
         for needs in self._layout.needs:
             group = group * self._depths + labels[needs]
-        group = group * (labels[REMOTES].max(initial=0) + 1) + labels[REMOTES]
+        group *= labels[REMOTES].max(initial=0) + 1
+        group += labels[REMOTES]
         return group
 
     def _on_own_front(self, labels: Floats) -> Floats:

@@ -46,6 +46,9 @@ class Zones:
             fronts += search.fronts(Tables(tree, nodes, price, self._watch, keep_values=True))
         return fronts
 
+    def widen(self) -> bool:
+        return False
+
     def _option_regrets(self, price: float, margin: float) -> tuple[Tree, Floats]:
         """For each (kind, node), how far above the optimum the best plan with it is.
 
