@@ -38,3 +38,17 @@ def test_the_brazilian_networks_as_built(row):
         assert [e.saidi, e.saifi, e.ens_kwh] == [
             to_its_digits(row[key]) for key in ("saidi", "saifi", "ens_kwh")
         ]
+
+
+@each_row("transfer_optima.csv", "network")
+def test_the_optima_with_manual_switches(row):
+    manual = [switch for switch in TRANSFER.catalogue if not switch.remote]
+    result = sap.solve(
+        sap.load(row["network"]),
+        saidi_limit=float(row["saidi_limit"]),
+        parameters=sap.Parameters(transfer=True, catalogue=manual),
+        gap=0,
+    )
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert result.total_cost == to_its_digits(row["total_cost"])
+    assert len(result.switches) == int(row["switches"])
