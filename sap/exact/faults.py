@@ -12,23 +12,24 @@ from typing import NamedTuple
 
 from sap.model.candidates import candidates
 from sap.model.catalogue import SwitchType
-from sap.model.network import NO_PARENT
-from sap.model.objective import annual_cost, ens_cost
+from sap.model.network import NO_PARENT, Node
+from sap.model.objective import ens_cost
 from sap.model.problem import Problem
+from sap.search.aim import Aim
 
 
 @dataclass(frozen=True, slots=True)
 class Effect:
-    """What something adds to Eq. (8), and to SAIDI."""
+    """What something adds to the aim's two figures: Eq. (8) and SAIDI, unless there is a budget."""
 
-    cost: float = 0.0
-    saidi: float = 0.0
+    objective: float = 0.0
+    limited: float = 0.0
 
     def __add__(self, other: "Effect") -> "Effect":
-        return Effect(self.cost + other.cost, self.saidi + other.saidi)
+        return Effect(self.objective + other.objective, self.limited + other.limited)
 
     def __rmul__(self, factor: float) -> "Effect":
-        return Effect(factor * self.cost, factor * self.saidi)
+        return Effect(factor * self.objective, factor * self.limited)
 
     def __sub__(self, other: "Effect") -> "Effect":
         return self + -1 * other
@@ -56,21 +57,28 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Faults:
-    """`below` is the effect of an hour's outage of all that is at or below each node, and
-    `waiting` the same without the islands strictly below it."""
+    """`below` is the effect of an hour's outage of all that is at or below each node. `waiting` is
+    the same without what islands and ties feed during a repair there, and `unisolated` without what
+    remote ties feed before the crew comes."""
 
-    problem: Problem
+    aim: Aim
     options: Mapping[int, Sequence[SwitchType | None]]
     own: Sequence[Effect]
     below: Sequence[Effect]
     waiting: Sequence[Effect]
+    unisolated: Sequence[Effect]
+
+    @property
+    def problem(self) -> Problem:
+        return self.aim.problem
 
     def effect(self, i: int, state: State) -> Effect:
         """Of a year's faults at node i."""
         problem, remote_h = self.problem, self.problem.parameters.remote_h
+        crew_h = problem.locate_h[i] - remote_h
         return problem.failure_rate[i] * (
             remote_h * self.below[problem.network.trip[i]]
-            + (problem.locate_h[i] - remote_h) * self.below[state.remote]
+            + crew_h * (self.unisolated if crew_h > 0 else self.below)[state.remote]
             + problem.repair_h[i] * self.waiting[state.device]
         )
 
@@ -80,8 +88,8 @@ class Faults:
                 state = State(i, i)
             else:
                 state = State(above.remote, i) if switch else above
-            price = annual_cost(switch, self.problem.parameters) if switch else 0.0
-            yield Choice(switch, state, self.effect(i, state) + Effect(price))
+            bought = Effect(*self.aim.of_switch(switch, i)) if switch else NO_EFFECT
+            yield Choice(switch, state, self.effect(i, state) + bought)
 
     def states(self) -> int:
         """A node d arcs below its protection has up to (d + 1)(d + 2) / 2."""
@@ -98,24 +106,19 @@ class Faults:
         return list(zones.values())
 
 
-def subtree_effects(problem: Problem, own: Sequence[Effect]) -> list[Effect]:
+def faults_of(aim: Aim) -> Faults:
+    """As if there were no islands and no transfer."""
+    problem, nodes = aim.problem, aim.problem.network.nodes
+    customers = sum(node.customers for node in nodes)
+
+    def of_an_hour(node: Node) -> Effect:
+        cost = ens_cost(node.load_kw, problem.parameters, node.energy_cost_per_mwh)
+        return Effect(*aim.of_outages(node.customers / customers, node.load_kw, cost))
+
+    own = list(map(of_an_hour, nodes))
     below = list(own)
     for i, parent in reversed(list(enumerate(problem.network.parent))):
         if parent != NO_PARENT:
             below[parent] += below[i]
-    return below
-
-
-def faults_of(problem: Problem) -> Faults:
-    """As if there were no islands."""
-    nodes = problem.network.nodes
-    customers = sum(node.customers for node in nodes)
-    own = [
-        Effect(
-            ens_cost(n.load_kw, problem.parameters, n.energy_cost_per_mwh), n.customers / customers
-        )
-        for n in nodes
-    ]
-    below = subtree_effects(problem, own)
     options = {i: arc.worthwhile for i, arc in candidates(problem).items()}
-    return Faults(problem, options, own, below, waiting=below)
+    return Faults(aim, options, own, below, waiting=below, unisolated=below)

@@ -1,17 +1,14 @@
-"""With DG. Once the islands are chosen, the rest is the problem without DG, so try each choice.
+"""The sectors that could feed themselves, and the most that they could be worth."""
 
-That is exact but grows exponentially. docs/islands.md has the fast backend's way.
-"""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from sap.exact.faults import NO_EFFECT, Effect, Faults, subtree_effects
+from sap.exact.faults import Effect, Faults
 from sap.model.sectors import ISLAND_TOLERANCE_KW, active_power, can_island
 from sap.search.watch import Stopped
 
 MAX_SECTORS_TRIED = 200_000
+TOO_MANY = "There are too many islands and ties for the reference backend to try; use the fast one."
 
 
 class Island(NamedTuple):
@@ -43,11 +40,7 @@ def possible_islands(faults: Faults) -> Iterator[Island]:
             growing.append((Island((*nodes, child), cuts), others + children[child]))
         if child in faults.options:
             growing.append((Island(nodes, (*cuts, child)), others))
-    raise too_many_islands()
-
-
-def too_many_islands() -> Stopped:
-    return Stopped("There are too many islands for the reference backend to try; use the fast one.")
+    raise Stopped(TOO_MANY)
 
 
 def island_sets(faults: Faults) -> Iterator[tuple[Island, ...]]:
@@ -63,37 +56,21 @@ def island_sets(faults: Faults) -> Iterator[tuple[Island, ...]]:
                 yield sets[-1][0]
 
 
-def holding(faults: Faults, islands: Sequence[Island]) -> Faults:
-    """Only the plans that have these islands, which no longer wait for repairs above them."""
-    options, at_head = dict(faults.options), [NO_EFFECT] * len(faults.own)
-    for (head, *inner), cuts in islands:
-        at_head[head] = sum((faults.own[i] for i in (head, *inner)), NO_EFFECT)
-        options |= dict.fromkeys(inner, (None,))
-        options |= {i: [s for s in options[i] if s] for i in (head, *cuts) if i in options}
-    islanded = subtree_effects(faults.problem, at_head)
-    waiting = [
-        w - (every - own) for w, every, own in zip(faults.below, islanded, at_head, strict=True)
-    ]
-    return replace(faults, options=options, waiting=waiting)
-
-
-def crediting_all_dg(faults: Faults) -> Faults:
-    """A relaxation: each sector is credited with the most that the DG below it could feed."""
+def most_fed(faults: Faults, nodes: range) -> Effect:
+    """A bound on the effect of an hour for the islands among these nodes."""
     problem, network = faults.problem, faults.problem.network
+    dg_kw = sum(problem.dg_kw[i] + ISLAND_TOLERANCE_KW for i in nodes if problem.dg_kw[i])
 
-    def most_fed(below: range, worth: Sequence[float]) -> float:
-        """The knapsack's bound: nodes by worth per kW, and a share of the last."""
-        capacity = sum(problem.dg_kw[i] + ISLAND_TOLERANCE_KW for i in below if problem.dg_kw[i])
-        load_kw = {i: network.nodes[i].load_kw for i in below if worth[i] and capacity}
-        fed = 0.0
+    def knapsack(worth: Mapping[int, float]) -> float:
+        """Nodes by worth per kW, and a share of the last."""
+        load_kw = {i: network.nodes[i].load_kw for i in nodes if worth[i] and dg_kw}
+        fed, capacity = 0.0, dg_kw
         for i in sorted(load_kw, key=lambda i: load_kw[i] / worth[i]):
             share = 1.0 if load_kw[i] <= capacity else capacity / load_kw[i]
             fed, capacity = fed + share * worth[i], max(0.0, capacity - share * load_kw[i])
         return fed
 
-    costs, saidis = [own.cost for own in faults.own], [own.saidi for own in faults.own]
-    waiting = [
-        weight - Effect(most_fed(range(i + 1, end), costs), most_fed(range(i + 1, end), saidis))
-        for i, (weight, end) in enumerate(zip(faults.below, network.end, strict=True))
-    ]
-    return replace(faults, waiting=waiting)
+    return Effect(
+        knapsack({i: faults.own[i].objective for i in nodes}),
+        knapsack({i: faults.own[i].limited for i in nodes}),
+    )

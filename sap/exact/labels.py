@@ -14,8 +14,8 @@ from sap.search.watch import Watch
 
 def pareto_front(plans: Iterable[Plan]) -> list[Plan]:
     front: list[Plan] = []
-    for plan in sorted(plans, key=lambda plan: (plan.effect.cost, plan.effect.saidi)):
-        if not front or plan.effect.saidi < front[-1].effect.saidi:
+    for plan in sorted(plans, key=lambda plan: (plan.effect.objective, plan.effect.limited)):
+        if not front or plan.effect.limited < front[-1].effect.limited:
             front.append(plan)
     return front
 

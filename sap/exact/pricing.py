@@ -37,13 +37,13 @@ def search_price(faults: Faults, limit: float, watch: Watch) -> Iterator[Priced]
         effect = found.plan.effect
         if over and within and at_price(price)(effect - over) >= -found.noise:
             return
-        if effect.saidi > limit:
+        if effect.limited > limit:
             over = effect
         else:
             within = effect
         if over is None:
             return
         if within is None:
-            price = 4 * price or max(over.cost, 1.0) / over.saidi
+            price = 4 * price or (over.objective or 1.0) / over.limited
         else:
-            price = max(0.0, (within.cost - over.cost) / (over.saidi - within.saidi))
+            price = max(0.0, (within.objective - over.objective) / (over.limited - within.limited))

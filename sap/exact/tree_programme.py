@@ -92,10 +92,10 @@ class ZoneProgramme:
 
 def at_price(price: float) -> Value:
     """
-    >>> at_price(1000)(Effect(cost=370, saidi=-0.5))
+    >>> at_price(1000)(Effect(objective=370, limited=-0.5))
     -130.0
     """
-    return lambda effect: effect.cost + price * effect.saidi
+    return lambda effect: effect.objective + price * effect.limited
 
 
 def best_plan(faults: Faults, value: Value, watch: Watch) -> Plan:

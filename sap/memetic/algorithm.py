@@ -17,8 +17,9 @@ from sap.memetic.population import (
 )
 from sap.memetic.settings import MemeticSettings
 from sap.memetic.watched import WatchedEvaluator
+from sap.search.aim import COST_TOLERANCE
 from sap.search.evaluator import Evaluator
-from sap.search.solution import COST_TOLERANCE, Solution
+from sap.search.solution import Solution
 from sap.search.watch import Watch
 
 RANDOM_SEARCHES = {"first": first_improvement, "continued": continued_improvement}

@@ -13,9 +13,9 @@ from itertools import zip_longest
 from sap.memetic.local_search import Observer
 from sap.memetic.population import Individual, individual, is_fitter
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
+from sap.search.aim import COST_TOLERANCE
 from sap.search.chromosome import Chromosome
 from sap.search.evaluator import Evaluator
-from sap.search.solution import COST_TOLERANCE
 
 FIRST_PRICE_STEP, WIDEST_PRICE_STEP = 1.2, 4.0
 MAX_PRICES = 8

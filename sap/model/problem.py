@@ -37,6 +37,11 @@ class Problem:
     def has_dg(self) -> bool:
         return any(self.dg_kw)
 
+    @property
+    def a_switch_may_hurt(self) -> bool:
+        """It can split an island, or be an RCS that is slower than a crew."""
+        return self.has_dg or min(self.locate_h) < self.parameters.remote_h
+
     def refuse_dg(self, what: str) -> None:
         if self.has_dg:
             raise InputError(

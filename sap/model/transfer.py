@@ -93,15 +93,15 @@ def outage(
     """The shortest of Table 1 and the transfers, given k's backfeeds and t_d, t_r and t_remote."""
     locate_h, _, remote_h = times
     shortest = Outage(duration(outcome(k, l), *times))
-    if locate_h < shortest.hours and (by_hand := _first_past(l.below, options)):
+    if locate_h < shortest.hours and (by_hand := first_past(l.below, options)):
         shortest = Outage(locate_h, by_hand)
     remote = (each for each in options if each.is_remote)
-    if remote_h < shortest.hours and (by_remote := _first_past(l.below_remote, remote)):
+    if remote_h < shortest.hours and (by_remote := first_past(l.below_remote, remote)):
         shortest = Outage(remote_h, by_remote, is_remote=True)
     return shortest
 
 
-def _first_past(out: range, options: Iterable[Backfeed]) -> Backfeed | None:
+def first_past(out: range, options: Iterable[Backfeed]) -> Backfeed | None:
     """The device must lie inside the subtree that is out, and the tie's other end outside it."""
     for each in options:
         if out.start < each.device < out.stop and each.far_end not in out:

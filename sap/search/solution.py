@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 from sap.model.errors import InfeasibleError
+from sap.model.indices import Indices
 from sap.model.objective import meets_saidi_limit
 from sap.model.problem import Problem, Switches
-from sap.search.aim import COST_TOLERANCE as COST_TOLERANCE
-from sap.search.aim import SAME_RELIABILITY, Aim
+from sap.search.aim import COST_TOLERANCE, SAME_RELIABILITY, Aim
 
 
 @dataclass
@@ -28,6 +28,12 @@ class Solution:
         """Keep a feasible plan if it is cheaper."""
         if cost < self.cost:
             self.switches, self.cost = switches, cost
+
+    def consider(self, switches: Switches, indices: Indices) -> None:
+        """Offer a plan with these indices if it is feasible."""
+        objective, limited = self.aim.of_plan(switches, indices)
+        if limited <= self.aim.limit:
+            self.offer(switches, objective)
 
     def prove(self, bound: float) -> None:
         """Keep a valid lower bound if it is higher."""

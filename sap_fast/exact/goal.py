@@ -81,7 +81,4 @@ class Goal:
         """A plan counts only as the evaluator finds it, whatever the search believed."""
         evaluator = self._evaluator
         switches = evaluator.genes.decode(evaluator.chromosome(genes, kinds))
-        found = indices(evaluator.problem, switches)
-        objective, limited = self._solution.aim.of_plan(switches, found)
-        if limited <= self.limit:
-            self._solution.offer(switches, objective)
+        self._solution.consider(switches, indices(evaluator.problem, switches))

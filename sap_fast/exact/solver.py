@@ -67,9 +67,7 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
     best = evaluator.genes.encode(fully_switched(problem))
     saidi = evaluator.score(best).saidi
     tree = _free_of_charge(tree_of(evaluator, Aim(problem)))
-    # Only an island, or an RCS that is slower than a crew, can make a further switch hurt.
-    may_hurt = problem.has_dg or (tree.rates < 0).any()
-    bound = float(tree.floor()[LIMITED]) if may_hurt else saidi
+    bound = float(tree.floor()[LIMITED]) if problem.a_switch_may_hurt else saidi
     # Once the limit is known to be out of reach, only the message is left to improve.
     is_settled = not meets_saidi_limit(problem, bound)
     budget = Budget(watch, WORK_FOR_A_MESSAGE, True) if is_settled else _budget(tree, watch)

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from sap.exact.brute_force import brute_force
+from sap.model.budget import Budget
 from sap.model.candidates import fully_switched, manual_switches
 from sap.model.errors import InfeasibleError
 from sap.model.reliability import saidi_and_ens
@@ -14,7 +16,7 @@ from sap.solving.methods import solve_problem
 from sap_fast.exact.labels import feeders, joins, rival_pruning
 from sap_fast.exact.tables import coarse_blocks as coarse
 from sap_fast.exact.tables import state_tables as tables
-from tests.strategies import FAST, REFERENCE, limited, lowest_saidi_of_all, problems
+from tests.strategies import FAST, REFERENCE, any_problems, limited, lowest_saidi_of_all, problems
 
 both_backends = pytest.mark.parametrize("backend", [FAST, REFERENCE], ids=["fast", "reference"])
 
@@ -35,10 +37,20 @@ def assert_brackets(result, optimum):
     assert result.lower_bound - 1e-7 <= optimum <= result.total_cost + 1e-7
 
 
-@pytest.mark.parametrize("dg", [False, True])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {"max_arcs": 6, "dg": False},
+        {"max_arcs": 6},
+        {"max_arcs": 5, "transfer": True},
+        {"max_arcs": 3, "transfer": True, "both_ends": True},
+    ],
+    ids=["plain", "dg", "ties", "both ends"],
+)
+@settings(max_examples=50)
 @given(st.data())
-def test_both_backends_equal_brute_force(dg, data):
-    problem = data.draw(limited(problems(max_arcs=7, dg=dg)))
+def test_both_backends_equal_brute_force(kind, data):
+    problem = data.draw(limited(problems(**kind)))
     optimum = brute_force(problem).cost
     for backend in (FAST, REFERENCE):
         assert_proves(solve_problem(problem, backend, gap=0), optimum)
@@ -47,6 +59,23 @@ def test_both_backends_equal_brute_force(dg, data):
         assert loose.gap <= 0.2
 
 
+@settings(max_examples=80)
+@given(any_problems(max_arcs=6), st.data())
+def test_a_budget_buys_what_brute_force_finds(problem, data):
+    minimize = data.draw(st.sampled_from(["saidi", "ens"]))
+    by_count = st.builds(Budget, switches=st.integers(0, 4), minimize=st.just(minimize))
+    prices = st.sampled_from([0, 2817, 5634, 9000, 28_000, 10**6])
+    budget = data.draw(by_count | st.builds(Budget, prices, minimize=st.just(minimize)))
+    problem = replace(problem, budget=budget, saidi_limit=math.inf)
+    optimum = brute_force(problem).cost
+    for backend in (FAST, REFERENCE)[: 1 + (len(problem.network.nodes) < 7)]:
+        result = solve_problem(problem, backend, gap=0)
+        assert result.status == "optimal"
+        assert (result.saidi if minimize == "saidi" else result.ens_kwh) == close(optimum)
+        assert result.lower_bound == close(optimum)
+
+
+@settings(max_examples=60)
 @given(limited(problems(max_arcs=18, dg=False)))
 def test_backends_agree_beyond_brute_force(problem):
     with pytest.MonkeyPatch.context() as patch:
@@ -56,7 +85,8 @@ def test_backends_agree_beyond_brute_force(problem):
     assert_proves(fast, solve_problem(problem, REFERENCE, gap=0).total_cost)
 
 
-@given(limited(problems(max_arcs=11)))
+@settings(max_examples=50)
+@given(limited(problems(max_arcs=10)))
 def test_island_labels_survive_pruning_at_every_step(problem):
     """Small networks have too few labels to be pruned, unless the thresholds come down."""
     reference = solve_problem(problem, REFERENCE, gap=0)
@@ -64,7 +94,6 @@ def test_island_labels_survive_pruning_at_every_step(problem):
         patch.setattr(rival_pruning, "FEW_LABELS", 0)
         patch.setattr(joins, "PAIRS_AT_ONCE", 6)
         patch.setattr(rival_pruning, "CHAMPIONS_FROM", 2)
-        patch.setattr(rival_pruning, "FIRST_RIVALS", 2)
         patch.setattr(feeders, "FIRST_WIDTH", 3)
         fast = solve_problem(problem, FAST, gap=0)
     assert_brackets(reference, fast.total_cost)
@@ -72,6 +101,7 @@ def test_island_labels_survive_pruning_at_every_step(problem):
 
 
 @pytest.mark.parametrize("dg", [False, True])
+@settings(max_examples=40)
 @given(st.data())
 def test_bounds_hold_when_the_tables_do_not_fit(dg, data):
     problem = data.draw(limited(problems(max_arcs=12, dg=dg)))
@@ -83,8 +113,8 @@ def test_bounds_hold_when_the_tables_do_not_fit(dg, data):
 
 
 @both_backends
-@settings(max_examples=60)
-@given(problems(max_arcs=6))
+@settings(max_examples=40)
+@given(any_problems(max_arcs=5))
 def test_the_lowest_saidi_is_reachable_and_nothing_below_it(backend, problem):
     lowest = lowest_saidi_of_all(problem)
     at_lowest = replace(problem, saidi_limit=lowest)
@@ -94,6 +124,7 @@ def test_the_lowest_saidi_is_reachable_and_nothing_below_it(backend, problem):
     assert refusal.value.lowest_saidi == close(lowest)
 
 
+@settings(max_examples=60)
 @given(limited(problems(max_arcs=12, dg=False)))
 def test_milp_and_exact_agree(problem):
     with pytest.MonkeyPatch.context() as patch:

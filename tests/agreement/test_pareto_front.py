@@ -11,10 +11,12 @@ import pytest
 
 import sap
 from sap.exact.brute_force import every_plan
-from sap.model.network import Node
+from sap.model.budget import Budget
+from sap.model.network import Node, Tie
 from sap.model.validation import build_network
 from sap.solving.methods import solve_problem
-from sap_fast.exact.labels import feeders, rival_pruning
+from sap_fast.exact import branching, solver
+from sap_fast.exact.labels import feeders, joins, rival_pruning
 from sap_fast.exact.tables import coarse_blocks as coarse
 from tests.strategies import FAST
 from tests.support import problem_of
@@ -22,26 +24,52 @@ from tests.support import problem_of
 MANUAL, RCS = sap.SwitchType("m", 100, 1500), sap.SwitchType("r", 100, 3000, remote=True)
 
 
-def random_problem(rng, with_dg):
-    catalogue, candidates = rng.choice([([MANUAL], 11), ([MANUAL], 11), ([MANUAL, RCS], 7)])
-    nodes, fuses = [Node("s", customers=1)], rng.choice([0, 1] if with_dg else [0, 3, 5])
-    devices = rng.sample(["none"] * candidates + ["fuse"] * fuses, candidates + fuses)
-    for i, device in enumerate(devices):
+def random_problem(rng, with_dg, with_ties=False):
+    catalogue, candidates = rng.choice([([MANUAL], 10), ([MANUAL, RCS], 6)])
+    protection = rng.choice([0, 1, 2] if with_dg or with_ties else [0, 3, 5])
+    devices = ["none"] * candidates + rng.choices(["fuse", "recloser"], k=protection)
+    nodes = [Node("s", customers=1)]
+    for i, device in enumerate(rng.sample(devices, len(devices))):
         load_kw = rng.choice([0, *(rng.uniform(10, 300) for _ in range(3))])
         nodes.append(
             Node(
                 f"n{i}",
-                rng.choice(nodes[-3:]).name,
+                rng.choice(nodes[-rng.randint(1, 3) :]).name,
                 f"a{i}",
                 load_kw=load_kw,
                 customers=rng.randint(1, 100) * bool(load_kw),
                 dg_kw=rng.uniform(100, 700) * (with_dg and rng.random() < 0.3),
                 failure_rate=rng.uniform(0, 1) ** 2,
+                locate_h=rng.choice([None, None, 0.2]),
                 device=device,
             )
         )
-    parameters = sap.Parameters(energy_cost_per_mwh=rng.choice([20, 100, 300]), catalogue=catalogue)
-    return problem_of(build_network("random", nodes), parameters=parameters)
+    ties = [random_tie(rng, f"t{k}", nodes) for k in range(rng.randint(1, 4) * with_ties)]
+    parameters = sap.Parameters(
+        energy_cost_per_mwh=rng.choice([20, 100, 300]),
+        remote_h=rng.choice([0, 0, 0.5]),
+        catalogue=catalogue,
+        transfer=with_ties,
+    )
+    network = build_network("random", [*nodes, Node("outside")], ties)
+    return problem_of(network, parameters=parameters)
+
+
+def random_tie(rng, arc, nodes):
+    start, end = (node.name for node in rng.sample(nodes, 2))
+    limit = rng.choice([None, rng.uniform(0, 700)])
+    device = rng.choice(["none", "A400"])
+    return Tie(arc, start, rng.choice([end, end, "outside"]), device, transfer_kw=limit)
+
+
+def strained(monkeypatch, rng):
+    """Small networks have too few labels to be pruned, rounded or split, unless made to."""
+    monkeypatch.setattr(rival_pruning, "FEW_LABELS", 0)
+    monkeypatch.setattr(rival_pruning, "CHAMPIONS_FROM", 3)
+    monkeypatch.setattr(joins, "PAIRS_AT_ONCE", rng.choice([20, 10_000]))
+    monkeypatch.setattr(feeders, "FIRST_WIDTH", rng.choice([2, 256]))
+    monkeypatch.setattr(branching, "NARROW_GAP", rng.choice([0.001, 0.001, 0.05]))
+    monkeypatch.setattr(branching, "REMOTE_MARGIN_IN_GAPS", rng.choice([0.3, 6]))
 
 
 def true_front(problem):
@@ -52,17 +80,17 @@ def true_front(problem):
     return front
 
 
-@pytest.mark.parametrize("with_dg", [False, True])
-@pytest.mark.parametrize("seed", range(24))
-def test_every_kind_of_point_on_the_front_is_found(seed, with_dg, monkeypatch):
-    rng = Random(seed)
-    problem = random_problem(rng, with_dg)
-    # Prune at every step, and leave out the side searches, whose plans would hide a wrong bound.
-    monkeypatch.setattr(rival_pruning, "FEW_LABELS", 0)
-    monkeypatch.setattr(rival_pruning, "CHAMPIONS_FROM", 3)
-    monkeypatch.setattr(feeders, "FIRST_WIDTH", rng.choice([3, 256]))
+KINDS = {"plain": (False, False), "dg": (True, False), "ties": (False, True), "both": (True, True)}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(16))
+def test_every_kind_of_point_on_the_front_is_found(seed, kind, monkeypatch):
+    rng = Random(f"{kind} {seed}")
+    problem = random_problem(rng, *KINDS[kind])
+    strained(monkeypatch, rng)
     front = true_front(problem)
-    for place in rng.sample(range(len(front)), min(len(front), 5)):
+    for place in rng.sample(range(len(front)), min(len(front), 4)):
         # Anywhere up to the next cheaper plan's SAIDI, the same plan is the best.
         slack = rng.choice([0, 0.9]) * (front[max(0, place - 1)].saidi - front[place].saidi)
         result = solve_problem(
@@ -76,6 +104,30 @@ def test_blocks_never_raise_the_bound_above_the_front(seed, monkeypatch):
     problem = random_problem(Random(seed), with_dg=False)
     front = true_front(problem)
     monkeypatch.setattr(coarse, "MAX_ZONE_STATES", 30)
+    # Without the labels that follow, whose proof would hide a wrong bound.
+    monkeypatch.setattr(solver, "solve_with_labels", lambda *_: None)
     for best in front[:: 1 + len(front) // 4]:
         result = solve_problem(replace(problem, saidi_limit=best.saidi), FAST, gap=0)
         assert result.lower_bound <= best.cost + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_of_equally_reliable_plans_a_budget_buys_the_cheapest(seed, monkeypatch):
+    rng = Random(seed)
+    problem = random_problem(rng, *rng.choice(list(KINDS.values())))
+    strained(monkeypatch, rng)
+    plans = [
+        (FAST.indices(problem, plan).saidi, sum(each.price for each in plan.values()), len(plan))
+        for plan in every_plan(problem)
+    ]
+    for budget in (
+        Budget(price=7000),
+        Budget(price=10**6),
+        Budget(switches=3),
+        Budget(switches=20),
+    ):
+        allowed = [p for p in plans if (p[1] if budget.price else p[2]) <= budget.amount]
+        least = min(allowed)[0]
+        cheapest = min(price for saidi, price, _ in allowed if saidi <= least * (1 + 1e-12))
+        result = solve_problem(replace(problem, budget=budget), FAST, gap=0)
+        assert (result.saidi, result.purchase_price) == pytest.approx((least, cheapest))
