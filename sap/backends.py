@@ -27,6 +27,9 @@ class Backend:
     power_flow: Callable[[Network, Sequence[float]], PowerFlow]
     indices: Callable[[Problem, Switches], Indices]
     feeder_indices: Callable[[Problem, Switches], list[FeederIndices]]
+    saidi_with_transfer: Callable[[Problem, Switches], float]
+    # For each switch, the SAIDI and ENS that removing it alone would add.
+    savings: Callable[[Problem, Switches], dict[int, tuple[float, float]]]
     evaluator: Callable[[Problem], Evaluator]
     lowest_saidi: Callable[[Problem, Watch], LowestSaidi]
     # Improves a feasible solution in place until it is proven within the gap.
@@ -50,6 +53,8 @@ def _reference() -> Backend:
         power_flow.power_flow,
         indices.indices,
         indices.feeder_indices,
+        indices.saidi_with_transfer,
+        indices.savings,
         ReferenceEvaluator,
         solver.lowest_saidi,
         solver.solve_exact,
@@ -66,6 +71,8 @@ def _fast() -> Backend:
         power_flow.power_flow,
         reliability.indices,
         reliability.feeder_indices,
+        reliability.saidi_with_transfer,
+        reliability.savings,
         evaluator.FastEvaluator,
         solver.lowest_saidi,
         solver.solve_exact,

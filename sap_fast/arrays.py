@@ -52,3 +52,10 @@ def run_starts(keys: NDArray[Any]) -> Ints:
 def totals(group: Ints, values: Floats, groups: int) -> Floats:
     """The sum of the values in each group."""
     return np.bincount(group, values, groups).astype(np.float64, copy=False)
+
+
+def in_exact_parts(kw: Floats) -> tuple[Floats, Floats]:
+    """Prefix sums over a large network lose more than the model's 1e-9 kW. The first part lies on a
+    grid on which they are exact, and the second is too small to lose anything."""
+    coarse = np.round(kw * 1024) / 1024
+    return coarse, kw - coarse

@@ -56,7 +56,7 @@ def effect_of_device(arrays: NetworkArrays, wait: Wait, has_device: Bools, nodes
     for relief in sectors.reliefs:
         spared = split.strictly_below(relief.spared)
         change -= spared * (ties.loop_depth[nodes] == relief.loop_depth) if ties else spared
-    effect = split.lower(wait.rate_below, sectors.rate) * change
+    effect: Floats = split.lower(wait.rate_below, sectors.rate) * change
 
     # The parts may also be fed, through a tie or as islands, after the faults above them.
     can_be_fed = ties.fed_from[nodes] < NEVER if ties else np.zeros(len(nodes), dtype=bool)

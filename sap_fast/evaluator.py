@@ -126,7 +126,7 @@ class FastChanges:
         self._column[genes] = np.arange(len(genes))
         has_device, is_remote, _ = evaluator.devices(chromosome)
         nodes = evaluator.node[genes]
-        device = effect_of_device(arrays, arrays.repair, has_device, nodes)
+        device = effect_of_device(arrays, arrays.waits[0], has_device, nodes)
         remote = sum(effect_of_device(arrays, wait, is_remote, nodes) for wait in arrays.waits[1:])
         hours = np.empty((3, *device.shape))
         hours[MANUAL] = device * ~has_device[nodes] - remote * is_remote[nodes]

@@ -1,6 +1,7 @@
 """A problem as arrays over the Euler tour of its network."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -12,7 +13,7 @@ from sap.model.network import Network
 from sap.model.objective import ens_cost
 from sap.model.problem import Problem, Switches
 from sap.model.sectors import ISLAND_TOLERANCE_KW
-from sap_fast.arrays import Bools, Floats
+from sap_fast.arrays import Bools, Floats, in_exact_parts
 from sap_fast.ties import Transfers, transfers
 from sap_fast.tour import Tour
 
@@ -27,8 +28,9 @@ def tour_of(network: Network) -> Tour:
 
 def column(network: Network, name: str, unknown: float = 0.0) -> Floats:
     """One field of every node."""
-    values: Iterable[float | None] = map(attrgetter(name), network.nodes)
-    return np.nan_to_num(np.array(list(values), dtype=np.float64), copy=False, nan=unknown)
+    values = np.fromiter(map(attrgetter(name), network.nodes), np.float64, len(network.nodes))
+    values[np.isnan(values)] = unknown
+    return values
 
 
 @dataclass(frozen=True)
@@ -36,65 +38,68 @@ class Wait:
     """A part of every fault's outage, which all below the nearest device of some kind must sit
     out, unless a tie or a generator feeds them. `rate` is its hours a year at each node."""
 
+    tour: Tour
     rate: Floats
-    rate_below: Floats
     ends_at_remote: bool
     transfers: Transfers | None = None
     has_islands: bool = False
+
+    @cached_property
+    def rate_below(self) -> Floats:
+        return self.tour.subtree_sums(self.rate)
 
 
 class NetworkArrays:
     """Eq. (6) turned around: a fault costs its rate times the weight that it puts out.
 
     All weight below the protection waits t_remote. That below the nearest RCS or protection
-    waits t_d - t_remote more, and that below the nearest device t_r more. `locating` and
-    `repairing` are those last two times, multiplied by each node's failure rate.
+    waits t_d - t_remote more, and that below the nearest device t_r more.
     """
 
     def __init__(self, problem: Problem) -> None:
-        network, parameters = problem.network, problem.parameters
-        self.tour = tour = tour_of(network)
-        self.trip = np.array(network.trip, dtype=np.intp)
+        self.tour = tour = tour_of(problem.network)
+        self.trip = np.array(problem.network.trip, dtype=np.int32)
         self.trips = self.trip == np.arange(len(tour))
         self.weight, self._cost_row, self._cost_per_unit = _weights(problem)
-        self.weight_below = tour.subtree_sums(self.weight)
-        self.weight_tripped = self.weight_below.take(self.trip, axis=1)
+        self.weight_below = np.array([tour.subtree_sums(row) for row in self.weight])
         self.customers = float(self.weight[CUSTOMERS].sum())
 
-        self._rate = rate = np.array(problem.failure_rate, dtype=np.float64)
-        locate_h, repair_h = np.array([problem.locate_h, problem.repair_h], dtype=np.float64)
-        self._durations = parameters.remote_h, locate_h, locate_h + repair_h
-        self._momentary_h = parameters.momentary_h
-        self.locating, self.repairing = rate * (locate_h - parameters.remote_h), rate * repair_h
-        self.fixed_hours: Floats = parameters.remote_h * (self.weight_tripped * rate).sum(axis=1)
+        columns = problem.failure_rate, problem.locate_h, problem.repair_h
+        self.rate, self.locate_h, self.repair_h = (np.asarray(c, np.float64) for c in columns)
+        self.remote_h, self._dg_kw = problem.parameters.remote_h, problem.dg_kw
+        self.waits = list(self._waits(problem))
 
-        dg_kw = np.array(problem.dg_kw, dtype=np.float64)
-        self.supply = _supply(dg_kw, self.weight[LOAD])
-        self.supply_below = tour.subtree_sums(self.supply)
-        self.waits = list(self._waits(problem, has_dg=bool(dg_kw.any())))
-        self.repair = self.waits[0]
+    def with_ties_of(self, problem: Problem) -> "NetworkArrays":
+        """For a problem that differs from this one's only in whether transfer is on."""
+        other = copy(self)
+        other.waits = list(self._waits(problem))
+        return other
 
-    def _waits(self, problem: Problem, has_dg: bool) -> Iterator[Wait]:
+    def _waits(self, problem: Problem) -> Iterator[Wait]:
         """For the repair, then for the crew. A remote transfer that is slower than the crew is not
         made, so where there are remote ties such faults have a third wait to themselves."""
         tour, load_kw = self.tour, self.weight[LOAD]
-        load_below = -tour.subtree_sums(_supply(0 * load_kw, load_kw)[1:]).sum(axis=0)
-        by_hand, remote = (transfers(problem, tour, load_below, each) for each in (False, True))
-        yield Wait(self.repairing, tour.subtree_sums(self.repairing), False, by_hand, has_dg)
-        slowed = np.minimum(self.locating, 0) * bool(remote)
-        yield Wait(self.locating - slowed, tour.subtree_sums(self.locating - slowed), True, remote)
-        if slowed.any():
-            yield Wait(slowed, tour.subtree_sums(slowed), True)
+        by_hand, remote = (transfers(problem, tour, load_kw, each) for each in (False, True))
+        yield Wait(tour, self.rate * self.repair_h, False, by_hand, problem.has_dg)
+        locating = self.rate * (self.locate_h - self.remote_h)
+        yield Wait(tour, np.maximum(locating, 0) if remote else locating, True, remote)
+        if remote and (locating < 0).any():
+            yield Wait(tour, np.minimum(locating, 0), True)
 
     @cached_property
-    def outcomes(self) -> list[tuple[Floats, Floats]]:
-        """For t_remote, t_d and t_d + t_r: each node's hours a year, and its sustained and
-        momentary faults a year."""
-        rate, brief = self._rate, self._momentary_h
-        return [
-            (rate * h, np.array([rate * (h > brief), rate * (h > 0) * (h <= brief)]))
-            for h in self._durations
-        ]
+    def fixed_hours(self) -> Floats:
+        hours: Floats = self.remote_h * (self.weight_below[:, self.trip] * self.rate).sum(axis=1)
+        return hours
+
+    @cached_property
+    def supply(self) -> Floats:
+        """Three rows that add up over a sector: generators, and DG less load in two parts."""
+        dg_kw = np.array(self._dg_kw, dtype=np.float64)
+        return np.array([dg_kw > 0, *in_exact_parts(dg_kw - self.weight[LOAD])])
+
+    @cached_property
+    def supply_below(self) -> Floats:
+        return self.tour.subtree_sums(self.supply)
 
     def cost_of(self, hours: Floats) -> Floats:
         """The first term of Eq. (8), from weighted hours."""
@@ -123,21 +128,10 @@ def _weights(problem: Problem) -> tuple[Floats, int, float]:
     """The weights, which of their rows measures cost, and what a unit of it costs for an hour."""
     network, parameters = problem.network, problem.parameters
     rows = [column(network, "load_kw"), column(network, "customers")]
-    prices = column(network, "energy_cost_per_mwh", parameters.energy_cost_per_mwh)
-    if (prices == parameters.energy_cost_per_mwh).all():
+    if set(map(attrgetter("energy_cost_per_mwh"), network.nodes)) == {None}:
         return np.array(rows), LOAD, ens_cost(1.0, parameters)
+    prices = column(network, "energy_cost_per_mwh", parameters.energy_cost_per_mwh)
     return np.array([*rows, rows[LOAD] * prices]), len(rows), ens_cost(1.0, parameters, 1.0)
-
-
-def _supply(dg_kw: Floats, load_kw: Floats) -> Floats:
-    """Three rows that add up over a sector: generators, and DG less load in two parts.
-
-    Prefix sums over a large network lose more than the island rule's 1e-9 kW. The first part
-    lies on a grid on which they are exact, and the second is too small to lose anything.
-    """
-    surplus = dg_kw - load_kw
-    coarse = np.round(surplus * 1024) / 1024
-    return np.array([dg_kw > 0, coarse, surplus - coarse], dtype=np.float64)
 
 
 def is_island(supply: Floats) -> Bools:

@@ -1,5 +1,6 @@
 """The backward-forward sweep as two prefix sums."""
 
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,41 +21,65 @@ from sap_fast.tour import Tour
 
 def power_flow(network: Network, dg_kw: Sequence[float]) -> PowerFlow:
     tour = tour_of(network)
-    base_kv, turns, known = _referred_to_sources(column(network, "kv"), tour)
-    nominal = 1000 * base_kv / np.sqrt(3)
-    kva = column(network, "load_kw") - np.array(dg_kw) + 1j * column(network, "load_kvar")
-    power_va = kva * known * 1000 / 3
-    impedance = (column(network, "r_ohm") + 1j * column(network, "x_ohm")) * turns**2
+    nominal, turns, known = _referred_to_sources(column(network, "kv"), tour)
+    voltage, amperes, losses_kw = _settled(network, dg_kw, tour, nominal, turns, known)
+    return PowerFlow(
+        _where_known(amperes * turns, turns > 0), _where_known(voltage, known), losses_kw
+    )
 
-    voltage = nominal.astype(np.complex128)
+
+def _settled(
+    network: Network,
+    dg_kw: Sequence[float],
+    tour: Tour,
+    nominal: Floats,
+    turns: Floats,
+    known: Bools,
+) -> tuple[Floats, Floats, float]:
+    """Voltages in per unit, currents at the source's voltage, and losses in kW.
+
+    Much is done in place, since these arrays set the peak memory of a very large network.
+    """
+    power = column(network, "load_kw") - np.array(dg_kw) + 1j * column(network, "load_kvar")
+    power *= known * 1000 / 3 / nominal
+    impedance = column(network, "r_ohm") + 1j * column(network, "x_ohm")
+    impedance *= turns**2 / nominal
+    voltage = np.ones_like(power)
     for _ in range(MAX_SWEEPS):
-        current = tour.subtree_sums(np.conj(power_va / voltage))
-        drop = impedance * current
-        before = voltage
-        voltage = nominal - tour.path_sums(drop.real) - 1j * tour.path_sums(drop.imag)
-        per_unit, change = np.abs(voltage) / nominal, np.abs(voltage - before) / nominal
+        current = power / voltage
+        np.conj(current, out=current)
+        for part in (current.real, current.imag):
+            part[:] = tour.subtree_sums(part)
+        amperes = np.abs(current)
+        drop = np.multiply(current, impedance, out=current)
+        drop.real, drop.imag = 1 - tour.path_sums(drop.real), -tour.path_sums(drop.imag)
+        change, voltage = np.abs(np.subtract(voltage, drop, out=voltage)), drop
+        per_unit = np.abs(voltage)
         plausible = (PLAUSIBLE_PU[0] <= per_unit) & (per_unit <= PLAUSIBLE_PU[1])
         if not plausible.all():
             raise not_converged(network, int(plausible.argmin()))
         if change.max() <= TOLERANCE_PU:
-            amperes = np.abs(current)
-            losses_kw = 3 * float((impedance.real * amperes**2).sum()) / 1000
-            current_a = _where_known(amperes * turns, turns > 0)
-            return PowerFlow(current_a, _where_known(per_unit, known), losses_kw)
+            return (
+                per_unit,
+                amperes,
+                3 * float((impedance.real * nominal * amperes**2).sum()) / 1000,
+            )
     raise not_converged(network, int(change.argmax()))
 
 
 def _referred_to_sources(own_kv: Floats, tour: Tour) -> tuple[Floats, Floats, Bools]:
-    """Each node's source voltage, its arc's turns ratio to that, and whether it has a voltage."""
+    """For each node: its source's phase voltage, its arc's turns ratio, whether it has a kv."""
     is_source = tour.parent < 0
     base_kv = np.where(own_kv > 0, own_kv, PLACEHOLDER_KV)[tour.nearest_marked(is_source)]
     kv = own_kv[tour.nearest_marked(is_source | (own_kv > 0))]
     arc_kv = np.where(is_source, kv, kv[tour.parent])
     turns = np.divide(base_kv, arc_kv, out=np.zeros(len(kv)), where=arc_kv > 0)
-    return base_kv, turns, kv > 0
+    return 1000 * base_kv / np.sqrt(3), turns, kv > 0
 
 
-def _where_known(values: Floats, known: Bools) -> list[float | None]:
+def _where_known(values: Floats, known: Bools) -> Sequence[float | None]:
+    if known.all():
+        return array("d", values.tobytes())
     cells = values.astype(object)
     cells[~known] = None
     return list(cells)

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sap.model.objective import outage_cost
 from sap.model.outages import outages
 from sap.model.problem import Problem, Switches
-from sap.model.reliability import energy_not_supplied, outage_times, saidi
+from sap.model.reliability import energy_not_supplied, outage_times, saidi, saidi_and_ens
 from sap.model.sectors import Sector, by_feeder, find_sectors
 
 HOURS_PER_YEAR = 8760
@@ -92,3 +92,17 @@ def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
         for feeder in by_feeder(problem, sectors)
         if feeder[0].head in heads
     ]
+
+
+def saidi_with_transfer(problem: Problem, switches: Switches) -> float:
+    with_transfer = replace(problem, parameters=replace(problem.parameters, transfer=True))
+    return saidi_and_ens(with_transfer, switches)[0]
+
+
+def savings(problem: Problem, switches: Switches) -> dict[int, tuple[float, float]]:
+    """For each switch, the SAIDI and ENS that removing it alone would add."""
+    saidi_h, ens_kwh = saidi_and_ens(problem, switches)
+    without = {
+        i: saidi_and_ens(problem, {j: switches[j] for j in switches if j != i}) for i in switches
+    }
+    return {i: (hours - saidi_h, kwh - ens_kwh) for i, (hours, kwh) in without.items()}

@@ -1,9 +1,11 @@
 """The data of Eqs. (8) to (11): a network, with every figure that was left open filled in."""
 
 import math
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from sap.model.budget import Budget
 from sap.model.catalogue import SwitchType
@@ -64,13 +66,14 @@ class Problem:
 def problem_as_read(network: Network, parameters: Parameters) -> Problem:
     """The network with its own DG, no SAIDI limit, and no currents yet."""
     nodes = network.nodes
-    faults = [_fault_data(node, parameters) for node in nodes]
+    # Arrays take a quarter of the memory of lists, and reach NumPy without a copy.
+    figures = array("d", chain.from_iterable(_fault_data(node, parameters) for node in nodes))
     return Problem(
         network,
         parameters,
-        failure_rate=[rate for rate, _, _ in faults],
-        locate_h=[locate_h for _, locate_h, _ in faults],
-        repair_h=[repair_h for _, _, repair_h in faults],
+        failure_rate=figures[0::3],
+        locate_h=figures[1::3],
+        repair_h=figures[2::3],
         dg_kw=[node.dg_kw for node in nodes],
         current_a=[None] * len(nodes),
     )

@@ -198,8 +198,12 @@ def tree_of(evaluator: FastEvaluator, aim: Aim) -> Tree:
         option_cost,
         option_use,
         rates=np.array([wait.rate for wait in arrays.waits]),
-        loop_depth=np.array([each.loop_depth if each else np.zeros_like(gene) for each in ties]),
-        fed_from=np.array([each.fed_from if each else np.full(size, NEVER) for each in ties]),
+        loop_depth=np.array(
+            [each.loop_depth if each else np.zeros(size, np.int32) for each in ties]
+        ),
+        fed_from=np.array(
+            [each.fed_from if each else np.full(size, NEVER, np.int32) for each in ties]
+        ),
         weight_below=paired(arrays.weight_below),
         weight=paired(arrays.weight),
         supply=arrays.supply,

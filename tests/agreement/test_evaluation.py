@@ -20,6 +20,11 @@ def test_indices_agree(problem, data):
     fast, reference = FAST.indices(problem, switches), REFERENCE.indices(problem, switches)
     assert vars(fast) == close(vars(reference))
     assert (fast.saifi == 0) == (reference.saifi == 0)
+    assert FAST.saidi_with_transfer(problem, switches) == close(
+        REFERENCE.saidi_with_transfer(problem, switches)
+    )
+    saved = REFERENCE.savings(problem, switches)
+    assert FAST.savings(problem, switches) == {i: close(each) for i, each in saved.items()}
     by_feeder = (backend.feeder_indices(problem, switches) for backend in (FAST, REFERENCE))
     for ours, theirs in zip(*by_feeder, strict=True):
         assert vars(ours) == close(vars(theirs))
