@@ -4,7 +4,6 @@ import math
 from array import array
 from collections.abc import Iterator
 from dataclasses import replace
-from operator import attrgetter
 from typing import Any
 
 from sap.backends import Backend
@@ -42,8 +41,8 @@ def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str,
 
 def _placed_cost(problem: Problem, switches: Switches) -> float:
     """As in `objective.switch_cost`, to the last digit, but with each price annualised once."""
-    prices = list(map(attrgetter("price"), switches.values()))
     types = list(switches.values())
+    prices = [switch.price for switch in types]
     cost = {
         p: objective.annual_cost(types[prices.index(p)], problem.parameters) for p in set(prices)
     }

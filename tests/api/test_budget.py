@@ -11,7 +11,7 @@ from sap.model.budget import Budget
 from sap.model.candidates import purchase_price
 from sap.model.indices import indices
 from tests import strategies
-from tests.support import EXPECTED, rows_of
+from tests.support import EXPECTED, on_both_backends, rows_of
 
 TRANSFER = sap.Parameters(transfer=True)
 
@@ -70,7 +70,8 @@ def test_the_curve_by_count_equals_brute_force(problem):
     assert {p.status for p in points} == {"optimal"}
 
 
-def test_the_curve_by_count_goes_on_where_only_two_switches_gain_and_then_stops():
+@on_both_backends
+def test_the_curve_by_count_goes_on_where_only_two_switches_gain_and_then_stops(backend):
     """The generator's node is an island only between two switches."""
     rows = [
         {"to": "s"},
@@ -79,7 +80,7 @@ def test_the_curve_by_count_goes_on_where_only_two_switches_gain_and_then_stops(
         {"from": "b", "to": "c", "failure_rate": 0, "load_kw": 90},
         {"from": "c", "to": "d", "failure_rate": 0, "load_kw": 90},
     ]
-    curve = sap.curve(sap.load(rows), by="count", switches=2, max_switches=3)
+    curve = sap.curve(sap.load(rows), by="count", switches=2, max_switches=3, backend=backend)
     saved = [curve.today.ens_kwh - point.ens_kwh for point in curve.points]
     assert saved == pytest.approx([0, 0, 22.8], abs=1e-9)
     assert [switch.arc for switch in curve.plan] == ["b", "c"]
