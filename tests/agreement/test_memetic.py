@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -6,6 +8,10 @@ from sap.api import plan_switches
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.solving.methods import evaluate_switches, solve_problem
 from tests.strategies import FAST, REFERENCE, limited, problems
+
+# Where a switch on every arc misses the limit, a run starts from a plan of lowest SAIDI, and the
+# backends may choose different ones among equals.
+SAME_START = replace(FAST, lowest_saidi=REFERENCE.lowest_saidi)
 
 
 @pytest.mark.parametrize("local_search", LOCAL_SEARCHES)
@@ -17,7 +23,7 @@ def test_one_seed_gives_the_same_feasible_plan(local_search, problem, seed):
     )
     fast, reference = (
         solve_problem(problem, backend, method="memetic", memetic=memetic, seed=seed)
-        for backend in (FAST, REFERENCE)
+        for backend in (SAME_START, REFERENCE)
     )
     assert fast.plan == reference.plan
     assert fast.history == pytest.approx(reference.history)
