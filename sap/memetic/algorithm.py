@@ -26,8 +26,8 @@ RANDOM_SEARCHES = {"first": first_improvement, "continued": continued_improvemen
 # From about this many candidate arcs, one improvement for each local search is far too few.
 LARGE_NETWORK = 500
 STRONGER_SEARCHES = (
-    "The local search 'first' leaves a network this large far from its optimum."
-    " --local-search continued or descent finds much cheaper plans, and --method exact proves one."
+    "On a network this large, the local search 'first' usually ends far above the optimum."
+    " Stronger: --local-search continued or descent, and --method exact."
 )
 
 
@@ -70,16 +70,6 @@ class Evolution:
         self._local_search = self._chosen_search(evaluator)
         self._latest: Individual | None = None
 
-    def _chosen_search(self, evaluator: Evaluator) -> Callable[[Individual], Individual]:
-        if self._settings.local_search == "descent":
-            return Descent(evaluator, self._observe)
-        search = RANDOM_SEARCHES[self._settings.local_search]
-        return lambda start: search(start, evaluator, self._settings, self._rng, self._observe)
-
-    def _observe(self, best: Individual) -> None:
-        self._latest = best
-        self._watch.check()
-
     def reset(self, keep: list[Individual]) -> list[Individual]:
         """Section 4.8: a new population from the constructive heuristic, but for the best."""
         population = list(keep)
@@ -117,3 +107,13 @@ class Evolution:
     def _offer(self, one: Individual) -> None:
         if one.cost * (1 + COST_TOLERANCE) < self._solution.cost:
             self._solution.offer(self._genes.decode(one.chromosome), one.cost)
+
+    def _chosen_search(self, evaluator: Evaluator) -> Callable[[Individual], Individual]:
+        if self._settings.local_search == "descent":
+            return Descent(evaluator, self._observe)
+        search = RANDOM_SEARCHES[self._settings.local_search]
+        return lambda start: search(start, evaluator, self._settings, self._rng, self._observe)
+
+    def _observe(self, best: Individual) -> None:
+        self._latest = best
+        self._watch.check()

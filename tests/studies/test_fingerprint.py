@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sap
 from sap.formats.own.run_log import fingerprint
@@ -27,15 +27,8 @@ def test_a_nodes_data_beyond_the_paper_tells_problems_apart():
 
 
 def test_the_ties_ends_and_limits_count_only_with_transfer():
-    @dataclass(frozen=True, kw_only=True)
-    class Parameters(sap.Parameters):
-        transfer: bool = False
-
-        def __post_init__(self):
-            pass
-
     other = TOWN.nodes[1].name
     networks = [TOWN, with_tie(from_node=other), with_tie(to_node=other)]
     networks += [with_tie(transfer_kw=value) for value in (0.0, 5.0)]
-    assert len(prints(networks, Parameters())) == 1
-    assert len(prints(networks, Parameters(transfer=True))) == len(networks)
+    assert len(prints(networks, sap.Parameters())) == 1
+    assert len(prints(networks, sap.Parameters(transfer=True))) == len(networks)

@@ -53,10 +53,9 @@ def fingerprint(problem: Problem) -> str:
     columns = problem.failure_rate, problem.locate_h, problem.repair_h, problem.dg_kw
     figures = [_rounded(value) for column in (*columns, [problem.saidi_limit]) for value in column]
     ties = [tie.device for tie in problem.network.ties]
-    parameters = changed_fields(problem.parameters)
-    content = [nodes, figures, ties, problem.keep_existing, parameters]
+    content = [nodes, figures, ties, problem.keep_existing, changed_fields(problem.parameters)]
     # Left out where there is none, so that the logs of problems without such data stay valid.
-    if further := _beyond_the_paper(problem.network, "transfer" in parameters):
+    if further := _beyond_the_paper(problem.network, problem.parameters.transfer):
         content.append(further)
     return digest(content)
 
