@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sap.api import plan_switches
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.solving.methods import evaluate_switches, solve_problem
-from tests.strategies import FAST, REFERENCE, limited, problems
+from tests.strategies import FAST, REFERENCE, any_problems, limited
 
 # Where a switch on every arc misses the limit, a run starts from a plan of lowest SAIDI, and the
 # backends may choose different ones among equals.
@@ -16,7 +16,7 @@ SAME_START = replace(FAST, lowest_saidi=REFERENCE.lowest_saidi)
 
 @pytest.mark.parametrize("local_search", LOCAL_SEARCHES)
 @settings(max_examples=30)
-@given(limited(problems(max_arcs=9)), st.integers(0, 99))
+@given(limited(any_problems(max_arcs=9)), st.integers(0, 99))
 def test_one_seed_gives_the_same_feasible_plan(local_search, problem, seed):
     memetic = MemeticSettings(
         generations=4, reset_after=2, max_moves=8, neighbourhood=2, local_search=local_search
