@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sap.model.indices import FeederIndices, Indices
+from sap.model.indices import feeder_indices as by_table_1
 from sap.model.problem import Problem, Switches
 from sap_fast.arrays import Bools, Floats, Ints, prefix_sums, totals
 from sap_fast.deltas import effect_of_device
@@ -43,10 +44,13 @@ def saidi_with_transfer(problem: Problem, switches: Switches) -> float:
 
 def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
     """A fault reaches only its own feeder, which is a range of sectors."""
-    arrays, heads = arrays_of(problem), problem.network.feeder_heads
+    arrays, heads = arrays_of(problem), problem.network.outgoing_feeders
+    if not set(heads) <= set(problem.network.feeder_heads):
+        # An incomer's faults reach several feeders, which only Table 1 can tell apart.
+        return by_table_1(problem, switches)
     caused = _by_sector(problem, arrays, switches)
     sums = prefix_sums(np.array([caused.hours[CUSTOMERS], caused.sustained, caused.hours[LOAD]]))
-    first, stop = np.searchsorted(caused.heads, np.array([heads, arrays.tour.end[heads]]))
+    first, stop = np.searchsorted(caused.heads, np.array([heads, arrays.tour.end[heads]], np.intp))
     figures = np.maximum(0.0, sums[:, stop] - sums[:, first])
     load_kw, customers = arrays.weight_below[:, heads][[LOAD, CUSTOMERS]]
     figures[:2] *= (customers > 0) / np.maximum(customers, 1)

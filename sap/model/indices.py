@@ -1,5 +1,6 @@
 """All the indices of a plan: the paper's, and those of IEEE 1366 that count interruptions."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from sap.model.objective import outage_cost
 from sap.model.outages import outages
 from sap.model.problem import Problem, Switches
 from sap.model.reliability import energy_not_supplied, outage_times, saidi, saidi_and_ens
-from sap.model.sectors import Sector, by_feeder, find_sectors
+from sap.model.sectors import Sector, find_sectors
 
 HOURS_PER_YEAR = 8760
 
@@ -77,9 +78,14 @@ def indices(problem: Problem, switches: Switches) -> Indices:
 
 
 def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
-    """In the order of `Network.feeder_heads`."""
-    sectors, heads = find_sectors(problem, switches), set(problem.network.feeder_heads)
+    """In the order of `Network.outgoing_feeders`."""
+    network, sectors = problem.network, find_sectors(problem, switches)
     outage_h, (sustained, _) = outage_times(problem, sectors), interruptions(problem, sectors)
+    place = {k.head: place for place, k in enumerate(sectors)}
+    feeders = [
+        sectors[place[head] : bisect_left(sectors, network.end[head], key=lambda k: k.head)]
+        for head in network.outgoing_feeders
+    ]
     return [
         FeederIndices(
             head=feeder[0].head,
@@ -89,8 +95,7 @@ def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
             saifi=per_customer(feeder, sustained),
             ens_kwh=energy_not_supplied(feeder, outage_h),
         )
-        for feeder in by_feeder(problem, sectors)
-        if feeder[0].head in heads
+        for feeder in feeders
     ]
 
 

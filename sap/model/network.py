@@ -148,6 +148,27 @@ class Network:
         return heads
 
     @cached_property
+    def outgoing_feeders(self) -> list[int]:
+        """The heads of the feeders as a utility counts them. A zone without load that leads only
+        to breakers is a busbar's incomer, so the feeders are those below it."""
+        nodes, found, pending = self.nodes, [], self.feeder_heads[::-1]
+        while pending:
+            head, below = pending.pop(), []
+            i = head
+            while i < self.end[head]:
+                if i > head and nodes[i].device == "breaker":
+                    below.append(i)
+                    i = self.end[i]
+                elif nodes[i].load_kw or nodes[i].customers:
+                    found.append(head)
+                    break
+                else:
+                    i += 1
+            else:
+                pending += reversed(below)
+        return found
+
+    @cached_property
     def feeder(self) -> list[int]:
         """For each node, the head of its feeder; inside a substation, the head of its zone."""
         feeder = list(self.trip)

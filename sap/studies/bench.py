@@ -7,12 +7,14 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from tabulate import tabulate
 
+from sap.api import evaluate_many
 from sap.backends import BACKENDS, get_backend
 from sap.formats import instances
 from sap.formats.networks import load_network
@@ -25,21 +27,25 @@ from sap.model.parameters import Parameters
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
-from sap.studies import paper, synthetic
+from sap.studies import bench_cases, paper, synthetic
+from sap.studies.bench_cases import (
+    CONTINUED,
+    DESCENT,
+    EXACT,
+    GAP_0,
+    LITERAL,
+    METHODS,
+    MILP,
+    OPENDSS,
+    TRANSFER,
+    Run,
+    limits,
+)
 from sap.studies.measure import measure
 
 BUSES, FEEDERS, DG_SHARE = 10_476, 84, 20
 SOLVE_HEADERS = ("Time (s)", "Memory (MB)", "Cost (R$)", "SAIDI (h)", "Proven gap")
-METHODS = {
-    "exact": (),
-    "exact, --gap 0": ("--gap", "0"),
-    "memetic, literal": ("--method", "memetic"),
-    "memetic, continued": ("--method", "memetic", "--local-search", "continued"),
-    "memetic, descent": ("--method", "memetic", "--local-search", "descent"),
-    "milp, 15 s limit": ("--method", "milp", "--time-limit", "15"),
-    "milp, 60 s limit": ("--method", "milp", "--time-limit", "60"),
-}
-EXACT, GAP_0, LITERAL, CONTINUED, DESCENT, MILP, LONG_MILP = METHODS
+MANY_PLANS = 10_000
 
 
 @dataclass(frozen=True)
@@ -89,7 +95,7 @@ class Bench:
         return Subject(title, network, str(dg))
 
     def large_case(self, with_dg: bool, methods: Sequence[str]) -> None:
-        arguments = [*_limits(self.case), *(["--dg", self.large.dg] * with_dg)]
+        arguments = [*limits(self.case), *(["--dg", self.large.dg] * with_dg)]
         rows = [
             (name, *_solved(self.large.network, *arguments, *METHODS[name])) for name in methods
         ]
@@ -108,45 +114,41 @@ class Bench:
     def evaluations(self) -> None:
         network, fast = load_network(self.large.network, Parameters()), get_backend("fast")
         dg = read_dg_scenario(self.large.dg, network)
-        limits = self.case.initial_saidi, self.case.paper.saidi
-        problem = prepare(network, fast, calibrate_saidi=limits[0], saidi_limit=limits[1], dg=dg)
+        calibrated, limit = self.case.initial_saidi, self.case.paper.saidi
+        problem = prepare(network, fast, calibrate_saidi=calibrated, saidi_limit=limit, dg=dg)
         plan = solve_problem(problem, fast, gap=0.2).plan
         switches = switches_of(plan, network, problem.parameters)
+        evaluators = {name: get_backend(name).evaluator(problem) for name in BACKENDS}
+        chromosome = evaluators["fast"].genes.encode(switches)
+        steps: dict[str, Callable[[], object]] = {
+            f"one evaluation, {name}": partial(each.score, chromosome)
+            for name, each in evaluators.items()
+        }
+        steps["deltas for all arcs, fast"] = partial(evaluators["fast"].changes, chromosome)
+        rows = [(name, _milliseconds(step)) for name, step in steps.items()]
+        seconds = timeit.timeit(partial(evaluate_many, problem, [plan] * MANY_PLANS), number=1)
+        rows.append((f"`evaluate_many`, {MANY_PLANS:,} plans", f"{1000 * seconds:,.0f}"))
+        title = f"{self.large.title}, with DG and {len(switches)} switches"
+        _show(title, ("Step", "Time (ms)"), rows)
+
+    def public_cases(self, title: str, second_column: str, runs: Iterable[Run]) -> None:
         rows = []
-        for name in BACKENDS:
-            evaluator = get_backend(name).evaluator(problem)
-            chromosome = evaluator.genes.encode(switches)
+        for label, remark, name, arguments in runs:
+            network = self._public(name)
             rows.append(
-                (f"one evaluation, {name}", _milliseconds(partial(evaluator.score, chromosome)))
+                (label, remark, *(_solved(network, *arguments) if network else ["not available"]))
             )
-            if name == "fast":
-                rows.append(
-                    (
-                        "deltas for all arcs, fast",
-                        _milliseconds(partial(evaluator.changes, chromosome)),
-                    )
-                )
-        _show(
-            f"{self.large.title}, with DG and {len(switches)} switches", ("Step", "Time (ms)"), rows
-        )
+        _show(title, ("Case", second_column, *SOLVE_HEADERS), rows, left=2)
 
-    def public_cases(self, cases: Iterable[tuple[str, str, Sequence[str], str]]) -> None:
-        rows = [
-            (
-                name,
-                method,
-                *(
-                    _solved(network, *arguments, *METHODS[method])
-                    if self.has(network)
-                    else ["not available"]
-                ),
-            )
-            for name, network, arguments, method in cases
-        ]
-        _show("Other public networks", ("Case", "Method", *SOLVE_HEADERS), rows, left=2)
+    def _public(self, name: str) -> str | None:
+        if name not in OPENDSS:
+            return name if self.has(name) else None
+        path = Path(os.environ.get("SAP_DATA", ""), OPENDSS[name])
+        return str(path) if path.is_file() and find_spec("dss") else None
 
-    def scaling(self) -> None:
-        shapes = ((BUSES, FEEDERS), (10 * BUSES, 10 * FEEDERS), (3000, None))
+    def scaling(self, everything: bool) -> None:
+        shapes: list[tuple[int, int | None]] = [(BUSES, FEEDERS), (10 * BUSES, 10 * FEEDERS)]
+        shapes += [(10**6, 8000), (3000, None)] * everything
         rows = [
             (_shape(*shape), *_solved(self.generated(*shape), "--saidi-reduction", "30"))
             for shape in shapes
@@ -184,15 +186,6 @@ def _shape(buses: int, feeders: int | None) -> str:
     return f"{buses:,} buses, {f'{feeders:,} feeders' if feeders else 'unbranched'}"
 
 
-def _limits(case: paper.Case) -> list[str]:
-    return ["--calibrate-saidi", f"{case.initial_saidi}", "--saidi-limit", f"{case.paper.saidi}"]
-
-
-def _paper_case(case: paper.Case, method: str) -> tuple[str, str, Sequence[str], str]:
-    dg = ["--dg", case.dg] if case.dg else []
-    return case.dg or case.network, case.network, [*_limits(case), *dg], method
-
-
 def _solved(*arguments: str) -> tuple[str, ...]:
     run = measure("solve", *arguments, "--json")
     result = run.json
@@ -224,24 +217,15 @@ def main() -> None:
     everything = parser.parse_args().all
     print(f"Whole processes; Python {platform.python_version()}, {os.cpu_count()} cores\n")
     with tempfile.TemporaryDirectory() as folder:
-        bench, r8 = Bench(Path(folder)), paper.TABLE_11[0]
-        bench.large_case(True, (EXACT, LITERAL, CONTINUED, DESCENT))
+        bench = Bench(Path(folder))
+        bench.large_case(True, (EXACT, TRANSFER, LITERAL, CONTINUED, DESCENT))
         bench.evaluations()
-        bench.large_case(False, (EXACT, GAP_0, LITERAL, CONTINUED, MILP))
-        cases = [
-            _paper_case(r8, EXACT),
-            _paper_case(r8, GAP_0),
-            ("R2", "R2", ["--saidi-limit", "9.3"], EXACT),
-        ]
-        small, medium = (replace(paper.TABLE_12[place], dg=None) for place in (2, 4))
-        cases += [_paper_case(small, EXACT), _paper_case(small, MILP)]
-        if everything:
-            cases += [_paper_case(r8, method) for method in (LITERAL, CONTINUED, DESCENT)]
-            cases += [_paper_case(medium, EXACT), _paper_case(medium, LONG_MILP)]
-            cases += [_paper_case(case, EXACT) for case in (*paper.TABLE_11[1:], paper.TABLE_12[4])]
-            cases += [_paper_case(case, GAP_0) for case in paper.TABLE_12[:4]]
-        bench.public_cases(cases)
-        bench.scaling()
+        bench.large_case(False, (EXACT, GAP_0, TRANSFER, LITERAL, CONTINUED, MILP))
+        bench.public_cases(
+            "The paper's other cases", "Method", bench_cases.papers_cases(everything)
+        )
+        bench.public_cases("Further cases, exact", "Options", bench_cases.further_cases(everything))
+        bench.scaling(everything)
         bench.count_curves()
         if everything:
             bench.loading()

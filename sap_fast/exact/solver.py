@@ -25,7 +25,7 @@ from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
 
 # In the budget's units, of which a core does some 30 million a second.
 WORK, WORK_PER_NODE = 4e8, 40_000
-WORK_FOR_A_MESSAGE = 5e7
+SIDE_WORK = 5e7
 
 
 def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
@@ -41,10 +41,11 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
     # Tables give a plan at once, which is there if the run is stopped early, and a price to try.
     with suppress(OutOfReach):
         restricted, relaxed = (tree, tree) if fits(tree) else coarsened(tree)
-        if restricted.without_relief().floor()[LIMITED] <= goal.limit:
-            price = _solve_with_tables(restricted, goal.restricted())
         if not has_relief:
-            _solve_with_tables(relaxed, goal)
+            price = _solve_with_tables(relaxed, goal)
+            _solve_with_tables(restricted, goal.restricted(), Budget(watch, SIDE_WORK, True))
+        elif restricted.without_relief().floor()[LIMITED] <= goal.limit:
+            price = _solve_with_tables(restricted, goal.restricted())
     solve_with_labels(Feeders(tree, budget), goal, budget, price)
 
 
@@ -70,7 +71,7 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
     bound = float(tree.floor()[LIMITED]) if problem.a_switch_may_hurt else saidi
     # Once the limit is known to be out of reach, only the message is left to improve.
     is_settled = not meets_saidi_limit(problem, bound)
-    budget = Budget(watch, WORK_FOR_A_MESSAGE, True) if is_settled else _budget(tree, watch)
+    budget = Budget(watch, SIDE_WORK, True) if is_settled else _budget(tree, watch)
     with suppress(Stopped):
         book = PriceBook(feeders := Feeders(tree, budget))
         while saidi - bound > 1e-10 * saidi:

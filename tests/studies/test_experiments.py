@@ -4,7 +4,7 @@ import pytest
 
 import sap
 from sap.solving.random_dg import random_dg
-from sap.studies import bench, paper
+from sap.studies import bench, bench_cases, paper
 from sap.studies.synthetic import generate
 from tests.support import EXPECTED, rows_of
 
@@ -96,13 +96,16 @@ def test_without_the_real_network_every_benchmark_table_says_so(monkeypatch, tmp
     monkeypatch.delenv("SAP_DATA", raising=False)
     monkeypatch.setattr(bench, "BUSES", 60)
     monkeypatch.setattr(bench, "FEEDERS", 2)
+    monkeypatch.setattr(bench, "MANY_PLANS", 3)
     monkeypatch.setattr("sap.studies.measure.SHORT_RUN_S", 0)
     monkeypatch.setattr("timeit.Timer.autorange", lambda _: (1, 0.0))
     runner = bench.Bench(tmp_path)
     runner.large_case(True, [bench.EXACT])
     runner.evaluations()
     runner.count_curves()
+    runner.public_cases("Further", "Options", bench_cases.further_cases(everything=True))
     out = capsys.readouterr().out
     assert out.count("A GENERATED network") == 2
     assert "2,148,612.17" in out
+    assert out.count("not available |") == 3 + len(bench_cases.further_cases(everything=True))
     assert "| bauru     |    not available" in out
