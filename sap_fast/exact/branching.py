@@ -22,7 +22,7 @@ from sap_fast.exact.price_search import Bracket, search_price
 # A pass over labels is dear, and the price that it starts from is near, so the steps begin short.
 FIRST_STEP, FIRST_STEP_IN_BRANCH = 1.4, 1.12
 # A gap under this share of a manual switch is closed without branching.
-NARROW_GAP = 0.05
+NARROW_GAP, MARGIN_GROWTH = 0.05, 3
 # Where more parts than this hover between two counts, the next one just takes the first's place.
 MOST_UNDECIDED_PARTS = 2
 # An RCS is ruled out only if it cannot pay by this many times the gap.
@@ -65,10 +65,8 @@ def _steps(
             yield ()
         best, price = bracket.best, bracket.best.price
         # Rounded surpluses may account for much of the gap.
-        if (
-            best.doubt <= max((goal.target - goal.bound) / 4, 10 * best.noise)
-            or not feeders.widen()
-        ):
+        is_settled = best.doubt <= max((goal.target - goal.bound) / 4, 10 * best.noise)
+        if is_settled or not feeders.widen():
             break
         book.forget_doubtful()
     if split := _split(bracket, allowed, goal):
@@ -81,7 +79,7 @@ def _steps(
         fewer, more = allowed.copy(), allowed.copy()
         fewer[most + 1 :, part] = more[: most + 1, part] = False
         yield [_branch(book, each, goal, budget, price) for each in (fewer, more)]
-    for _ in close_gap(best, allowed, goal, budget, _narrow_gap(best)):
+    for _ in close_gap(best, allowed, goal, budget, _narrow_gap(best), MARGIN_GROWTH):
         yield ()
 
 

@@ -1,7 +1,7 @@
 """Closing the gap between the price's bound and the best plan.
 
-For any plan, cost = bound + the excess of its parts + price x (limit - SAIDI). A feasible plan
-that costs less than bound + margin therefore has an excess under the margin in every part.
+For any plan, objective = bound + the excess of its parts + price x (limit - limited). A feasible
+plan that is under bound + margin therefore has an excess under the margin in every part.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,44 +16,50 @@ from sap_fast.exact.tree import LIMITED, OBJECTIVE, priced
 from sap_fast.exact.undominated import undominated
 
 FIRST_MARGIN_SHARE = 1 / 64
+# Until this much work is spent, the last margin reaches the plan itself, and not just the target.
 CHEAP_WORK = 2e7
 PAIRS_AT_ONCE = 500_000
 
 
 def close_gap(
-    at: Priced, allowed: Bools, goal: Goal, budget: Budget, first_margin: float = 0.0
+    at: Priced, allowed: Bools, goal: Goal, budget: Budget, least: float = 0.0, growth: float = 2
 ) -> Iterator[None]:
-    """Find the best plan within a margin of the bound, and widen that until it covers the gap.
+    """Find the best plan within a margin of the bound, from `least` on until it covers the gap.
 
     It yields after each round.
     """
     bound = at.lower_bound(goal.limit)
-    margin, rounds = max(first_margin, (goal.cost - bound) * FIRST_MARGIN_SHARE), 0
+    margin, rounds = max(least, (goal.cost - bound) * FIRST_MARGIN_SHARE), 0
     while not goal.is_reached:
         goal.watch.report("closing the gap", rounds := rounds + 1)
-        # While the rounds are cheap, the last one may as well reach the plan itself.
-        reach = goal.cost if budget.spent < CHEAP_WORK else goal.target
-        needed = (reach - bound) * (1 + 1e-9) + at.noise
-        margin = needed if margin * (1 + bool(first_margin)) >= needed else margin
-        trail, widened, proven = Trail(), margin + 4 * at.noise, bound + margin
-        if fronts := at.parts.fronts(at.price, widened, allowed, trail, budget):
-            proven = min(proven, Knapsack(fronts, at, widened, trail, goal, budget).search())
-        # Within rounding, a plan that seems to match the best one is that one.
-        goal.prove(min(goal.cost, proven + 8 * at.noise * (proven < bound + margin)))
-        if goal.bound >= min(goal.target, bound + 0.9 * margin) and (
-            margin < needed or goal.is_reached
-        ):
-            margin *= 3 if first_margin else 2
+        needed = (goal.cost if budget.spent < CHEAP_WORK else goal.target) - bound + at.noise
+        # A round that would fall just short is not worth making.
+        is_last = margin * (growth - 1) >= needed
+        margin = needed if is_last else margin
+        goal.prove(_proven_within(margin, at, allowed, goal, budget))
+        # Only rounded surpluses can keep a round from raising the bound by its margin.
+        is_held_back = not goal.is_reached and (is_last or goal.bound < bound + 0.9 * margin)
+        if not is_held_back:
+            margin *= growth
         elif not at.parts.widen():
             raise OutOfReach("Closing the gap further would need too many labels.")
         yield
 
 
-class Knapsack:
-    """Choose one plan from each part's front, so that SAIDI is within the limit.
+def _proven_within(margin: float, at: Priced, allowed: Bools, goal: Goal, budget: Budget) -> float:
+    proven = at.lower_bound(goal.limit) + margin
+    trail, widened = Trail(), margin + 4 * at.noise
+    if fronts := at.parts.fronts(at.price, widened, allowed, trail, budget):
+        proven = min(proven, Knapsack(fronts, at, widened, trail, goal, budget).search())
+    # The search and the evaluation sum the same plan's objective in different orders.
+    return goal.cost if proven >= goal.cost - 8 * at.noise else proven
 
-    Every part starts at its best plan. The parts that can move SAIDI with the least excess are
-    opened first, so the rate of those still closed bounds what a partial choice must yet pay.
+
+class Knapsack:
+    """Choose one plan from each part's front, within the limit.
+
+    Every part starts at its best plan. The parts that can move the limited figure with the least
+    excess are opened first, so the rate of those still closed bounds what a choice must yet pay.
     """
 
     def __init__(
@@ -101,7 +107,7 @@ class Knapsack:
             i, j = np.unravel_index(costs.argmin(), costs.shape)
             if costs[i, j] < self._goal.cost:
                 self._hand_in(costs[i, j], [chosen.marks[first + i], front.marks[j]], rest)
-            # SAIDI over the limit must be bought back, and slack is paid for or used up.
+            # What is over the limit must be bought back, and slack is paid for or used up.
             rate = np.where(slack < 0, -min(rates[0], 1e100), min(rates[1], self._price))
             least = chosen.excess[block, None] + front.excess + rate * slack
             near = np.nonzero(least <= min(self._margin, self._goal.cost - self._bound))
@@ -133,7 +139,7 @@ def _best_first(front: Front) -> Front:
 
 
 def _rates(front: Front) -> Floats:
-    """The least excess for each hour that a part lowers SAIDI, and that it raises it."""
+    """The least excess for each unit by which a part lowers the limited figure, and raises it."""
     change = front.pairs[LIMITED] - front.pairs[LIMITED, 0]
     sides = (change < 0, change > 0)
     return np.array([np.min(front.excess[s] / np.abs(change[s]), initial=np.inf) for s in sides])

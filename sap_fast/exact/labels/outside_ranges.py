@@ -27,7 +27,9 @@ class OutsideRanges:
     ) -> None:
         self._tree, self._schedule, node = tree, schedule, schedule.node
         self.low_pairs, self.high_pairs = np.zeros((2, 2, layout.axes, len(node)))
-        self.is_fed = np.array([always_fed(tree, schedule.parent, w)[node] for w in _waits(tree)])
+        self.is_fed = np.array(
+            [always_fed(tree, schedule.parent, w)[node] for w in range(len(tree.rates))]
+        )
         prices = np.zeros((layout.axes, 1))
         for wait, rows in enumerate(layout.waits):
             spared = tree.weight_below * tree.has_tie_below[wait]
@@ -69,7 +71,3 @@ class OutsideRanges:
     def _set(self, axis: int, least: Floats, most: Floats, scale: Floats | float) -> None:
         self.low_pairs[:, axis] = least - SLACK * scale
         self.high_pairs[:, axis] = most + SLACK * scale
-
-
-def _waits(tree: Tree) -> range:
-    return range(len(tree.rates))

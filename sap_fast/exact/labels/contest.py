@@ -1,0 +1,75 @@
+"""The labels that compete, in groups, and the choice of rivals for each.
+
+Any choice of rivals within a group is valid; a better one only leaves fewer labels.
+"""
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints, run_starts
+from sap_fast.exact.labels.layout import Layout
+from sap_fast.exact.labels.lines import RANK, VALUE, Lines
+
+NEIGHBOURS = np.outer(range(1, 6), (-1, 1)).reshape(-1, 1)
+SAMPLES, MOST_AXES = 8, 12
+# Where in some labels' boxes the champions are chosen: scattered, and mostly near the low corner,
+# since a box reaches far beyond what good plans have.
+SHARES = (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(MOST_AXES) + 1.5)) % 1) ** 4
+
+
+class Contest:
+    """For each label that is still in: its `place` in `labels`, its line and its box, and the
+    `start` and `size` of its group. In a group they stand by falling surplus, then by value."""
+
+    def __init__(
+        self, labels: Floats, lines: Floats, group: Floats, value: Floats, layout: Layout
+    ) -> None:
+        self.place = order = np.lexsort((value, -lines[RANK], group))
+        self.labels, self._layout = labels, layout
+        self.lines, self._group = lines.take(order, axis=1), group[order]
+        self._boxes = labels[layout.low.start :].take(order, axis=1)
+        # The lines of `labels` in each figure alone, once they are needed.
+        self.by_figure: list[Floats] = []
+        self._find_groups()
+
+    def keep(self, alive: Bools) -> None:
+        if len(kept := alive.nonzero()[0]) < len(alive):
+            self.place, self._group = self.place[kept], self._group[kept]
+            self.lines, self._boxes = self.lines.take(kept, axis=1), self._boxes.take(kept, axis=1)
+            self._find_groups()
+
+    def _find_groups(self) -> None:
+        self.low, self.high = self._boxes[: self._layout.axes], self._boxes[self._layout.axes :]
+        self.start = np.searchsorted(self._group, self._group)
+        self.size = np.searchsorted(self._group, self._group, side="right") - self.start
+
+    def survivors(self) -> Floats:
+        labels = self.labels.take(self.place, axis=1)
+        labels[self._layout.low.start :] = self._boxes
+        return labels
+
+    def neighbours(self, places: Ints) -> Ints:
+        """Those that stand nearest to each, which in a small group is all the others."""
+        start, steps = self.start[places], NEIGHBOURS[: self.size.max() - 1]
+        rivals: Ints = start + (places - start + steps) % self.size[places]
+        return rivals
+
+    def champions(self, form: Lines) -> Ints:
+        """For some points and each label, the best label there among those with no less surplus."""
+        lines, start, places = self.lines, self.start, np.arange(len(self.start))
+        starts = run_starts(start)
+        sizes = self.size[starts]
+        hosts = starts + sizes * np.arange(SAMPLES)[:, None] // SAMPLES
+        low, high = (each[:, hosts].swapaxes(0, 1) for each in (self.low, self.high))
+        points = np.repeat(low + SHARES[:, : len(self.low), None] * (high - low), sizes, axis=2)
+        values = lines[VALUE] + (points * lines[form.slopes]).sum(axis=1)
+        for axis, rows in form.held:
+            values[1::2] -= points[1::2, axis] * lines[rows.start]
+        # Each group is set below the one before, so that one running minimum serves them all.
+        values -= values.take(start, axis=1)
+        values -= np.repeat(np.arange(len(starts)) * 2.5 * abs(values).max(), sizes)
+        is_record = values <= np.minimum.accumulate(values, axis=1)
+        champions = np.maximum.accumulate(np.where(is_record, places, start), axis=1)
+        is_last = np.ones(len(start), dtype=bool)
+        is_last[:-1] = (lines[RANK, 1:] != lines[RANK, :-1]) | (start[1:] != start[:-1])
+        last_of_rank = np.minimum.accumulate(np.where(is_last, places, len(places))[::-1])[::-1]
+        return champions.take(last_of_rank, axis=1)
