@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sap.search.watch import Watch
 
 BACKENDS = ("fast", "reference")
+MOST_WORK_FOR_THE_REFERENCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,18 @@ class Backend:
     # The least ENS for each number of manual switches up to the given one, and the plan for one.
     least_ens_by_count: Callable[[Problem, int], list[float]]
     least_ens_plan: Callable[[Problem, int], Switches]
+    # What to tell the user before its exact method starts on a problem that it is not made for.
+    beyond_reach: Callable[[Problem], str | None] = lambda _: None
 
 
 def get_backend(name: str) -> Backend:
     require_choice("backend", name, BACKENDS)
     return _fast() if name == "fast" else _reference()
+
+
+def able_to_evaluate(backend: Backend, work: int) -> Backend:
+    """For a side matter, `backend` unless the `work`, in switches x nodes, would hold it up."""
+    return backend if work <= MOST_WORK_FOR_THE_REFERENCE else _fast()
 
 
 def _reference() -> Backend:
@@ -60,6 +68,7 @@ def _reference() -> Backend:
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
+        solver.beyond_reach,
     )
 
 

@@ -14,8 +14,8 @@ from sap.model.parameters import Parameters
 from sap.model.problem import Problem
 from sap.search.watch import Progress, Watch
 from sap.solving.display import Rows
-from sap.solving.methods import DEFAULT_GAP, solve_problem
-from sap.solving.results import Evaluation, Result, evaluation_of
+from sap.solving.methods import DEFAULT_GAP, evaluate_switches, solve_problem
+from sap.solving.results import Evaluation, Result
 
 
 def evaluate(
@@ -62,8 +62,7 @@ def evaluate_many(
 
 
 def _evaluated(call: Call, plan: Plan) -> Evaluation:
-    problem, backend, switches = call.problem, call.backend, plan_switches(call.problem, plan)
-    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
+    return evaluate_switches(call.problem, call.backend, plan_switches(call.problem, plan))
 
 
 def solve(
@@ -103,6 +102,8 @@ def solve(
         warn_caller(f'memetic= is ignored without method="memetic"; the {method} method runs')
     if settings is None and isinstance(parameters, str | os.PathLike):
         settings = memetic_of(parameters)
+    if method == "exact":
+        call.expect_a_proof()
     watch = Watch(time_limit, progress)
     result = solve_problem(
         call.problem, call.backend, method=method, gap=gap, memetic=settings, seed=seed, watch=watch

@@ -21,7 +21,7 @@ from sap.model.validation import validated
 from sap.solving.once import once
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
-from sap.solving.results import Evaluation, details_of, link, work_out
+from sap.solving.results import Evaluation, link, work_out
 from sap.solving.rows import PlacedSwitch
 
 E = TypeVar("E", bound=Evaluation)
@@ -122,10 +122,12 @@ class Call:
             self.again = recipe(network, backend, **stated)
         self.problem = self.again()
 
+    def expect_a_proof(self) -> None:
+        if warning := self.backend.beyond_reach(self.problem):
+            warn_caller(warning)
+
     def finished(self, result: E) -> E:
         """A problem takes megabytes, so one that was made for this call alone is let go."""
-        if details := details_of(result):
-            details.backend = self.backend
         if not self._is_shared:
             work_out(result)
             link(result, self.again)

@@ -80,6 +80,7 @@ def check(
     """
     parsed, call = claims_of(claims or (), tolerance), Call(network, backend, options)
     _refuse_a_budget("check", call.problem)
+    call.expect_a_proof()
     switches, watch = plan_switches(call.problem, plan), _watch(time_limit, progress)
     return call.finished(audit(call.problem, backend, switches, parsed, gap, watch))
 
@@ -112,6 +113,7 @@ def curve(
     problem, watch = call.problem, _watch(time_limit, progress)
     _refuse_a_budget("curve", problem)
     if by == "saidi":
+        call.expect_a_proof()
         found = saidi_curve(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
     elif has_stated_limit(problem):
         raise InputError("a SAIDI limit goes with --by saidi only")

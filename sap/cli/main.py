@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import importlib
 import sys
+import warnings
 
 import sap
 
@@ -94,7 +95,9 @@ def _run(arguments: list[str]) -> int:
         return EXIT_BAD_INPUT
     args = parser.parse_args(arguments)
     try:
-        status: int = args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"sap: warning: {message}")
+            status: int = args.run(args)
     except sap.SapError as error:
         for line in str(error).splitlines():
             tell(f"sap: error: {line}")

@@ -12,7 +12,7 @@ BOUGHT = ("install", "replace")
 
 def print_network(problem: Problem) -> None:
     network, dg_kw = problem.network, sum(problem.dg_kw)
-    feeders = len(network.feeder_heads)
+    feeders = len(network.outgoing_feeders)
     facts = [
         f"{len(network.nodes):,} nodes",
         f"{feeders:,} feeder{'s' * (feeders != 1)}",

@@ -17,7 +17,7 @@ DEFAULT_RUNS = {"table11": 30, "table12": 1, "dg": 5}
 LEGEND = (
     "literal: the paper's memetic algorithm, with --local-search first; continued and descent: the"
     " same with those local searches; exact: the default method."
-    " Costs are R$ a year, and means over the runs."
+    " Costs are yearly, and means over the runs. The paper's are in R$."
 )
 
 
@@ -111,7 +111,7 @@ def _table_11(args: argparse.Namespace, base: Study, records: Records) -> None:
         from sap.figures.charts import draw_boxes
 
         panels = {f"Fig. 10: {method}": _costs(records, method) for method in HEURISTICS}
-        draw_boxes(args.plot, panels, "", paper.CAVEAT)
+        draw_boxes(args.plot, panels, "", paper.CAVEAT, base.parameters.currency)
     if args.json:
         tested = {method: asdict(analysis) for method, analysis in tests.items()}
         print_json({"rows": list(map(asdict, rows)), "tests": tested, "notes": [paper.CAVEAT]})
@@ -120,7 +120,7 @@ def _table_11(args: argparse.Namespace, base: Study, records: Records) -> None:
     _print_rows(rows)
     for method, analysis in tests.items():
         print(f"\nThe scenarios compared, by the {method} algorithm's runs")
-        study.print_analysis(analysis, "Scenario")
+        study.print_analysis(analysis, "Scenario", base.parameters.currency)
     print_list("Notes", [LEGEND, paper.CAVEAT])
 
 
@@ -153,7 +153,13 @@ def _dg(args: argparse.Namespace, base: Study, records: Records) -> None:
     if args.plot:
         from sap.figures.charts import draw_boxes
 
-        draw_boxes(args.plot, {"R8 as DG grows": costs}, "DG as a share of the load", note)
+        draw_boxes(
+            args.plot,
+            {"R8 as DG grows": costs},
+            "DG as a share of the load",
+            note,
+            base.parameters.currency,
+        )
     if args.json:
         print_json({"rows": list(map(asdict, rows)), "costs": costs, "notes": [note]})
         return
@@ -170,7 +176,7 @@ def _dg(args: argparse.Namespace, base: Study, records: Records) -> None:
             f"{max(gaps):.2%}",
         )
 
-    print("R8 as DG grows; costs in R$ a year\n")
+    print(f"R8 as DG grows; costs in {base.parameters.currency} a year\n")
     money = ("Switch cost", "ENS cost", "Total cost", "Range", "Worst gap")
     print_table(map(cells, rows), ("DG", "Runs", "Switches", *names, *money))
     print_list("Notes", [note])

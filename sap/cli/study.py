@@ -70,13 +70,13 @@ def _progress_lines(activity: str, done: int, total: int | None) -> None:
         print(f"{activity}: {done} of {total} runs", file=sys.stderr)
 
 
-def print_analysis(analysis: Analysis, heading: str) -> None:
+def print_analysis(analysis: Analysis, heading: str, currency: str) -> None:
     print_table(
         [
             (s.name, f"{s.runs}", number(s.mean), number(s.deviation), number(s.normality_p, 3))
             for s in analysis.samples
         ],
-        (heading, "Runs", "Mean (R$)", "Deviation (R$)", "Shapiro-Wilk p"),
+        (heading, "Runs", f"Mean ({currency})", f"Deviation ({currency})", "Shapiro-Wilk p"),
     )
     if analysis.equal_variance_p is not None:
         print(f"Levene (median-centred): p = {analysis.equal_variance_p:.3f}")

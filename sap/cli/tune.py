@@ -122,14 +122,16 @@ def run(args: argparse.Namespace) -> int:
             name: min(sample.records, key=lambda record: record.total_cost).history
             for name, sample in finalists.items()
         }
-        draw_tuning(args.plot, histories, _costs(finalists), _costs(resets))
+        draw_tuning(
+            args.plot, histories, _costs(finalists), _costs(resets), base.parameters.currency
+        )
     if args.json:
         step_1 = [{**asdict(each.settings), "total_cost": each.costs[0]} for each in tuning.grid]
         steps = {"step_1": step_1, "step_2": asdict(step_2), "step_3": asdict(step_3)}
         print_json(steps | {"chosen": asdict(tuning.chosen)})
     else:
         report.print_network(setup.problem)
-        _print(tuning, step_2, step_3)
+        _print(tuning, step_2, step_3, base.parameters.currency)
         print(f"\nUse them with --config {output}")
         print_list("Assumptions", setup.problem.notes)
     return 0
@@ -139,7 +141,7 @@ def _costs(samples: Mapping[str, Sample]) -> dict[str, list[float]]:
     return {name: sample.costs for name, sample in samples.items()}
 
 
-def _print(tuning: Tuning, step_2: Analysis, step_3: Analysis) -> None:
+def _print(tuning: Tuning, step_2: Analysis, step_3: Analysis, currency: str) -> None:
     print(f"Table 4: the best of {len(tuning.grid)} single runs with G_r = {FIXED_RESET_AFTER}")
     print_table(
         [
@@ -150,12 +152,12 @@ def _print(tuning: Tuning, step_2: Analysis, step_3: Analysis) -> None:
             )
             for place, s in enumerate(tuning.grid[: len(tuning.finalists)], start=1)
         ],
-        ("Combination", *(SYMBOLS[name] for name in SEARCHED_FIRST), "Cost (R$)"),
+        ("Combination", *(SYMBOLS[name] for name in SEARCHED_FIRST), f"Cost ({currency})"),
     )
     print("\nTable 5: those combinations, run again")
-    study.print_analysis(step_2, "Combination")
+    study.print_analysis(step_2, "Combination", currency)
     print("\nTable 6: the combination with the lowest mean, for each G_r")
-    study.print_analysis(step_3, "G_r")
+    study.print_analysis(step_3, "G_r", currency)
     print(f"\nTable 7: the chosen hyperparameters, for local search '{tuning.chosen.local_search}'")
     print_table(
         [

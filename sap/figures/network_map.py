@@ -64,13 +64,8 @@ def draw_plan(
     return figure
 
 
-def draw_fault(
-    path: FilePath | None, problem: Problem, switches: Switches, node: int, rows: object = None
-) -> Figure:
-    """A large network shows only the faulted feeder, where the colours can be told apart.
-
-    The outages come from the model, so an explanation's `rows` need not be given.
-    """
+def draw_fault(path: FilePath | None, problem: Problem, switches: Switches, node: int) -> Figure:
+    """A large network shows only the faulted feeder, where the colours can be told apart."""
     network = problem.network
     shown, where = range(len(network.nodes)), network.name
     if len(shown) > WHOLE_NETWORK_UP_TO:
@@ -107,7 +102,7 @@ def _write_names(figure: Figure, maps: Sequence[Map]) -> None:
 
 def _plan(chart: Map) -> None:
     problem, network = chart.problem, chart.problem.network
-    heads = network.feeder_heads
+    heads = network.outgoing_feeders
     named = len(heads) <= len(FEEDER_COLOURS)
     for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
         label = shortened(network.feeder_name(head)) if named else None

@@ -32,7 +32,7 @@ def decision(problem: Problem, e: Evaluation) -> Html:
 def _size(problem: Problem) -> str:
     network, dg_kw = problem.network, sum(problem.dg_kw)
     facts = [
-        counted(len(network.feeder_heads), "feeder"),
+        counted(len(network.outgoing_feeders), "feeder"),
         counted(sum(node.customers for node in network.nodes), "customer"),
         f"{sum(node.load_kw for node in network.nodes):,.0f} kW of load",
         *([f"{dg_kw:,.0f} kW of distributed generation (DG)"] if dg_kw else []),

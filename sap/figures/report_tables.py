@@ -9,9 +9,8 @@ from sap.figures.markup import Column, Html, bullets, joined, row, table, tag
 from sap.figures.report_decision import is_as_installed
 from sap.figures.wording import money, number
 from sap.model.catalogue import SwitchType
-from sap.model.indices import per_customer
+from sap.model.indices import by_outgoing_feeder, per_customer
 from sap.model.problem import Problem, Switches
-from sap.model.sectors import by_feeder
 from sap.solving.results import Evaluation
 
 PLACE = (Column("Line", "text"), Column("Between", "text wide"), Column("Feeder", "text wide"))
@@ -116,8 +115,7 @@ def _feeders(problem: Problem, e: Evaluation, today: Faults) -> list[Html]:
     # A source and an arc may have the same name.
     before = {
         (_feeder_name(problem, sectors[0].head), sum(k.customers for k in sectors)): sectors
-        for sectors in by_feeder(problem, today.sectors)
-        if sectors[0].head in problem.network.feeder_heads
+        for sectors in by_outgoing_feeder(problem, today.sectors)
     }
     compares = not is_as_installed(e)
     columns = [Column("Feeder", "text"), Column("Customers"), Column("Load", "wide", "kW")]

@@ -77,15 +77,18 @@ def indices(problem: Problem, switches: Switches) -> Indices:
     )
 
 
-def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
-    """In the order of `Network.outgoing_feeders`."""
-    network, sectors = problem.network, find_sectors(problem, switches)
-    outage_h, (sustained, _) = outage_times(problem, sectors), interruptions(problem, sectors)
-    place = {k.head: place for place, k in enumerate(sectors)}
-    feeders = [
-        sectors[place[head] : bisect_left(sectors, network.end[head], key=lambda k: k.head)]
+def by_outgoing_feeder(problem: Problem, sectors: Sequence[Sector]) -> list[Sequence[Sector]]:
+    heads, network = [k.head for k in sectors], problem.network
+    return [
+        sectors[bisect_left(heads, head) : bisect_left(heads, network.end[head])]
         for head in network.outgoing_feeders
     ]
+
+
+def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
+    """In the order of `Network.outgoing_feeders`."""
+    sectors = find_sectors(problem, switches)
+    outage_h, (sustained, _) = outage_times(problem, sectors), interruptions(problem, sectors)
     return [
         FeederIndices(
             head=feeder[0].head,
@@ -95,7 +98,7 @@ def feeder_indices(problem: Problem, switches: Switches) -> list[FeederIndices]:
             saifi=per_customer(feeder, sustained),
             ens_kwh=energy_not_supplied(feeder, outage_h),
         )
-        for feeder in feeders
+        for feeder in by_outgoing_feeder(problem, sectors)
     ]
 
 

@@ -1,6 +1,7 @@
 """Section 2.2: a radial network is a forest of nodes, each with the arc that feeds it."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -177,7 +178,12 @@ class Network:
         return feeder
 
     def feeder_name(self, i: int) -> str:
-        head = self.nodes[self.feeder[i]]
+        """Of the outgoing feeder that holds a node, or else of its zone inside the substation."""
+        heads = self.outgoing_feeders
+        place = bisect_right(heads, i) - 1
+        head = self.nodes[
+            heads[place] if place >= 0 and i < self.end[heads[place]] else self.trip[i]
+        ]
         return f"source {head.name}" if head.parent is None else f"feeder {head.arc}"
 
 

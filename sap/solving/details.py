@@ -3,10 +3,9 @@
 import math
 from array import array
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-from sap.backends import Backend
+from sap.backends import Backend, able_to_evaluate
 from sap.model import objective
 from sap.model.candidates import candidates, purchase_price
 from sap.model.catalogue import NO_DEVICE, SwitchType
@@ -17,7 +16,6 @@ from sap.solving.display import Rows
 from sap.solving.once import once
 from sap.solving.overloads import overload_warnings
 from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
-from sap.solving.savings import savings
 
 
 def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str, Any]:
@@ -88,7 +86,8 @@ class Details:
 
     def switches(self) -> Rows[PlacedSwitch]:
         problem, switches = self.problem, self._switches
-        nodes, saved = problem.network.nodes, savings(problem, self.backend, switches)
+        backend = able_to_evaluate(self.backend, len(switches) * len(problem.network.nodes))
+        nodes, saved = problem.network.nodes, backend.savings(problem, switches)
         return Rows(
             PlacedSwitch(
                 arc=nodes[i].arc,
@@ -97,8 +96,8 @@ class Details:
                 type=switch.name,
                 current_a=problem.current_a[i],
                 annual_cost=objective.annual_cost(switch, problem.parameters),
-                saidi_saved=saved[i][0],
-                ens_saved_kwh=saved[i][1],
+                saidi_saved=_unless_rounding(saved[i][0], 1e-12),
+                ens_saved_kwh=_unless_rounding(saved[i][1], 1e-7),
             )
             for i, switch in sorted(switches.items())
         )
@@ -147,7 +146,7 @@ def transfer_note(
     problem: Problem, backend: Backend, switches: Switches, whose: str
 ) -> Iterator[str]:
     if not problem.parameters.transfer and any(tie_ends(problem.network)):
-        saidi = backend.indices(once(_with_transfer, problem), switches).saidi
+        saidi = backend.saidi_with_transfer(problem, switches)
         yield f"Ties restore nobody here. With --transfer, {whose} SAIDI would be {saidi:.4f} h."
 
 
@@ -156,8 +155,8 @@ def _today(problem: Problem, backend: Backend) -> Today:
     return Today(**figures(problem, installed, backend.indices(problem, installed)))
 
 
-def _with_transfer(problem: Problem) -> Problem:
-    return replace(problem, parameters=replace(problem.parameters, transfer=True))
+def _unless_rounding(value: float, least: float) -> float:
+    return value if abs(value) > least else 0.0
 
 
 def _change(arc: str, new: SwitchType | None, old: SwitchType | None) -> SwitchChange:

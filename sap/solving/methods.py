@@ -1,6 +1,6 @@
 """Evaluating a plan, and running a method, on a prepared problem."""
 
-from sap.backends import Backend, solve_milp
+from sap.backends import Backend, able_to_evaluate, get_backend, solve_milp
 from sap.memetic.algorithm import memetic_algorithm
 from sap.memetic.settings import MemeticSettings
 from sap.model.candidates import fewest_switches, fully_switched
@@ -25,7 +25,7 @@ DEFAULT_GAP = 1e-4
 
 
 def evaluate_switches(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
-    return evaluation_of(problem, switches, backend.indices(problem, switches))
+    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
 
 
 def solve_problem(
@@ -49,7 +49,13 @@ def solve_problem(
         problem.require_plain("the MILP")
     if method == "memetic" and problem.budget:
         raise InputError("the memetic algorithm takes no budget; the exact method does")
-    solution = feasible_start(problem, backend, watch)
+    # No time limit can stop the evaluation of the first plan, which has a switch on every arc.
+    starter = able_to_evaluate(backend, len(problem.network.nodes) ** 2)
+    # Of several plans of lowest SAIDI, one seed must start from the same on both backends.
+    solution = feasible_start(
+        problem, get_backend("fast") if method == "memetic" else starter, watch
+    )
+    start = solution.switches
     with watch.until_stopped(solution.notes):
         if method == "exact":
             backend.solve_exact(problem, solution, gap, watch)
@@ -58,7 +64,9 @@ def solve_problem(
         else:
             settings = memetic or MemeticSettings()
             memetic_algorithm(backend.evaluator(problem), solution, settings, int(seed), watch)
-    evaluation = evaluate_switches(problem, backend, solution.switches)
+    evaluation = evaluate_switches(
+        problem, starter if solution.switches is start else backend, solution.switches
+    )
     return result_of(evaluation, solution, method, gap, watch.seconds)
 
 

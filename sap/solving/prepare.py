@@ -155,5 +155,6 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     if unknown := sum(source.kv is None for source in sources):
         where = "" if unknown == len(sources) else f" below {unknown} of {len(sources)} sources"
         yield f"There is no voltage{where}, so switch ratings (Eq. 10) are not checked."
-    if unknown < len(sources) and not any(node.r_ohm or node.x_ohm for node in nodes):
+    is_swept = any(node.current_a is None and node.parent is not None for node in nodes)
+    if unknown < len(sources) and is_swept and not any(n.r_ohm or n.x_ohm for n in nodes):
         yield "There are no impedances, so currents are taken at nominal voltage."

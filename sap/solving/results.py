@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from sap.backends import Backend, get_backend
+from sap.backends import Backend
 from sap.model.errors import InputError
 from sap.model.indices import Indices
 from sap.model.problem import Problem, Switches
@@ -195,13 +195,12 @@ def later_notes(result: Result) -> tuple[str, ...]:
 
 
 def evaluation_of(
-    problem: Problem, switches: Switches, indices: Indices, backend: Backend | None = None
+    problem: Problem, switches: Switches, indices: Indices, backend: Backend
 ) -> Evaluation:
-    """`backend` is for the details, and by default the fast one."""
     known = figures(problem, switches, indices)
     known["saidi_limit"] = None if problem.budget else problem.saidi_limit
     known["currency"] = problem.parameters.currency
-    details = Details(problem, backend or get_backend("fast"), switches, indices)
+    details = Details(problem, backend, switches, indices)
     return _deferred(Evaluation, details, known)
 
 

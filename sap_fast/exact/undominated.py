@@ -1,4 +1,4 @@
-"""The labels that no other label beats in both cost and SAIDI."""
+"""The labels that no other label beats in both figures."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ SAME_LIMITED = 1e-13
 
 
 def undominated(pairs: Floats, group: Ints | None = None) -> Ints:
-    """The places of the labels on the front of their group, by group and then by cost.
+    """The places of the labels on the front of their group, by group and then by objective.
 
     >>> undominated(np.array([[3.0, 1.0, 2.0, 4.0], [1.0, 5.0, 6.0, 1.0]])).tolist()
     [1, 0]

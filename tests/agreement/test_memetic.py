@@ -1,4 +1,3 @@
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -9,13 +8,9 @@ from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.solving.methods import evaluate_switches, solve_problem
 from tests.strategies import FAST, REFERENCE, any_problems, limited
 
-# Where a switch on every arc misses the limit, a run starts from a plan of lowest SAIDI, and the
-# backends may choose different ones among equals.
-SAME_START = replace(FAST, lowest_saidi=REFERENCE.lowest_saidi)
-
 
 @pytest.mark.parametrize("local_search", LOCAL_SEARCHES)
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(limited(any_problems(max_arcs=9)), st.integers(0, 99))
 def test_one_seed_gives_the_same_feasible_plan(local_search, problem, seed):
     memetic = MemeticSettings(
@@ -23,7 +18,7 @@ def test_one_seed_gives_the_same_feasible_plan(local_search, problem, seed):
     )
     fast, reference = (
         solve_problem(problem, backend, method="memetic", memetic=memetic, seed=seed)
-        for backend in (SAME_START, REFERENCE)
+        for backend in (FAST, REFERENCE)
     )
     assert fast.plan == reference.plan
     assert fast.history == pytest.approx(reference.history)

@@ -52,3 +52,10 @@ def test_the_reference_knows_beforehand_what_is_beyond_it():
     assert solver.beyond_reach(problem_of("figure3")) is None
     assert "too many islands" in solver.beyond_reach(problem_of("town"))
     assert "states" in solver.beyond_reach(problem_of(unbranched(200, seed=0)))
+
+
+def test_it_says_so_before_it_starts(cli):
+    run = cli("solve", "town", "--backend", "reference", "--time-limit", 0)
+    assert (run.status, run.err.count("sap: warning: town is beyond the reference")) == (0, 1)
+    with pytest.warns(UserWarning, match="beyond the reference backend"):
+        sap.solve(sap.load("town"), backend="reference", time_limit=0)

@@ -1,4 +1,4 @@
-"""The tree dynamic programme at one price of SAIDI, with all nodes of one depth in one array.
+"""The tree dynamic programme at one price, with all nodes of one depth in one array.
 
 A node's state is (r, d): which of the nodes at or above it holds the nearest RCS or protection,
 and which the nearest device. d is that node's depth in the zone, and r counts only the nodes

@@ -1,4 +1,4 @@
-"""Without islands, each protection zone is a part of its own."""
+"""Without islands and ties, each protection zone is a part of its own."""
 
 import numpy as np
 

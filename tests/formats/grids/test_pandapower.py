@@ -122,7 +122,9 @@ def test_breakers_behind_an_incomer_cable_head_four_feeders():
     network = sap.load(OUR_CASES / "pp_incomer_cable.json")
     breakers = {node.arc for node in network.nodes if node.device == "breaker"}
     assert breakers == {"0", "1", "4", "7", "10"}
-    assert sap.evaluate(network).saidi == pytest.approx(4.5936 + 0.02 * 0.24 * 3.19)
+    evaluation, saidi = sap.evaluate(network), pytest.approx(4.5936 + 0.02 * 0.24 * 3.19)
+    assert evaluation.saidi == saidi
+    assert {f.feeder: f.saidi for f in evaluation.feeders} == dict.fromkeys(breakers - {"0"}, saidi)
 
 
 def test_gis_objects_give_coordinates():
