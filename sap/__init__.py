@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from sap.model.parameters import Parameters
     from sap.solving.results import Evaluation, Result
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Evaluation",

@@ -44,18 +44,14 @@ class Problem:
         """It can split an island, or be an RCS that is slower than a crew."""
         return self.has_dg or min(self.locate_h) < self.parameters.remote_h
 
-    def refuse_dg(self, what: str) -> None:
-        if self.has_dg:
-            raise InputError(
-                f"{what} does not model islands, so it cannot take a network with distributed"
-                " generation (DG); `solve` with the exact method can"
-            )
-
     def require_plain(self, what: str) -> None:
         """Refuse islands, transfer and a budget on behalf of what does not model them."""
-        self.refuse_dg(what)
-        if self.parameters.transfer or self.budget:
-            cause = "a budget" if self.budget else "transfer through ties"
+        causes = {
+            "islands, so it cannot take a network with distributed generation (DG)": self.has_dg,
+            "transfer through ties": self.parameters.transfer,
+            "a budget": self.budget,
+        }
+        for cause in filter(causes.get, causes):
             raise InputError(f"{what} does not model {cause}; `solve` with the exact method does")
 
     @cached_property

@@ -90,7 +90,8 @@ class Priced:
 
     @property
     def noise(self) -> float:
-        return NOISE * (self.objective + self.price * self.limited)
+        cancelled = float(priced(self.parts.tree.magnitude, self.price)) / 10
+        return NOISE * (abs(self.objective + self.price * self.limited) + cancelled)
 
     @property
     def doubt(self) -> float:

@@ -32,7 +32,7 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
     evaluator = FastEvaluator(problem)
     goal = Goal(evaluator, solution, gap, watch)
     tree = without_dominated(tree_of(evaluator, solution.aim))
-    goal.prove(float(tree.floor()[OBJECTIVE]))
+    goal.prove(max(0.0, float(tree.floor()[OBJECTIVE])))
     budget, has_relief = _budget(tree, watch), is_coupled(tree).any()
     if fits(tree) and not has_relief:
         _solve_with_tables(tree, goal, budget)

@@ -96,6 +96,13 @@ class Tree:
         return np.array([self.tour.path_sums(row * self.trips) for row in self.rates_below])
 
     @cached_property
+    def magnitude(self) -> Floats:
+        """The size of the pairs that are added and taken away, whatever is left of them."""
+        tripped = self.weight_below.take(self.zone, axis=1)
+        pair: Floats = (abs(self.rates).sum(axis=0) * tripped).sum(axis=1) + abs(self.fixed)
+        return pair
+
+    @cached_property
     def has_tie_below(self) -> Bools:
         """For each wait: a tie can feed a device at or below the node."""
         return self.tour.subtree_sums((self.fed_from < NEVER).astype(np.intp)) > 0

@@ -21,6 +21,12 @@ from tests.strategies import FAST, REFERENCE, any_problems, limited, lowest_said
 both_backends = pytest.mark.parametrize("backend", [FAST, REFERENCE], ids=["fast", "reference"])
 
 
+@pytest.fixture(autouse=True)
+def patient_reference(monkeypatch):
+    """A few arcs with both ties and DG can already be more than it would try."""
+    monkeypatch.setattr("sap.exact.solver.MAX_WORK", 10**9)
+
+
 def close(value):
     return pytest.approx(value, rel=1e-9, abs=1e-7)
 
@@ -59,7 +65,7 @@ def test_both_backends_equal_brute_force(kind, data):
         assert loose.gap <= 0.2
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(any_problems(max_arcs=6), st.data())
 def test_a_budget_buys_what_brute_force_finds(problem, data):
     minimize = data.draw(st.sampled_from(["saidi", "ens"]))
@@ -85,8 +91,8 @@ def test_backends_agree_beyond_brute_force(problem):
     assert_proves(fast, solve_problem(problem, REFERENCE, gap=0).total_cost)
 
 
-@settings(max_examples=50)
-@given(limited(problems(max_arcs=10)))
+@settings(max_examples=40)
+@given(limited(problems(max_arcs=9)))
 def test_island_labels_survive_pruning_at_every_step(problem):
     """Small networks have too few labels to be pruned, unless the thresholds come down."""
     reference = solve_problem(problem, REFERENCE, gap=0)

@@ -16,7 +16,7 @@ from tests.support import on_both_backends, problem_of
 def deferred(network="town", plan=None):
     problem, backend = problem_of(network), get_backend("fast")
     switches = plan or {5: TABLE_9[3]}
-    return evaluation_of(problem, switches, backend.indices(problem, switches))
+    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
 
 
 def test_details_wait_for_their_first_use_and_the_result_is_a_plain_dataclass_all_the_same():

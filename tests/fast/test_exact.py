@@ -92,3 +92,12 @@ def test_nothing_recurses_on_a_very_deep_feeder():
     reference = get_backend("reference").indices(problem, {})
     assert vars(FAST.indices(problem, {})) == pytest.approx(vars(reference))
     assert len(FAST.least_ens_plan(problem, 2)) == 2
+
+
+@pytest.mark.parametrize("question", [{}, {"budget": 9000}])
+def test_an_optimum_of_nothing_is_proven_although_large_terms_cancel(question):
+    line = {"from": "s", "to": "a", "load_kw": 455, "dg_kw": 455, "failure_rate": 0.05}
+    rows = [{"to": "s"}, line | {"locate_h": 0, "repair_h": 0, "device": "none"}]
+    parameters = sap.Parameters(remote_h=0.1)
+    result = sap.solve(sap.load(rows), parameters=parameters, gap=0, **question)
+    assert (result.status, result.saidi, result.plan) == ("optimal", 0, {})

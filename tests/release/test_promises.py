@@ -144,3 +144,20 @@ def test_a_stored_run_log_resumes_without_running_anything(cli, monkeypatch):
     run = cli("tune", *problem, "--grid", *grid, "--runs", 1, "--top", 1, "--log", "runs.jsonl")
     assert (run.status, "already has 4" in run.err) == (0, True)
     assert Path("runs.jsonl").read_bytes() == (SAMPLES / "runs.jsonl").read_bytes()
+
+
+def test_stored_files_with_ties_ends_and_prices_open_whole():
+    study = read_study(SAMPLES / "study_with_ties.toml")
+    network = sap.load(SAMPLES / "network_with_ties.csv")
+    mill, clinic = (network.nodes[network.index_of_node[name]] for name in ("mill", "clinic"))
+    assert (mill.end_device, mill.current_a, mill.x, mill.y) == ("C100", 61.5, -47.05, -22.91)
+    assert (clinic.kv, clinic.energy_cost_per_mwh, network.ties[0].transfer_kw) == (4.16, 9000, 350)
+    assert (study.parameters.currency, study.memetic.local_search) == ("EUR", "continued")
+    plan = SAMPLES / "plan_with_ends.csv"
+    e = sap.evaluate(network, plan, parameters=study.parameters, both_ends=True)
+    # The tie can feed the clinic and the farm, but not the mill as well.
+    mill_h, clinic_h = 0.8 * 3.19 + 0.8 * 0.05, 0.8 * 0.91 + 0.8 * 0.05
+    farm_h = 0.8 * 0.05 + 0.8 * 3.19
+    assert e.saidi == pytest.approx((120 * mill_h + 3 * clinic_h + 35 * farm_h) / 158)
+    assert e.maifi == pytest.approx(0.8)
+    assert e.ens_cost == pytest.approx(400 * mill_h * 0.1 + 250 * clinic_h * 9)
