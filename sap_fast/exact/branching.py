@@ -71,11 +71,12 @@ def _steps(
         book.forget_doubtful()
     if split := _split(bracket, allowed, goal):
         part, most = split
-        if len(allowed) == 1:
-            counts = int(_remote_counts(bracket.high or best).max()) + 2
+        if not feeders.counted[part]:
+            most_seen = int(_remote_counts(bracket.high or best).max())
+            counts = len(allowed) if feeders.counted.any() else most_seen + 2
             margin = REMOTE_MARGIN_IN_GAPS * (goal.cost - goal.bound)
-            book = PriceBook(feeders.counting(counts, margin), counts)
-            allowed = book.everything
+            book = PriceBook(feeders.counting(part, counts, margin), counts)
+            allowed = book.everything & allowed
         fewer, more = allowed.copy(), allowed.copy()
         fewer[most + 1 :, part] = more[: most + 1, part] = False
         yield [_branch(book, each, goal, budget, price) for each in (fewer, more)]

@@ -25,7 +25,13 @@ class Arcs:
     """Here a label's COVER is the node in question. `parent` is -1 at the head of a part."""
 
     def __init__(
-        self, tree: Tree, layout: Layout, parent: Ints, can_island: Bools, price: float
+        self,
+        tree: Tree,
+        layout: Layout,
+        parent: Ints,
+        can_island: Bools,
+        is_counted: Bools,
+        price: float,
     ) -> None:
         self._tree, self._layout, self._can_island = tree, layout, can_island
         self._weight = priced(tree.weight_below, price)
@@ -43,7 +49,7 @@ class Arcs:
                 [
                     switch_mark(tree.gene, kind) - NO_SWITCHES,
                     *tree.option_pairs(kind, nodes),
-                    np.full(len(tree), kind == REMOTE),
+                    is_counted & (kind == REMOTE),
                 ],
             )
             for kind in (MANUAL, REMOTE)

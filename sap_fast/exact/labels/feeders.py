@@ -36,6 +36,7 @@ class Feeders:
         coupled, parent = is_coupled(tree), tree.tour.parent
         self._is_head = (tree.trips & ~(coupled & coupled[parent])) | (parent < 0)
         self.part = numbered(tree.tour.nearest_marked(self._is_head))
+        self.counted = np.zeros(int(self.part.max()) + 1, dtype=bool)
         self._island_gain = IslandBounds(tree, np.where(self._is_head, -1, parent)).island_gain()
 
     def widen(self) -> bool:
@@ -43,14 +44,15 @@ class Feeders:
         self._width *= WIDTH_GROWTH
         return self._width <= MAX_WIDTH
 
-    def counting(self, counts: int, remote_margin: float) -> "Feeders":
-        """The same, with a best plan for 0, 1, ... and `counts` - 1 or more RCSs in each part.
+    def counting(self, part: int, counts: int, remote_margin: float) -> "Feeders":
+        """The same, with a best plan for 0, 1, ... and `counts` - 1 or more RCSs in a further part.
 
         An RCS that cannot pay by `remote_margin` is left out. Plans with one are dearer by that
         much than one with fewer, which bounds them.
         """
         other = copy(self)
         other._counts, other._remote_margin = counts, remote_margin
+        other.counted = self.counted | (np.arange(len(self.counted)) == part)
         return other
 
     def solve(self, price: float, active: Bools) -> Plans:
@@ -107,7 +109,9 @@ class Feeders:
                 tree.only(nodes), price, wanted.margin, gain, self._remote_margin
             )
             places = tree.places_of(small.gene)
-            search = LabelSearch(small, self._is_head[places], wanted, trail, budget)
+            search = LabelSearch(
+                small, self._is_head[places], self.counted[self.part[places]], wanted, trail, budget
+            )
             labels = search.run()
             yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
 

@@ -34,15 +34,25 @@ class Wanted:
 
 
 class LabelSearch:
+    """`is_head` marks the head of each part, and `is_counted` the nodes whose RCSs count."""
+
     def __init__(
-        self, tree: Tree, is_head: Bools, wanted: Wanted, trail: Trail, budget: Budget
+        self,
+        tree: Tree,
+        is_head: Bools,
+        is_counted: Bools,
+        wanted: Wanted,
+        trail: Trail,
+        budget: Budget,
     ) -> None:
         self._wanted, self._trail, self._budget = wanted, trail, budget
         self._schedule = schedule = Schedule(tree, is_head)
         islands = IslandBounds(tree, schedule.parent)
         self.layout = layout = Layout(tree, bool(islands.can_island.any()))
         self._ranges = OutsideRanges(tree, layout, schedule, islands, wanted.price)
-        self._arcs = Arcs(tree, layout, schedule.parent, islands.can_island, wanted.price)
+        self._arcs = Arcs(
+            tree, layout, schedule.parent, islands.can_island, is_counted, wanted.price
+        )
         self._pruning = RivalPruning(
             tree, layout, self._ranges, wanted.price, wanted.margin, budget
         )
