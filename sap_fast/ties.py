@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from sap.model.network import Network
 from sap.model.problem import Problem
 from sap.model.transfer import OPENED_BY_HAND, TRANSFER_TOLERANCE_KW, is_remote_tie, tie_ends
 from sap_fast.arrays import Floats, in_exact_parts
@@ -30,36 +31,47 @@ class Transfers:
 
 def transfers(problem: Problem, tour: Tour, load_kw: Floats, remote: bool) -> Transfers | None:
     """By any tie and device, or by those that the control room operates. None if there is none."""
-    network = problem.network
     ends = [
         (tie.transfer_kw, near, far)
-        for tie, near, far in (tie_ends(network) if problem.parameters.transfer else ())
+        for tie, near, far in (tie_ends(problem.network) if problem.parameters.transfer else ())
         if not remote or is_remote_tie(problem, tie)
     ]
     if not ends:
         return None
+    meeting = _highest_meetings(problem.network, ends, tour, load_kw, remote)
+    by_loop = (meeting != OUTSIDE) & (meeting != NEVER)
+    if not by_loop.any() and OUTSIDE not in meeting:
+        return None
+    points = np.unique(meeting[by_loop])
+    steps = np.zeros(len(tour) + 1, dtype=np.int32)
+    steps[points + 1] = 1
+    np.subtract.at(steps, tour.end[points], 1)
+    loop_depth, fed_from = np.cumsum(steps[:-1], dtype=np.int32), np.maximum(meeting, 0)
+    fed_from[by_loop] = loop_depth[meeting[by_loop]] + 1
+    return Transfers(loop_depth, fed_from)
+
+
+def _highest_meetings(
+    network: Network,
+    ends: list[tuple[float | None, int, int]],
+    tour: Tour,
+    load_kw: Floats,
+    remote: bool,
+) -> NDArray[np.int32]:
+    """For each node: of the ties that can feed it, the highest point where one's ends meet."""
     parent, end, feeder = network.parent, network.end, network.feeder
-    load_below = np.add(*map(tour.subtree_sums, in_exact_parts(load_kw)))
-    highest_meeting: dict[int, int] = {}
+    if any(limit is not None for limit, _, _ in ends):
+        load_kw = np.add(*map(tour.subtree_sums, in_exact_parts(load_kw)))
+    highest = np.full(len(tour), NEVER, dtype=np.int32)
     for limit, node, far in ends:
         fed, top = [], feeder[node]
         while node != top and not node <= far < end[node]:
-            if limit is None or load_below.item(node) <= limit + TRANSFER_TOLERANCE_KW:
+            can_open = not remote or network.nodes[node].device not in OPENED_BY_HAND
+            if can_open and (limit is None or load_kw[node] <= limit + TRANSFER_TOLERANCE_KW):
                 fed.append(node)
             node = parent[node]
         meeting = node if node <= far < end[node] else OUTSIDE
-        for c in fed:
-            by_hand = remote and network.nodes[c].device in OPENED_BY_HAND
-            if parent[c] != meeting and not by_hand:
-                highest_meeting[c] = min(meeting, highest_meeting.get(c, meeting))
-    if not highest_meeting:
-        return None
-    devices, meetings = (
-        np.fromiter(each, np.intp) for each in (highest_meeting, highest_meeting.values())
-    )
-    is_meeting = np.zeros(len(tour))
-    is_meeting[meetings[meetings != OUTSIDE]] = 1
-    loop_depth = (tour.path_sums(is_meeting) - is_meeting).astype(np.int32)
-    fed_from = np.full(len(tour), NEVER, dtype=np.int32)
-    fed_from[devices] = np.where(meetings == OUTSIDE, 0, loop_depth[meetings] + 1)
-    return Transfers(loop_depth, fed_from)
+        # Just below that point there is no room for a faulted sector above the device.
+        fed = [c for c in fed if parent[c] != meeting]
+        highest[fed] = np.minimum(highest[fed], meeting)
+    return highest

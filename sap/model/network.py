@@ -100,6 +100,12 @@ class Network:
         return {node.name: i for i, node in enumerate(self.nodes)}
 
     @cached_property
+    def index_of_tied_node(self) -> dict[str, int]:
+        """Only the ends of ties, which spares a very large network the whole index."""
+        ends = {end for tie in self.ties for end in (tie.from_node, tie.to_node)}
+        return {node.name: i for i, node in enumerate(self.nodes) if node.name in ends}
+
+    @cached_property
     def index_of_arc(self) -> dict[str, int]:
         """For each closed arc, the node that it feeds."""
         return {node.arc: i for i, node in enumerate(self.nodes) if node.parent is not None}

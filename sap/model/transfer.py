@@ -32,7 +32,7 @@ class Backfeed:
 
 def tie_ends(network: Network) -> Iterator[tuple[Tie, int, int]]:
     """Each tie that can be closed, once for each way round: the end it feeds, and the other."""
-    index = network.index_of_node
+    index = network.index_of_tied_node
     for tie in network.ties:
         if tie.device != FORBIDDEN and tie.from_node in index and tie.to_node in index:
             yield tie, index[tie.from_node], index[tie.to_node]

@@ -11,7 +11,7 @@ from sap.model.problem import Problem
 from sap.search.aim import Aim
 from sap.search.solution import LowestSaidi, Solution
 from sap.search.watch import Stopped, Watch
-from sap_fast.evaluator import FastEvaluator
+from sap_fast.evaluator import MANUAL, REMOTE, FastEvaluator
 from sap_fast.exact.branching import solve_with_labels
 from sap_fast.exact.gap_closing import close_gap
 from sap_fast.exact.goal import Budget, Goal, OutOfReach
@@ -24,8 +24,9 @@ from sap_fast.exact.tables.zones import Zones
 from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
 
 # In the budget's units, of which a core does some 30 million a second.
+WORK_WITH_TABLES = 1e9
 WORK, WORK_PER_NODE = 4e8, 40_000
-SIDE_WORK = 5e7
+SIDE_WORK, WORK_FOR_A_MESSAGE = 5e7, 2e8
 
 
 def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) -> None:
@@ -33,9 +34,9 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
     goal = Goal(evaluator, solution, gap, watch)
     tree = without_dominated(tree_of(evaluator, solution.aim))
     goal.prove(max(0.0, float(tree.floor()[OBJECTIVE])))
-    budget, has_relief = _budget(tree, watch), is_coupled(tree).any()
+    has_relief = is_coupled(tree).any()
     if fits(tree) and not has_relief:
-        _solve_with_tables(tree, goal, budget)
+        _solve_with_tables(tree, goal, Budget(watch, WORK_WITH_TABLES))
         return
     price = 0.0
     # Tables give a plan at once, which is there if the run is stopped early, and a price to try.
@@ -46,6 +47,8 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
             _solve_with_tables(restricted, goal.restricted(), Budget(watch, SIDE_WORK, True))
         elif restricted.without_relief().floor()[LIMITED] <= goal.limit:
             price = _solve_with_tables(restricted, goal.restricted())
+    # Without relief the blocks have come near already, so a longer line earns no more work.
+    budget = _budget(tree, watch) if has_relief else Budget(watch, WORK)
     solve_with_labels(Feeders(tree, budget), goal, budget, price)
 
 
@@ -71,7 +74,7 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
     bound = float(tree.floor()[LIMITED]) if problem.a_switch_may_hurt else saidi
     # Once the limit is known to be out of reach, only the message is left to improve.
     is_settled = not meets_saidi_limit(problem, bound)
-    budget = Budget(watch, SIDE_WORK, True) if is_settled else _budget(tree, watch)
+    budget = Budget(watch, WORK_FOR_A_MESSAGE, True) if is_settled else _budget(tree, watch)
     with suppress(Stopped):
         book = PriceBook(feeders := Feeders(tree, budget))
         while saidi - bound > 1e-10 * saidi:
@@ -88,9 +91,13 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
 
 def _free_of_charge(tree: Tree) -> Tree:
     saidi_only = np.array([[0.0], [1.0]])
+    option_cost = np.where(tree.option_cost < np.inf, 0.0, np.inf)
+    if (tree.rates >= 0).all():
+        # An RCS then does all that a manual switch does.
+        option_cost[MANUAL, tree.can_hold(REMOTE)] = np.inf
     return replace(
         tree,
-        option_cost=np.where(tree.option_cost < np.inf, 0.0, np.inf),
+        option_cost=option_cost,
         weight_below=tree.weight_below * saidi_only,
         weight=tree.weight * saidi_only,
         fixed=tree.fixed * saidi_only[:, 0],
