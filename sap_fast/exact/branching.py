@@ -13,7 +13,7 @@ import numpy as np
 from sap_fast.arrays import Bools, Ints
 from sap_fast.evaluator import MANUAL, REMOTE
 from sap_fast.exact.gap_closing import close_gap
-from sap_fast.exact.goal import Budget, Goal
+from sap_fast.exact.goal import Goal, WorkBudget
 from sap_fast.exact.labels.feeders import Feeders
 from sap_fast.exact.parts import Priced
 from sap_fast.exact.price_book import PriceBook
@@ -37,7 +37,7 @@ class Branch:
     steps: Iterator[Sequence["Branch"]] = field(init=False)
 
 
-def solve_with_labels(feeders: Feeders, goal: Goal, budget: Budget, price: float) -> None:
+def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, price: float) -> None:
     """Always work on the branch with the lowest bound, which is the bound on them all."""
     book = PriceBook(feeders)
     branches = [_branch(book, book.everything, goal, budget, price)]
@@ -48,14 +48,16 @@ def solve_with_labels(feeders: Feeders, goal: Goal, budget: Budget, price: float
         goal.prove(min(goal.cost, *(branch.goal.bound for branch in branches)))
 
 
-def _branch(book: PriceBook, allowed: Bools, parent: Goal, budget: Budget, price: float) -> Branch:
+def _branch(
+    book: PriceBook, allowed: Bools, parent: Goal, budget: WorkBudget, price: float
+) -> Branch:
     branch = Branch(parent.restricted(parent.bound))
     branch.steps = _steps(book, allowed, branch.goal, budget, price)
     return branch
 
 
 def _steps(
-    book: PriceBook, allowed: Bools, goal: Goal, budget: Budget, price: float
+    book: PriceBook, allowed: Bools, goal: Goal, budget: WorkBudget, price: float
 ) -> Iterator[Sequence[Branch]]:
     feeders = book.parts
     assert isinstance(feeders, Feeders)

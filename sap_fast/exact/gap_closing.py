@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.goal import Budget, Goal, OutOfReach, require_room
+from sap_fast.exact.goal import Goal, OutOfReach, WorkBudget, require_room
 from sap_fast.exact.parts import Front, Priced
 from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.tree import LIMITED, OBJECTIVE, priced
@@ -22,7 +22,12 @@ PAIRS_AT_ONCE = 500_000
 
 
 def close_gap(
-    at: Priced, allowed: Bools, goal: Goal, budget: Budget, least: float = 0.0, growth: float = 2
+    at: Priced,
+    allowed: Bools,
+    goal: Goal,
+    budget: WorkBudget,
+    least: float = 0.0,
+    growth: float = 2,
 ) -> Iterator[None]:
     """Find the best plan within a margin of the bound, from `least` on until it covers the gap.
 
@@ -46,7 +51,9 @@ def close_gap(
         yield
 
 
-def _proven_within(margin: float, at: Priced, allowed: Bools, goal: Goal, budget: Budget) -> float:
+def _proven_within(
+    margin: float, at: Priced, allowed: Bools, goal: Goal, budget: WorkBudget
+) -> float:
     proven = at.lower_bound(goal.limit) + margin
     trail, widened = Trail(), margin + 4 * at.noise
     if fronts := at.parts.fronts(at.price, widened, allowed, trail, budget):
@@ -69,7 +76,7 @@ class Knapsack:
         margin: float,
         trail: Trail,
         goal: Goal,
-        budget: Budget,
+        budget: WorkBudget,
     ) -> None:
         self._price, self._margin = at.price, margin
         self._trail, self._goal, self._budget = trail, goal, budget

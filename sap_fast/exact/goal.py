@@ -24,7 +24,7 @@ def require_room(labels: int) -> None:
         raise OutOfReach("Closing the gap further would need too much memory.")
 
 
-class Budget:
+class WorkBudget:
     """Work is counted, not timed, so that a run ends the same on every machine.
 
     A unit is about one pair of labels compared. A time limit replaces a budget that is not fixed.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import NONE
-from sap_fast.exact.goal import NOISE, Budget
+from sap_fast.exact.goal import NOISE, WorkBudget
 from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, priced
 
@@ -51,7 +51,7 @@ class Parts(Protocol):
         ...
 
     def fronts(
-        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
         """All plans of all parts with an excess up to `margin`, or plans that dominate them.
 

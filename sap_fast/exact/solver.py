@@ -14,7 +14,7 @@ from sap.search.watch import Stopped, Watch
 from sap_fast.evaluator import MANUAL, REMOTE, FastEvaluator
 from sap_fast.exact.branching import solve_with_labels
 from sap_fast.exact.gap_closing import close_gap
-from sap_fast.exact.goal import Budget, Goal, OutOfReach
+from sap_fast.exact.goal import Goal, OutOfReach, WorkBudget
 from sap_fast.exact.labels.feeders import Feeders, is_coupled
 from sap_fast.exact.price_book import PriceBook
 from sap_fast.exact.price_search import search_price
@@ -36,7 +36,7 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
     goal.prove(max(0.0, float(tree.floor()[OBJECTIVE])))
     has_relief = is_coupled(tree).any()
     if fits(tree) and not has_relief:
-        _solve_with_tables(tree, goal, Budget(watch, WORK_WITH_TABLES))
+        _solve_with_tables(tree, goal, WorkBudget(watch, WORK_WITH_TABLES))
         return
     price = 0.0
     # Tables give a plan at once, which is there if the run is stopped early, and a price to try.
@@ -44,19 +44,19 @@ def solve_exact(problem: Problem, solution: Solution, gap: float, watch: Watch) 
         restricted, relaxed = (tree, tree) if fits(tree) else coarsened(tree)
         if not has_relief:
             price = _solve_with_tables(relaxed, goal)
-            _solve_with_tables(restricted, goal.restricted(), Budget(watch, SIDE_WORK, True))
+            _solve_with_tables(restricted, goal.restricted(), WorkBudget(watch, SIDE_WORK, True))
         elif restricted.without_relief().floor()[LIMITED] <= goal.limit:
             price = _solve_with_tables(restricted, goal.restricted())
     # Without relief the blocks have come near already, so a longer line earns no more work.
-    budget = _budget(tree, watch) if has_relief else Budget(watch, WORK)
+    budget = _budget(tree, watch) if has_relief else WorkBudget(watch, WORK)
     solve_with_labels(Feeders(tree, budget), goal, budget, price)
 
 
-def _budget(tree: Tree, watch: Watch) -> Budget:
-    return Budget(watch, max(WORK, WORK_PER_NODE * len(tree)))
+def _budget(tree: Tree, watch: Watch) -> WorkBudget:
+    return WorkBudget(watch, max(WORK, WORK_PER_NODE * len(tree)))
 
 
-def _solve_with_tables(tree: Tree, goal: Goal, budget: Budget | None = None) -> float:
+def _solve_with_tables(tree: Tree, goal: Goal, budget: WorkBudget | None = None) -> float:
     """Search for the price and return it. Close the gap too, if there is a budget for that."""
     book = PriceBook(Zones(tree, goal.watch))
     *_, bracket = search_price(book, book.everything, goal)
@@ -74,7 +74,7 @@ def lowest_saidi(problem: Problem, watch: Watch) -> LowestSaidi:
     bound = float(tree.floor()[LIMITED]) if problem.a_switch_may_hurt else saidi
     # Once the limit is known to be out of reach, only the message is left to improve.
     is_settled = not meets_saidi_limit(problem, bound)
-    budget = Budget(watch, WORK_FOR_A_MESSAGE, True) if is_settled else _budget(tree, watch)
+    budget = WorkBudget(watch, WORK_FOR_A_MESSAGE, True) if is_settled else _budget(tree, watch)
     with suppress(Stopped):
         book = PriceBook(feeders := Feeders(tree, budget))
         while saidi - bound > 1e-10 * saidi:

@@ -31,6 +31,7 @@ def test_the_possible_islands_of_figure_3():
     assert islands == {"3", "23"}
 
 
+@pytest.mark.filterwarnings("ignore:figure3 is beyond")
 @pytest.mark.parametrize(
     ("module", "limit", "words"),
     [

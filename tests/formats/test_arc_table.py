@@ -48,6 +48,7 @@ def test_empty_cells_mean_what_the_format_says(write):
     assert "1 of the arcs have neither" in evaluation.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore:the parameters that were given")
 def test_a_custom_type_needs_its_catalogue_and_table_9_is_always_known(write):
     path = write("grid.csv", "from,to,load_kw,device\n,s,,\ns,a,5,X1\na,b,5,C100\n")
     assert "unknown device 'X1'" in refusal(sap.load, path)

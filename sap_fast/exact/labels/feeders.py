@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
-from sap_fast.exact.goal import Budget
+from sap_fast.exact.goal import WorkBudget
 from sap_fast.exact.labels.island_bounds import IslandBounds
 from sap_fast.exact.labels.layout import COVER, MARK, PAIR, REMOTES
 from sap_fast.exact.labels.search import LabelSearch, Wanted
@@ -30,7 +30,7 @@ def is_coupled(tree: Tree) -> Bools:
 
 
 class Feeders:
-    def __init__(self, tree: Tree, budget: Budget) -> None:
+    def __init__(self, tree: Tree, budget: WorkBudget) -> None:
         self.tree, self._budget = tree, budget
         self._width, self._counts, self._remote_margin = FIRST_WIDTH, 1, 0.0
         coupled, parent = is_coupled(tree), tree.tour.parent
@@ -97,7 +97,7 @@ class Feeders:
         return is_unreal
 
     def _searched(
-        self, wanted: Wanted, active: Bools, trail: Trail, budget: Budget
+        self, wanted: Wanted, active: Bools, trail: Trail, budget: WorkBudget
     ) -> Iterator[tuple[LabelSearch, Ints, Floats]]:
         """For each batch: its search, and the labels for its parts, with the part of each."""
         tree, price = self.tree, wanted.price
@@ -116,7 +116,7 @@ class Feeders:
             yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
 
     def fronts(
-        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
         wanted, fronts = self._wanted(price, margin, upward=True), []
         for _, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sap_fast.arrays import Floats, prefix_sums, spans
-from sap_fast.exact.goal import Budget
+from sap_fast.exact.goal import WorkBudget
 from sap_fast.exact.labels.layout import COVER, MARK, NEW_MARK, PAIR, PROMISED, Layout
 from sap_fast.exact.tree import priced
 
@@ -14,7 +14,7 @@ PAIRS_AT_ONCE = 40_000
 
 
 def joined(
-    left: Floats, right: Floats, layout: Layout, price: float, budget: Budget
+    left: Floats, right: Floats, layout: Layout, price: float, budget: WorkBudget
 ) -> Iterator[Floats]:
     """In blocks, each left label with each right one that has its COVER and its promise, and whose
     box meets its own."""

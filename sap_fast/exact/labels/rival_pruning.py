@@ -7,7 +7,7 @@ confines a label to a half-space, which narrows its box, and a label whose box i
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.exact.goal import NOISE, Budget
+from sap_fast.exact.goal import NOISE, WorkBudget
 from sap_fast.exact.labels.contest import Contest
 from sap_fast.exact.labels.layout import COVER, PAIR, PROMISED, REMOTES, Layout, chosen
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
@@ -33,7 +33,7 @@ class RivalPruning:
         ranges: OutsideRanges,
         price: float,
         margin: float,
-        budget: Budget,
+        budget: WorkBudget,
     ) -> None:
         self._layout, self._ranges, self._budget = layout, ranges, budget
         self._price, self._margin = price, margin

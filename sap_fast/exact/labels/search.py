@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.goal import Budget, require_room
+from sap_fast.exact.goal import WorkBudget, require_room
 from sap_fast.exact.labels.arcs import Arcs
 from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW, IslandBounds
 from sap_fast.exact.labels.joins import joined
@@ -43,7 +43,7 @@ class LabelSearch:
         is_counted: Bools,
         wanted: Wanted,
         trail: Trail,
-        budget: Budget,
+        budget: WorkBudget,
     ) -> None:
         self._wanted, self._trail, self._budget = wanted, trail, budget
         self._schedule = schedule = Schedule(tree, is_head)

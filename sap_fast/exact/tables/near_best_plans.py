@@ -6,7 +6,7 @@ import numpy as np
 
 from sap_fast.arrays import Floats, Ints, spans
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.goal import Budget, require_room
+from sap_fast.exact.goal import WorkBudget, require_room
 from sap_fast.exact.parts import Front
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail, switch_mark
 from sap_fast.exact.tables.state_tables import Regrets, Tables
@@ -39,7 +39,7 @@ class Labels:
 
 
 class FrontSearch:
-    def __init__(self, tree: Tree, margin: float, trail: Trail, budget: Budget) -> None:
+    def __init__(self, tree: Tree, margin: float, trail: Trail, budget: WorkBudget) -> None:
         self._tree, self._margin, self._trail, self._budget = tree, margin, trail, budget
         self._stride = len(tree) + 1
 

@@ -5,7 +5,7 @@ import numpy as np
 from sap.search.watch import Watch
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.evaluator import NONE
-from sap_fast.exact.goal import Budget
+from sap_fast.exact.goal import WorkBudget
 from sap_fast.exact.parts import Front, Plans, numbered
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail, switch_mark
 from sap_fast.exact.pruning import without_unprofitable
@@ -33,7 +33,7 @@ class Zones:
         return Plans(kinds[None], pairs[:, None], priced(pairs, price)[None])
 
     def fronts(
-        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: Budget
+        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
         tree, regret = self._option_regrets(price, margin)
         tree = tree.barring(regret > margin).contracted()
