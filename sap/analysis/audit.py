@@ -14,7 +14,14 @@ from sap.search.watch import Stopped, Watch
 from sap.solving.currents import line_currents
 from sap.solving.display import Rows
 from sap.solving.methods import solve_problem
-from sap.solving.results import FIGURES, Evaluation, Result, evaluation_of, extended, later_notes
+from sap.solving.results import (
+    FIGURES,
+    Evaluation,
+    Result,
+    evaluate_switches,
+    extended,
+    later_notes,
+)
 
 NO_TIME_FOR_ADVICE = "The time limit left no time to find the best single change."
 # The fast backend needs far less for its advice, so no limit takes that away.
@@ -71,7 +78,7 @@ def audit(
 
 def _from_scratch(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
     own = replace(problem, current_a=line_currents(problem.network, problem.dg_kw, backend))
-    return evaluation_of(own, switches, backend.indices(own, switches), backend)
+    return evaluate_switches(own, backend, switches)
 
 
 def _advice(

@@ -14,8 +14,8 @@ from sap.model.parameters import Parameters
 from sap.model.problem import Problem, Switches, installed_switches
 from sap.search.aim import SAME_RELIABILITY
 from sap.search.watch import Watch
-from sap.solving.methods import evaluate_switches, solve_problem
-from sap.solving.results import Evaluation, Result
+from sap.solving.methods import solve_problem
+from sap.solving.results import Evaluation, Result, evaluate_switches
 
 
 def count_curve(

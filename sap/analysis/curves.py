@@ -9,9 +9,8 @@ from sap.model.problem import Problem, installed_switches
 from sap.search.watch import Watch
 from sap.solving.details import transfer_note
 from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html
-from sap.solving.methods import evaluate_switches
 from sap.solving.prepare import DEFAULT_LIMIT
-from sap.solving.results import Evaluation, Linked, link
+from sap.solving.results import Evaluation, Linked, evaluate_switches, link
 from sap.solving.rows import PlacedSwitch, Today
 
 BY = ("saidi", "count")

@@ -15,7 +15,7 @@ from sap.model.sectors import Sector, can_island, find_sectors
 from sap.model.transfer import backfeeds, outage
 from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html, table_html
 from sap.solving.overloads import overload_warnings
-from sap.solving.results import Evaluation, Linked, evaluation_of, extended
+from sap.solving.results import Evaluation, Linked, evaluate_switches, extended
 
 # The matrix has the square of this many entries.
 MOST_SECTORS_IN_MATRIX = 500
@@ -118,7 +118,7 @@ def explain_plan(problem: Problem, reference: Backend, switches: Switches) -> Ex
     sectors = find_sectors(problem, switches)
     outage_h, is_small = outage_times(problem, sectors), len(sectors) <= MOST_SECTORS_IN_MATRIX
     return extended(
-        evaluation_of(problem, switches, reference.indices(problem, switches), reference),
+        evaluate_switches(problem, reference, switches),
         Explanation,
         sectors=Rows(_sector_rows(problem, switches, sectors, outage_h)),
         load_points=Rows(_load_points(problem, sectors, outage_h)),

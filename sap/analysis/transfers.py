@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sap.model.outages import Times, rates_by_times
+from sap.model.outages import Times, outages
 from sap.model.problem import Problem, installed_type
-from sap.model.sectors import Sector, by_feeder
-from sap.model.transfer import Backfeed, Outage, backfeeds, outage
+from sap.model.sectors import Sector
+from sap.model.transfer import Backfeed
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class TransferRow:
 def restoration_times(problem: Problem, sectors: Sequence[Sector]) -> tuple[tuple[float, ...], ...]:
     """t_kl of Eq. (6). It is 0 for a sector l that never fails."""
     t_kl = {k: dict.fromkeys(sectors, 0.0) for k in sectors}
-    for k, l, _, rate, out in _pairs(problem, sectors):
+    for k, l, _, rate, out in outages(problem, sectors):
         t_kl[k][l] += rate / l.failure_rate * out.hours
     return tuple(tuple(row.values()) for row in t_kl.values())
 
@@ -39,7 +39,7 @@ def restoration_times(problem: Problem, sectors: Sequence[Sector]) -> tuple[tupl
 def transfer_rows(problem: Problem, sectors: Sequence[Sector]) -> Iterator[TransferRow]:
     """The transfers that some fault calls for."""
     faults: dict[tuple[Backfeed, bool], dict[tuple[Sector, Times], float]] = defaultdict(dict)
-    for _, l, times, rate, out in _pairs(problem, sectors) if problem.parameters.transfer else ():
+    for _, l, times, rate, out in outages(problem, sectors) if problem.parameters.transfer else ():
         if out.backfeed:
             faults[out.backfeed, out.is_remote][l, times] = rate
     nodes, end = problem.network.nodes, problem.network.end
@@ -57,15 +57,3 @@ def transfer_rows(problem: Problem, sectors: Sequence[Sector]) -> Iterator[Trans
             if tie.has_switch
             else None,
         )
-
-
-def _pairs(
-    problem: Problem, sectors: Sequence[Sector]
-) -> Iterator[tuple[Sector, Sector, Times, float, Outage]]:
-    """`sap.model.outages.outages`, with the fault that each comes from."""
-    options = backfeeds(problem, sectors)
-    for feeder in by_feeder(problem, sectors):
-        for l in feeder:
-            for times, rate in rates_by_times(problem, l).items():
-                for k in (k for k in feeder if k.head in l.below_trip):
-                    yield k, l, times, rate, outage(k, l, options[k], times)

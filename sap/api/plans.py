@@ -14,8 +14,8 @@ from sap.model.parameters import Parameters
 from sap.model.problem import Problem
 from sap.search.watch import Progress, Watch
 from sap.solving.display import Rows
-from sap.solving.methods import DEFAULT_GAP, evaluate_switches, solve_problem
-from sap.solving.results import Evaluation, Result
+from sap.solving.methods import DEFAULT_GAP, solve_problem
+from sap.solving.results import Evaluation, Result, evaluate_switches
 
 
 def evaluate(

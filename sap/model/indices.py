@@ -41,7 +41,7 @@ def interruptions(
     """How often a year each sector is out for longer than `momentary_h`, and for no longer."""
     sustained: dict[Sector, float] = defaultdict(float)
     momentary: dict[Sector, float] = defaultdict(float)
-    for k, rate, outage in outages(problem, sectors):
+    for k, _, _, rate, outage in outages(problem, sectors):
         if outage.hours > problem.parameters.momentary_h:
             sustained[k] += rate
         elif outage.hours > 0:

@@ -24,11 +24,14 @@ def rates_by_times(problem: Problem, l: Sector) -> dict[Times, float]:
     return rates
 
 
-def outages(problem: Problem, sectors: Sequence[Sector]) -> Iterator[tuple[Sector, float, Outage]]:
-    """Each sector with each kind of fault that reaches it: how often, and with what outcome."""
+def outages(
+    problem: Problem, sectors: Sequence[Sector]
+) -> Iterator[tuple[Sector, Sector, Times, float, Outage]]:
+    """Each sector k with each kind of fault that reaches it: that fault's sector l, its times and
+    its rate, and what it means for k."""
     options = backfeeds(problem, sectors)
     for feeder in by_feeder(problem, sectors):
         for l in feeder:
             reached = [k for k in feeder if k.head in l.below_trip]
             for times, rate in rates_by_times(problem, l).items():
-                yield from ((k, rate, outage(k, l, options[k], times)) for k in reached)
+                yield from ((k, l, times, rate, outage(k, l, options[k], times)) for k in reached)

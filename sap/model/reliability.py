@@ -43,6 +43,6 @@ def saidi_and_ens(problem: Problem, switches: Switches) -> tuple[float, float]:
 def _outage_times_with_transfer(problem: Problem, sectors: Sequence[Sector]) -> dict[Sector, float]:
     """Beyond the paper: the same sum, where a tie may shorten t_kl."""
     outage_h = dict.fromkeys(sectors, 0.0)
-    for k, rate, outage in outages(problem, sectors):
+    for k, _, _, rate, outage in outages(problem, sectors):
         outage_h[k] += rate * outage.hours
     return outage_h

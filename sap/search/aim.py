@@ -6,6 +6,7 @@ minimised, and what is bought is limited. Either way both are sums over outages 
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from sap.model.candidates import candidates, purchase_price
@@ -43,7 +44,7 @@ class Aim:
     def tolerance(self) -> float:
         return BUDGET_TOLERANCE if self.problem.budget else COST_TOLERANCE
 
-    @property
+    @cached_property
     def constant(self) -> float:
         """The part of the objective that no plan changes."""
         return 0.0 if self.problem.budget else tie_cost(self.problem)

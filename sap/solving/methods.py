@@ -14,18 +14,14 @@ from sap.model.errors import (
 )
 from sap.model.indices import Indices
 from sap.model.objective import meets_saidi_limit
-from sap.model.problem import Problem, Switches
+from sap.model.problem import Problem
 from sap.search.aim import Aim, budget_aim
 from sap.search.solution import Solution
 from sap.search.watch import Watch
-from sap.solving.results import Evaluation, Result, evaluation_of, result_of
+from sap.solving.results import Result, evaluate_switches, result_of
 
 METHODS = ("exact", "memetic", "milp")
 DEFAULT_GAP = 1e-4
-
-
-def evaluate_switches(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
-    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
 
 
 def solve_problem(

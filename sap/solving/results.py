@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from sap.backends import Backend
 from sap.model.errors import InputError
-from sap.model.indices import Indices
 from sap.model.problem import Problem, Switches
 from sap.search.solution import Solution
 from sap.solving.details import Details, figures
@@ -180,7 +179,7 @@ def _deferred(kind: type[E], details: Details, known: dict[str, Any]) -> E:
 
 
 def extended(evaluation: Evaluation, kind: type[E], notes: Sequence[str] = (), **more: Any) -> E:
-    """An evaluation from `evaluation_of`, as a subclass with more fields and more notes."""
+    """An evaluation from `evaluate_switches`, as a subclass with more fields and more notes."""
     details = copy(details_of(evaluation))
     assert details
     details.later_notes = tuple(notes)
@@ -194,9 +193,8 @@ def later_notes(result: Result) -> tuple[str, ...]:
     return details.later_notes if details else ()
 
 
-def evaluation_of(
-    problem: Problem, switches: Switches, indices: Indices, backend: Backend
-) -> Evaluation:
+def evaluate_switches(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
+    indices = backend.indices(problem, switches)
     known = figures(problem, switches, indices)
     known["saidi_limit"] = None if problem.budget else problem.saidi_limit
     known["currency"] = problem.parameters.currency

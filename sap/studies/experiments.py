@@ -11,9 +11,9 @@ from sap.formats.own.run_log import Record
 from sap.formats.own.study_file import Study
 from sap.model.parameters import Parameters
 from sap.model.problem import Problem, installed_switches
-from sap.solving.methods import evaluate_switches
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
+from sap.solving.results import evaluate_switches
 from sap.studies.paper import Case
 from sap.studies.runs import Run, seed_of
 

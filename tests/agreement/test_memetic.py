@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from sap.api import plan_switches
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
-from sap.solving.methods import evaluate_switches, solve_problem
+from sap.solving.methods import solve_problem
+from sap.solving.results import evaluate_switches
 from tests.strategies import FAST, REFERENCE, any_problems, limited
 
 

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 import sap
 from sap.backends import get_backend
 from sap.model.catalogue import TABLE_9
-from sap.solving.results import evaluation_of
+from sap.solving.results import evaluate_switches
 from tests.support import on_both_backends, problem_of
 
 
 def deferred(network="town", plan=None):
     problem, backend = problem_of(network), get_backend("fast")
     switches = plan or {5: TABLE_9[3]}
-    return evaluation_of(problem, switches, backend.indices(problem, switches), backend)
+    return evaluate_switches(problem, backend, switches)
 
 
 def test_details_wait_for_their_first_use_and_the_result_is_a_plain_dataclass_all_the_same():

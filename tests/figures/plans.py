@@ -3,7 +3,7 @@
 import sap
 from sap.formats.own.plan import switches_of
 from sap.model.problem import installed_switches
-from sap.solving.methods import evaluate_switches
+from sap.solving.results import evaluate_switches
 from tests.strategies import FAST
 from tests.support import problem_of
 

@@ -18,7 +18,8 @@ from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.model.budget import Budget
 from sap.model.reliability import outage_times
 from sap.model.sectors import find_sectors
-from sap.solving.methods import evaluate_switches, solve_problem
+from sap.solving.methods import solve_problem
+from sap.solving.results import evaluate_switches
 from tests.figures.plans import evaluated
 from tests.strategies import FAST, any_problems, plans
 from tests.support import ROOT, problem_of
