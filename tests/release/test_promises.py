@@ -1,8 +1,10 @@
-"""What a release has promised. `surface.json` and `samples/` may grow, and must never change."""
+"""What the releases have promised. The JSON files and `samples/` may grow, and never change."""
 
 import dataclasses
 import inspect
 import json
+import pkgutil
+import re
 import shutil
 from pathlib import Path
 
@@ -10,12 +12,17 @@ import pytest
 
 import sap
 import sap_fast
-from sap.cli.main import COMMANDS, build_parser
+from sap.cli.main import build_parser
 from sap.formats.study_file import read_study
 from tests.support import rows_of
 
 SAMPLES = Path(__file__).parent / "samples"
 SURFACE = json.loads((Path(__file__).parent / "surface.json").read_text())
+# What docs/paper.md and the lessons name, with the arguments of each.
+PAPER_NAMES = json.loads((Path(__file__).parent / "paper_names.json").read_text())
+# Written by release 1.1.0, commit 55dc778.
+STORED_1_1 = SAMPLES / "1.1.0"
+ANSWERS_1_1 = json.loads((STORED_1_1 / "answers.json").read_text())
 
 
 def key_paths(content, prefix=""):
@@ -51,7 +58,7 @@ def flags_of(command):
 
 
 def test_the_public_names():
-    assert sap.__all__ == SURFACE["names"]
+    assert set(sap.__all__) >= set(SURFACE["names"])
     assert all(getattr(sap, name).__name__ == name for name in sap.__all__)
     assert sap_fast.__all__ == []
     assert issubclass(sap.InputError, sap.SapError)
@@ -60,7 +67,20 @@ def test_the_public_names():
 
 @pytest.mark.parametrize("name", SURFACE["arguments"])
 def test_arguments_keep_their_names_order_and_defaults(name):
-    assert arguments_of(name) == SURFACE["arguments"][name]
+    found, pinned = arguments_of(name), SURFACE["arguments"][name]
+    assert [each for each in found if each in pinned] == pinned
+    # A new argument needs a default, and may not take the place of a positional one.
+    by_position = [each for each in pinned if not each.startswith("*") and each != "options"]
+    assert found[: len(by_position)] == by_position
+    assert all("=" in each or each == "options" for each in found if each not in pinned)
+
+
+@pytest.mark.parametrize("name", PAPER_NAMES)
+def test_what_the_paper_and_the_lessons_name_stays_where_it_is(name):
+    thing, pinned = pkgutil.resolve_name(name), PAPER_NAMES[name].split()
+    found = inspect.signature(thing).parameters if callable(thing) else {}
+    assert [each for each in found if each in pinned] == pinned
+    assert all(p.default is not p.empty for each, p in found.items() if each not in pinned)
 
 
 def test_attributes():
@@ -95,9 +115,9 @@ def test_written_columns_keep_their_names_and_order(cli, command):
     assert list(rows_of("out.csv")[0])[: len(pinned)] == pinned
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", SURFACE["flags"])
 def test_flags(command):
-    assert flags_of(command) == set(SURFACE["flags"][command].split())
+    assert flags_of(command) >= set(SURFACE["flags"][command].split())
 
 
 @pytest.mark.parametrize("command", SURFACE["json"])
@@ -161,3 +181,35 @@ def test_stored_files_with_ties_ends_and_prices_open_whole():
     assert e.saidi == pytest.approx((120 * mill_h + 3 * clinic_h + 35 * farm_h) / 158)
     assert e.maifi == pytest.approx(0.8)
     assert e.ens_cost == pytest.approx(400 * mill_h * 0.1 + 250 * clinic_h * 9)
+
+
+@pytest.mark.parametrize("command", ANSWERS_1_1)
+def test_commands_give_the_answers_of_release_1_1(cli, command):
+    found, pinned = cli(*command.split(), "--json").json, ANSWERS_1_1[command]
+    assert {key: found[key] for key in pinned} == pytest.approx(pinned, rel=1e-9)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_the_files_that_release_1_1_wrote_open_whole(suffix):
+    study, stored = STORED_1_1 / "study.toml", json.loads((STORED_1_1 / "solve.json").read_text())
+    network = sap.load(STORED_1_1 / f"network.{suffix}", parameters=study)
+    assert network == sap.load(SAMPLES / "network_with_ties.csv")
+    e = sap.evaluate(network, STORED_1_1 / f"plan.{suffix}", parameters=study, both_ends=True)
+    assert e.plan == {switch["arc"]: switch["type"] for switch in stored["switches"]}
+    for key in ("saidi", "saifi", "maifi", "ens_cost", "tie_cost", "total_cost", "purchase_price"):
+        assert getattr(e, key) == pytest.approx(stored[key], rel=1e-12)
+
+
+def test_a_run_log_of_release_1_1_resumes_without_running_anything(cli, monkeypatch):
+    monkeypatch.delattr("sap.studies.runs.execute")
+    shutil.copy(STORED_1_1 / "runs.jsonl", "runs.jsonl")
+    study = (STORED_1_1 / "study.toml").read_text()
+    # The study file holds the settings that the tuning chose, and the log those it began with.
+    Path("study.toml").write_text(re.sub(r"\[memetic\][^[]*", "", study))
+    options = (
+        "--config study.toml --both-ends --saidi-reduction 5 --runs 1 --top 1 --generations 2"
+        " --local-search continued --log runs.jsonl --grid mutation_rate=0.1 manual_rate=0.1,0.2"
+        " neighbourhood=1 max_moves=5 reset_after=5"
+    )
+    run = cli("tune", STORED_1_1 / "network.csv", *options.split())
+    assert (run.status, "already has 4" in run.err) == (0, True)
