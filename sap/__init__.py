@@ -20,11 +20,11 @@ if TYPE_CHECKING:
         save,
         solve,
     )
+    from sap.errors import InfeasibleError, InputError, SapError
     from sap.memetic.settings import MemeticSettings
-    from sap.model.catalogue import SwitchType
-    from sap.model.errors import InfeasibleError, InputError, SapError
-    from sap.model.network import Network
     from sap.model.parameters import Parameters
+    from sap.network.devices import SwitchType
+    from sap.network.forest import Network
     from sap.solving.results import Evaluation, Result
 
 __version__ = "1.1.0"
@@ -54,14 +54,14 @@ __all__ = [
 # Imported on first use, so that `sap --help` and the model alone start at once.
 _MODULE_OF = dict.fromkeys(__all__, "api") | {
     "Evaluation": "solving.results",
-    "InfeasibleError": "model.errors",
-    "InputError": "model.errors",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
     "MemeticSettings": "memetic.settings",
-    "Network": "model.network",
+    "Network": "network.forest",
     "Parameters": "model.parameters",
     "Result": "solving.results",
-    "SapError": "model.errors",
-    "SwitchType": "model.catalogue",
+    "SapError": "errors",
+    "SwitchType": "network.devices",
 }
 
 

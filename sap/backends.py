@@ -6,15 +6,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from sap.model.errors import require_choice
+from sap.errors import require_choice
 
 if TYPE_CHECKING:
-    from sap.model.indices import FeederIndices, Indices
-    from sap.model.network import Network
+    from sap.extensions.indices import FeederIndices, Indices
+    from sap.extensions.problem import Problem
     from sap.model.power_flow import PowerFlow
-    from sap.model.problem import Problem, Switches
+    from sap.network.forest import Network
+    from sap.network.plan import Plan
     from sap.search.evaluator import Evaluator
-    from sap.search.solution import LowestSaidi, Solution
+    from sap.search.solution import Solution
     from sap.search.watch import Watch
 
 BACKENDS = ("fast", "reference")
@@ -26,18 +27,18 @@ class Backend:
     """Two implementations of these functions, which tests/agreement holds together."""
 
     power_flow: Callable[[Network, Sequence[float]], PowerFlow]
-    indices: Callable[[Problem, Switches], Indices]
-    feeder_indices: Callable[[Problem, Switches], list[FeederIndices]]
-    saidi_with_transfer: Callable[[Problem, Switches], float]
+    indices: Callable[[Problem, Plan], Indices]
+    feeder_indices: Callable[[Problem, Plan], list[FeederIndices]]
+    saidi_with_transfer: Callable[[Problem, Plan], float]
     # For each switch, the SAIDI and ENS that removing it alone would add.
-    savings: Callable[[Problem, Switches], dict[int, tuple[float, float]]]
-    evaluator: Callable[[Problem], Evaluator]
-    lowest_saidi: Callable[[Problem, Watch], LowestSaidi]
+    savings: Callable[[Problem, Plan], dict[int, tuple[float, float]]]
+    # Of a problem, and of the watch that it is to check, if any.
+    evaluator: Callable[..., Evaluator]
     # Improves a feasible solution in place until it is proven within the gap.
-    solve_exact: Callable[[Problem, Solution, float, Watch], None]
+    solve_exact: Callable[[Solution, float, Watch], None]
     # The least ENS for each number of manual switches up to the given one, and the plan for one.
     least_ens_by_count: Callable[[Problem, int], list[float]]
-    least_ens_plan: Callable[[Problem, int], Switches]
+    least_ens_plan: Callable[[Problem, int], Plan]
     # What to tell the user before its exact method starts on a problem that it is not made for.
     beyond_reach: Callable[[Problem], str | None] = lambda _: None
 
@@ -54,7 +55,8 @@ def able_to_evaluate(backend: Backend, work: int) -> Backend:
 
 def _reference() -> Backend:
     from sap.exact import by_count, solver
-    from sap.model import indices, power_flow
+    from sap.extensions import indices
+    from sap.model import power_flow
     from sap.search.reference_evaluator import ReferenceEvaluator
 
     return Backend(
@@ -64,7 +66,6 @@ def _reference() -> Backend:
         indices.saidi_with_transfer,
         indices.savings,
         ReferenceEvaluator,
-        solver.lowest_saidi,
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
@@ -83,7 +84,6 @@ def _fast() -> Backend:
         reliability.saidi_with_transfer,
         reliability.savings,
         evaluator.FastEvaluator,
-        solver.lowest_saidi,
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Levels = NDArray[np.int8]
 
 Values = TypeVar("Values", bound=NDArray[Any])
 

@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from sap.model.budget import Budget
+from sap.errors import InputError
+from sap.extensions.problem import Problem
 from sap.model.candidates import manual_switches
-from sap.model.errors import InputError
-from sap.model.problem import Problem, Switches
+from sap.network.plan import Plan
 from sap.search.aim import Aim
 from sap_fast.arrays import Floats
-from sap_fast.evaluator import FastEvaluator
+from sap_fast.evaluator import MANUAL, FastEvaluator
 from sap_fast.exact.pruning import without_dominated
 from sap_fast.exact.tree import OBJECTIVE, tree_of
 
@@ -29,7 +29,7 @@ def least_ens_by_count(problem: Problem, most: int) -> list[float]:
     return curve + curve[-1:] * (min(most, len(manual_switches(problem))) + 1 - len(curve))
 
 
-def least_ens_plan(problem: Problem, count: int) -> Switches:
+def least_ens_plan(problem: Problem, count: int) -> Plan:
     allowed = manual_switches(problem)
     useful = {i: allowed[i] for i in CountProgramme(problem, count).switched_nodes()}
     spare = islice((i for i in allowed if i not in useful), count - len(useful))
@@ -66,10 +66,10 @@ class CountProgramme:
 
     def __init__(self, problem: Problem, most: int) -> None:
         evaluator = FastEvaluator(problem)
-        tree = tree_of(
-            evaluator, Aim(replace(problem, budget=Budget(switches=most, minimize="ens")))
-        )
-        only_manual = np.where(tree.option_cost < np.inf, [[0.0], [0.0], [np.inf]], np.inf)
+        least_ens = replace(problem, minimize="ens", saidi_limit=np.inf, further_limits=())
+        tree = tree_of(evaluator, Aim(least_ens))
+        is_manual = np.arange(len(tree.option_cost))[:, None] <= MANUAL
+        only_manual = np.where(is_manual & (tree.option_cost < np.inf), 0.0, np.inf)
         tree = without_dominated(replace(tree, option_cost=only_manual).contracted())
         counts = np.minimum(tree.tour.subtree_sums(1.0 * ~tree.trips), most) + 1
         if (counts * (tree.depth + 1)).max() > MAX_TABLE_CELLS:
@@ -81,7 +81,7 @@ class CountProgramme:
         self._trips: list[bool] = tree.trips.tolist()
         self._cut: dict[int, Floats] = {}
         located = float((tree.locating * self._load[tree.zone]).sum())
-        self.same_in_all = located + float(evaluator.arrays.fixed_hours[0])
+        self.same_in_all = located + float(tree.fixed[OBJECTIVE])
 
     def curve(self, keep_cuts: bool = False) -> Floats:
         tree, most = self._tree, self._most

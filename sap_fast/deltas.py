@@ -4,34 +4,31 @@ A device on the arc into node v splits a sector into an upper part and a lower o
 at v. Inserting makes that split and removing undoes it, so one formula serves both.
 """
 
-from copy import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, prefix_sums
-from sap_fast.network import NetworkArrays, Wait, is_island
-from sap_fast.sectors import Relief, Sectors
+from sap_fast.network import NetworkArrays, WaitArrays, is_island
+from sap_fast.sectors import Sectors, Sparing
 from sap_fast.ties import NEVER
 
 
-class Split:
-    """The two parts that a device at each of `nodes` makes, or would make."""
+class Split(NamedTuple):
+    """The two parts that a device at each of `nodes` makes, or would make. `above` is the sector of
+    each node's parent, and the sectors from `first_below` to `stop_below` lie strictly below it."""
 
-    def __init__(self, arrays: NetworkArrays, wait: Wait, has_device: Bools, nodes: Ints) -> None:
-        self.sectors = Sectors(arrays, wait, np.flatnonzero(has_device))
-        self.nodes, self.is_made = nodes, has_device[nodes]
-        self.above = self.sectors.of_node[arrays.tour.parent[nodes]]
-        heads = self.sectors.heads
-        heads_up_to = np.repeat(
-            np.arange(1, len(heads) + 1), np.diff(heads, append=len(has_device))
-        )
-        self._first_below = heads_up_to[nodes]
-        self._stop_below = heads_up_to[arrays.tour.end[nodes] - 1]
+    sectors: Sectors
+    nodes: Ints
+    is_made: Bools
+    above: Ints
+    first_below: Ints
+    stop_below: Ints
 
     def strictly_below(self, sector_values: Floats) -> Floats:
         """The sum over the sectors whose heads lie strictly below each node."""
         sums = prefix_sums(sector_values)
-        return sums.take(self._stop_below, axis=-1) - sums.take(self._first_below, axis=-1)
+        return sums.take(self.stop_below, axis=-1) - sums.take(self.first_below, axis=-1)
 
     def lower(self, subtree_sums: Floats, sector_sums: Floats) -> Floats:
         return subtree_sums.take(self.nodes, axis=-1) - self.strictly_below(sector_sums)
@@ -41,21 +38,29 @@ class Split:
 
     def at(self, places: Ints) -> "Split":
         """The same for some of the nodes."""
-        part = copy(self)
-        for name in ("nodes", "is_made", "above", "_first_below", "_stop_below"):
-            setattr(part, name, getattr(self, name)[places])
-        return part
+        columns: list[Any] = [each[places] for each in self[1:]]
+        return Split(self.sectors, *columns)
 
 
-def effect_of_device(arrays: NetworkArrays, wait: Wait, has_device: Bools, nodes: Ints) -> Floats:
+def _split(arrays: NetworkArrays, wait: WaitArrays, has_device: Bools, nodes: Ints) -> Split:
+    sectors, tour = Sectors(arrays, wait, np.flatnonzero(has_device)), arrays.tour
+    lengths = np.diff(sectors.heads, append=len(tour))
+    heads_up_to = np.repeat(np.arange(1, len(lengths) + 1), lengths)
+    below = heads_up_to[nodes], heads_up_to[tour.end[nodes] - 1]
+    return Split(sectors, nodes, has_device[nodes], sectors.of_node[tour.parent[nodes]], *below)
+
+
+def effect_of_device(
+    arrays: NetworkArrays, wait: WaitArrays, has_device: Bools, nodes: Ints
+) -> Floats:
     """The weighted hours of one wait with a device that ends it at each node, less without."""
-    split = Split(arrays, wait, has_device, nodes)
+    split = _split(arrays, wait, has_device, nodes)
     sectors, ties = split.sectors, wait.transfers
     # Faults in the lower part stop keeping out whoever does not wait below it.
     change = arrays.weight_below.take(nodes, axis=1) - sectors.waiting.take(split.above, axis=1)
-    for relief in sectors.reliefs:
-        spared = split.strictly_below(relief.spared)
-        change -= spared * (ties.loop_depth[nodes] == relief.loop_depth) if ties else spared
+    for sparing in sectors.sparings:
+        spared = split.strictly_below(sparing.spared)
+        change -= spared * (ties.loop_depth[nodes] == sparing.loop_depth) if ties else spared
     effect: Floats = split.lower(wait.rate_below, sectors.rate) * change
 
     # The parts may also be fed, through a tie or as islands, after the faults above them.
@@ -88,18 +93,18 @@ def _feeding_gains(arrays: NetworkArrays, split: Split) -> Floats:
     lower_rate = split.lower(wait.rate_below, sectors.rate)
     own_rate = split.upper(lower_rate, sectors.rate) + lower_rate * split.is_made
     gained = np.zeros_like(lower)
-    for relief in sectors.reliefs:
+    for sparing in sectors.sparings:
         fed = lower * is_lower
         if wait.transfers:
-            is_fed = wait.transfers.fed_from[split.nodes] <= relief.loop_depth
-            fed = np.where(is_fed, split.lower(arrays.weight_below, relief.spared), fed)
-        is_faulted = np.broadcast_to(relief.faulted, len(sectors.heads))[split.above]
-        gained += _rate_above(sectors, relief)[split.above] * (fed + upper_gain)
+            is_fed = wait.transfers.fed_from[split.nodes] <= sparing.loop_depth
+            fed = np.where(is_fed, split.lower(arrays.weight_below, sparing.spared), fed)
+        is_faulted = np.broadcast_to(sparing.faulted, len(sectors.heads))[split.above]
+        gained += _rate_above(sectors, sparing)[split.above] * (fed + upper_gain)
         gained += own_rate * is_faulted * fed
     return gained
 
 
-def _rate_above(sectors: Sectors, relief: Relief) -> Floats:
+def _rate_above(sectors: Sectors, sparing: Sparing) -> Floats:
     """The rate of the sectors above each one, after whose faults no tie feeds it."""
-    rate = sectors.rate * relief.faulted
-    return (relief.regions or sectors.tour).path_sums(rate) - rate
+    rate = sectors.rate * sparing.faulted
+    return (sparing.regions or sectors.tour).path_sums(rate) - rate

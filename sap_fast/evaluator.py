@@ -4,40 +4,45 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from sap.model.objective import tie_cost
-from sap.model.problem import Problem
+from sap.extensions.problem import Problem
+from sap.model.objective import switch_cost
+from sap.network.devices import PLACEABLE
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
-from sap_fast.arrays import Bools, Floats, Ints, run_starts, spans, totals
+from sap.search.watch import Watch
+from sap_fast.arrays import Floats, Ints, Levels, run_starts, spans, totals
 from sap_fast.deltas import effect_of_device
-from sap_fast.network import CUSTOMERS, LOAD, arrays_of
+from sap_fast.network import CUSTOMERS, LOAD, WaitArrays, arrays_of
 from sap_fast.sectors import Sectors
 
-# What an arc holds, as far as restoration goes.
-NONE, MANUAL, REMOTE = 0, 1, 2
+# The places of the kinds in PLACEABLE, and when each of them acts.
+NONE, MANUAL, REMOTE = range(3)
+ACTS = np.array([kind.acts for kind in PLACEABLE], dtype=np.int8)
 
 
 class FastEvaluator:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.genes = problem, Genes(problem)
-        self.arrays = arrays_of(problem)
+    """`waits` are those that a switch can end, and `fixed_hours` the weighted hours of the rest."""
+
+    def __init__(self, problem: Problem, watch: Watch | None = None) -> None:
+        self.problem, self.genes, self._watch = problem, Genes(problem), watch or Watch()
+        self.arrays = arrays = arrays_of(problem)
         genes = self.genes
         self.node = np.array(genes.node, dtype=np.intp)
         self.feeder = np.array(genes.feeder, dtype=np.intp)
         self.cost_of_allele = np.array(genes.cost)
-        self.kind_of_allele = np.array([NONE, *(MANUAL + each for each in genes.is_remote[1:])])
+        self.kind_of_allele = np.array([NONE, *(PLACEABLE.index(s.kind) for s in genes.types)])
         # For each kind and gene: the cheapest allele, and its cost or infinity if there is none.
-        self.cheapest = np.array(
-            [bytearray(len(genes)), *map(bytearray, (genes.manual, genes.remote))]
-        )
+        self.cheapest = np.array([bytearray(alleles) for alleles in genes.cheapest.values()])
         allowed = self.cheapest > 0
         allowed[NONE] = ~np.array(genes.required, dtype=bool)
         self.cheapest_cost = np.where(allowed, self.cost_of_allele[self.cheapest], np.inf)
+        self.waits = [wait for wait in arrays.waits if wait.rule.ends_at <= ACTS[-1]]
+        self.fixed_hours = self._hours(arrays.waits[len(self.waits) :], arrays.given_acts)
         self._fewest_switches = np.frombuffer(genes.fewest_switches(), dtype=np.uint8)
         self._by_feeder = np.argsort(self.feeder, kind="stable")
         self._sorted_feeders = self.feeder[self._by_feeder]
         self._can_fail = np.isin(self.feeder, problem.network.feeder_heads)
-        self._tie_cost = tie_cost(problem)
+        self._tie_cost = switch_cost(problem, {})
 
     def chromosome(self, genes: Ints, kinds: Ints) -> Chromosome:
         """The cheapest switches of these kinds. A switch that must be kept is never left out."""
@@ -46,23 +51,26 @@ class FastEvaluator:
         alleles[genes[chosen > 0]] = chosen[chosen > 0]
         return Chromosome(alleles.tobytes())
 
-    def devices(self, chromosome: Chromosome) -> tuple[Bools, Bools, float]:
-        """Which nodes head a sector, which of those are remote, and what the switches cost."""
+    def devices(self, chromosome: Chromosome) -> tuple[Levels, float]:
+        """When the device on each arc acts, and what the switches cost."""
+        self._watch.check()
         alleles = np.frombuffer(chromosome, dtype=np.uint8)
         genes = np.flatnonzero(alleles > 0)
-        nodes, placed = self.node[genes], alleles[genes].astype(np.intp)
-        has_device, is_remote = self.arrays.trips.copy(), self.arrays.trips.copy()
-        has_device[nodes] = True
-        is_remote[nodes] = self.kind_of_allele[placed] == REMOTE
-        return has_device, is_remote, float(self.cost_of_allele[placed].sum())
+        acts, placed = self.arrays.given_acts.copy(), alleles[genes].astype(np.intp)
+        acts[self.node[genes]] = ACTS[self.kind_of_allele[placed]]
+        return acts, float(self.cost_of_allele[placed].sum())
+
+    def _hours(self, waits: Sequence[WaitArrays], acts: Levels) -> Floats:
+        hours = np.zeros(len(self.arrays.weight))
+        for wait in waits:
+            heads = np.flatnonzero(acts >= wait.rule.ends_at.value)
+            hours += Sectors(self.arrays, wait, heads).hours().sum(axis=1)
+        return hours
 
     def score(self, chromosome: Chromosome) -> Score:
-        has_device, is_remote, switch_cost = self.devices(chromosome)
-        arrays, hours = self.arrays, self.arrays.fixed_hours
-        for wait in arrays.waits:
-            heads = np.flatnonzero(is_remote if wait.ends_at_remote else has_device)
-            hours = hours + Sectors(arrays, wait, heads).hours().sum(axis=1)
-        cost = float(arrays.cost_of(hours)) + switch_cost + self._tie_cost
+        acts, placed_cost = self.devices(chromosome)
+        arrays, hours = self.arrays, self.fixed_hours + self._hours(self.waits, acts)
+        cost = float(arrays.cost_of(hours)) + placed_cost + self._tie_cost
         return Score(cost, float(hours[CUSTOMERS]) / arrays.customers)
 
     def saidi_along(
@@ -70,10 +78,10 @@ class FastEvaluator:
     ) -> list[float]:
         """An insertion changes only its feeder, so one copy of that feeder stands for each step."""
         genes, alleles = np.array(insertions, dtype=np.intp).reshape(-1, 2).T
-        has_device, is_remote, _ = self.devices(chromosome)
+        acts, _ = self.devices(chromosome)
         steps, nodes = np.arange(len(genes)), self.node[genes]
-        has_device[nodes], is_remote[nodes] = True, self.kind_of_allele[alleles] == REMOTE
-        heads = np.flatnonzero(has_device)
+        acts[nodes] = ACTS[self.kind_of_allele[alleles]]
+        heads = np.flatnonzero(acts > 0)
         arrives = np.full(len(heads), -1)
         arrives[np.searchsorted(heads, nodes)] = steps
 
@@ -87,7 +95,7 @@ class FastEvaluator:
 
         places, copy = spans(*np.searchsorted(heads, [feeders, self.arrays.tour.end[feeders]]))
         present = arrives[places] <= steps[copy]
-        hours = self._customer_hours(heads[places[present]], copy[present], is_remote, len(steps))
+        hours = self._customer_hours(heads[places[present]], copy[present], acts, len(steps))
         change = np.zeros(len(genes))
         after = np.flatnonzero(steps >= 0)
         change[steps[after]] = hours[after] - hours[after - 1]
@@ -96,10 +104,10 @@ class FastEvaluator:
         ).tolist()
         return saidis
 
-    def _customer_hours(self, heads: Ints, copy: Ints, is_remote: Bools, copies: int) -> Floats:
-        shift, hours = copy * len(is_remote), np.zeros(copies)
-        for wait in self.arrays.waits:
-            kept = is_remote[heads] if wait.ends_at_remote else slice(None)
+    def _customer_hours(self, heads: Ints, copy: Ints, acts: Levels, copies: int) -> Floats:
+        shift, hours = copy * len(acts), np.zeros(copies)
+        for wait in self.waits:
+            kept = acts[heads] >= wait.rule.ends_at.value
             sectors = Sectors(self.arrays, wait, heads[kept], shift[kept])
             hours += totals(copy[kept], sectors.hours()[CUSTOMERS], copies)
         return hours
@@ -124,14 +132,13 @@ class FastChanges:
         self._alleles = np.frombuffer(chromosome, dtype=np.uint8)[genes]
         self._column = np.full(len(chromosome), len(genes))
         self._column[genes] = np.arange(len(genes))
-        has_device, is_remote, _ = evaluator.devices(chromosome)
-        nodes = evaluator.node[genes]
-        device = effect_of_device(arrays, arrays.waits[0], has_device, nodes)
-        remote = sum(effect_of_device(arrays, wait, is_remote, nodes) for wait in arrays.waits[1:])
-        hours = np.empty((3, *device.shape))
-        hours[MANUAL] = device * ~has_device[nodes] - remote * is_remote[nodes]
-        hours[NONE] = hours[MANUAL] - device
-        hours[REMOTE] = hours[MANUAL] + remote
+        (acts, _), nodes = evaluator.devices(chromosome), evaluator.node[genes]
+        hours = np.zeros((len(ACTS), len(arrays.weight), len(nodes)))
+        for wait in evaluator.waits:
+            ends_wait, first = acts >= wait.rule.ends_at.value, ACTS.searchsorted(wait.rule.ends_at)
+            effect = effect_of_device(arrays, wait, ends_wait, nodes)
+            hours[:first] -= (present := effect * ends_wait[nodes])
+            hours[first:] += effect - present
         self._saidi = hours[:, CUSTOMERS] / arrays.customers
         self._ens_kwh = hours[:, LOAD]
         self._ens_cost = arrays.cost_of(hours.swapaxes(0, 1))

@@ -1,19 +1,21 @@
 """A problem as arrays over the Euler tour of its network."""
 
-from collections.abc import Iterator
-from copy import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sap.model.network import Network
+from sap.extensions.problem import Problem
+from sap.extensions.transfer import TieEnd, ends_in_use
 from sap.model.objective import ens_cost
-from sap.model.problem import Problem, Switches
 from sap.model.sectors import ISLAND_TOLERANCE_KW
-from sap_fast.arrays import Bools, Floats, in_exact_parts
+from sap.network.devices import Acts
+from sap.network.forest import Network
+from sap.network.plan import Plan
+from sap.search.waits import Wait, waits
+from sap_fast.arrays import Bools, Floats, Levels, in_exact_parts
 from sap_fast.ties import Transfers, transfers
 from sap_fast.tour import Tour
 
@@ -34,15 +36,14 @@ def column(network: Network, name: str, unknown: float = 0.0) -> Floats:
 
 
 @dataclass(frozen=True)
-class Wait:
-    """A part of every fault's outage, which all below the nearest device of some kind must sit
-    out, unless a tie or a generator feeds them. `rate` is its hours a year at each node."""
+class WaitArrays:
+    """One of `sap.search.waits`. `rate` is its hours a year at each node."""
 
+    rule: Wait
     tour: Tour
     rate: Floats
-    ends_at_remote: bool
-    transfers: Transfers | None = None
-    has_islands: bool = False
+    transfers: Transfers | None
+    has_islands: bool
 
     @cached_property
     def rate_below(self) -> Floats:
@@ -50,46 +51,36 @@ class Wait:
 
 
 class NetworkArrays:
-    """Eq. (6) turned around: a fault costs its rate times the weight that it puts out.
-
-    All weight below the protection waits t_remote. That below the nearest RCS or protection
-    waits t_d - t_remote more, and that below the nearest device t_r more.
-    """
+    """In each wait, a fault costs its rate times the weight that it keeps out."""
 
     def __init__(self, problem: Problem) -> None:
-        self.tour = tour = tour_of(problem.network)
-        self.trip = np.array(problem.network.trip, dtype=np.int32)
-        self.trips = self.trip == np.arange(len(tour))
+        self._network, self.tour = problem.network, tour_of(problem.network)
+        self.trips = np.array(problem.network.zone) == np.arange(len(self.tour))
         self.weight, self._cost_row, self._cost_per_unit = _weights(problem)
-        self.weight_below = np.array([tour.subtree_sums(row) for row in self.weight])
+        self.weight_below = np.array([self.tour.subtree_sums(row) for row in self.weight])
         self.customers = float(self.weight[CUSTOMERS].sum())
 
         columns = problem.failure_rate, problem.locate_h, problem.repair_h
-        self.rate, self.locate_h, self.repair_h = (np.asarray(c, np.float64) for c in columns)
-        self.remote_h, self._dg_kw = problem.parameters.remote_h, problem.dg_kw
-        self.waits = list(self._waits(problem))
+        self.rate, locate_h, repair_h = (np.asarray(each, np.float64) for each in columns)
+        self._times, self._dg_kw = (locate_h, repair_h, problem.parameters.remote_h), problem.dg_kw
+        self.waits = list(self.waits_with(ends_in_use(problem, {})))
 
-    def with_ties_of(self, problem: Problem) -> "NetworkArrays":
-        """For a problem that differs from this one's only in whether transfer is on."""
-        other = copy(self)
-        other.waits = list(self._waits(problem))
-        return other
+    def waits_with(self, ends: Sequence[TieEnd]) -> Iterator[WaitArrays]:
+        """The first two are always there. A further one is left out if it takes no time."""
+        ties = {
+            acts: transfers(self._network, self.tour, self.weight[LOAD], ends, acts)
+            for acts in (Acts.BY_HAND, Acts.REMOTELY)
+        }
+        for place, rule in enumerate(waits(self._times, bool(ties[Acts.REMOTELY]), np.minimum)):
+            rate, has_islands = self.rate * (rule.stop - rule.start), any(self._dg_kw)
+            if place < 2 or rate.any():
+                fed = ties[rule.fed_by] if rule.fed_by else None
+                yield WaitArrays(rule, self.tour, rate, fed, rule.has_islands and has_islands)
 
-    def _waits(self, problem: Problem) -> Iterator[Wait]:
-        """For the repair, then for the crew. A remote transfer that is slower than the crew is not
-        made, so where there are remote ties such faults have a third wait to themselves."""
-        tour, load_kw = self.tour, self.weight[LOAD]
-        by_hand, remote = (transfers(problem, tour, load_kw, each) for each in (False, True))
-        yield Wait(tour, self.rate * self.repair_h, False, by_hand, problem.has_dg)
-        locating = self.rate * (self.locate_h - self.remote_h)
-        yield Wait(tour, np.maximum(locating, 0) if remote else locating, True, remote)
-        if remote and (locating < 0).any():
-            yield Wait(tour, np.minimum(locating, 0), True)
-
-    @cached_property
-    def fixed_hours(self) -> Floats:
-        hours: Floats = self.remote_h * (self.weight_below[:, self.trip] * self.rate).sum(axis=1)
-        return hours
+    def waits_under(self, problem: Problem, plan: Plan) -> list[WaitArrays]:
+        if max(plan, default=0) < len(self.tour):
+            return self.waits
+        return list(self.waits_with(ends_in_use(problem, plan)))
 
     @cached_property
     def supply(self) -> Floats:
@@ -106,22 +97,20 @@ class NetworkArrays:
         cost: Floats = self._cost_per_unit * hours[self._cost_row]
         return cost
 
-    def devices(self, switches: Switches) -> tuple[Bools, Bools]:
-        """Which nodes head a sector, and which of those have an RCS or protection."""
-        has_device, is_remote = self.trips.copy(), self.trips.copy()
-        has_device[list(switches)] = True
-        is_remote[[i for i, switch in switches.items() if switch.remote]] = True
-        return has_device, is_remote
+    def acts(self, plan: Plan) -> Levels:
+        """When the device on each arc acts."""
+        acts = np.zeros(len(self.tour) + len(self._network.ties), dtype=np.int8)
+        acts[list(plan)] = [switch.kind.acts.value for switch in plan.values()]
+        return np.maximum(acts[: len(self.tour)], self.given_acts)
 
-
-_ARRAYS: WeakKeyDictionary[Problem, NetworkArrays] = WeakKeyDictionary()
+    @cached_property
+    def given_acts(self) -> Levels:
+        return np.where(self.trips, np.int8(Acts.AT_ONCE), np.int8(Acts.NEVER))
 
 
 def arrays_of(problem: Problem) -> NetworkArrays:
-    """Made once for each problem, since many plans may be evaluated on it."""
-    if problem not in _ARRAYS:
-        _ARRAYS[problem] = NetworkArrays(problem)
-    return _ARRAYS[problem]
+    """Made once, since many plans may be evaluated on a problem."""
+    return problem.cache.get("arrays", problem.outage_data, lambda: NetworkArrays(problem))
 
 
 def _weights(problem: Problem) -> tuple[Floats, int, float]:

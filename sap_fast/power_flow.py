@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sap.model.network import Network
 from sap.model.power_flow import (
     MAX_SWEEPS,
     PLACEHOLDER_KV,
@@ -14,6 +13,7 @@ from sap.model.power_flow import (
     PowerFlow,
     not_converged,
 )
+from sap.network.forest import Network
 from sap_fast.arrays import Bools, Floats
 from sap_fast.network import column, tour_of
 from sap_fast.tour import Tour

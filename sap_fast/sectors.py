@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.network import NetworkArrays, Wait, is_island
+from sap_fast.network import NetworkArrays, WaitArrays, is_island
 from sap_fast.tour import Regions, nested
 
 
-class Relief(NamedTuple):
+class Sparing(NamedTuple):
     """Who is fed all the same, after a fault in one of the `faulted` sectors.
 
     `regions` are cut at the devices that a tie feeds, if any. `spared` sums, over the sectors
@@ -30,7 +30,7 @@ class Sectors:
     """
 
     def __init__(
-        self, arrays: NetworkArrays, wait: Wait, heads: Ints, shift: Ints | int = 0
+        self, arrays: NetworkArrays, wait: WaitArrays, heads: Ints, shift: Ints | int = 0
     ) -> None:
         self._arrays, self.wait, self.heads = arrays, wait, heads
         self.tour = nested(heads + shift, arrays.tour.end[heads] + shift)
@@ -60,28 +60,28 @@ class Sectors:
         return self.sums(self._arrays.supply_below)
 
     @cached_property
-    def reliefs(self) -> list[Relief]:
+    def sparings(self) -> list[Sparing]:
         """One for each loop depth; none if everybody below a fault waits."""
         ties = self.wait.transfers
         if not self.wait.has_islands and not ties:
             return []
         islands = self.weight * (self.wait.has_islands and is_island(self.supply))
         if not ties:
-            return [Relief(0, True, None, islands)]
+            return [Sparing(0, True, None, islands)]
         depth, fed_from = ties.loop_depth[self.heads], ties.fed_from[self.heads]
         found = []
         for each in range(int(ties.loop_depth.max()) + 1):
             is_fed = fed_from <= each
             regions = Regions(self.tour, is_fed)
             spared = islands + is_fed * regions.subtree_sums(self.weight - islands)
-            found.append(Relief(each, depth == each, regions, spared))
+            found.append(Sparing(each, depth == each, regions, spared))
         return found
 
     @cached_property
     def waiting(self) -> Floats:
         """The weight that a fault in each sector keeps out: all below it that nothing feeds."""
         waiting = self.weight_below
-        for _, faulted, _, spared in self.reliefs:
+        for _, faulted, _, spared in self.sparings:
             waiting = waiting - faulted * (self.tour.subtree_sums(spared) - spared)
         return waiting
 

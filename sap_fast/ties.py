@@ -5,14 +5,15 @@ point where the tie's two ends meet. So all that matters of that device is its *
 many such points lie above it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sap.model.network import Network
-from sap.model.problem import Problem
-from sap.model.transfer import OPENED_BY_HAND, TRANSFER_TOLERANCE_KW, is_remote_tie, tie_ends
+from sap.extensions.transfer import TRANSFER_TOLERANCE_KW, TieEnd
+from sap.network.devices import PROTECTION, Acts
+from sap.network.forest import Network
 from sap_fast.arrays import Floats, in_exact_parts
 from sap_fast.tour import Tour
 
@@ -29,16 +30,14 @@ class Transfers:
     fed_from: NDArray[np.int32]
 
 
-def transfers(problem: Problem, tour: Tour, load_kw: Floats, remote: bool) -> Transfers | None:
-    """By any tie and device, or by those that the control room operates. None if there is none."""
-    ends = [
-        (tie.transfer_kw, near, far)
-        for tie, near, far in (tie_ends(problem.network) if problem.parameters.transfer else ())
-        if not remote or is_remote_tie(problem, tie)
-    ]
-    if not ends:
+def transfers(
+    network: Network, tour: Tour, load_kw: Floats, ends: Sequence[TieEnd], fed_by: Acts
+) -> Transfers | None:
+    """Through the ties and devices that act no later than `fed_by`. None if there are none."""
+    remote = fed_by > Acts.BY_HAND
+    if not (ends := [end for end in ends if end.is_remote or not remote]):
         return None
-    meeting = _highest_meetings(problem.network, ends, tour, load_kw, remote)
+    meeting = _highest_meetings(network, ends, tour, load_kw, remote)
     by_loop = (meeting != OUTSIDE) & (meeting != NEVER)
     if not by_loop.any() and OUTSIDE not in meeting:
         return None
@@ -53,20 +52,21 @@ def transfers(problem: Problem, tour: Tour, load_kw: Floats, remote: bool) -> Tr
 
 def _highest_meetings(
     network: Network,
-    ends: list[tuple[float | None, int, int]],
+    ends: Sequence[TieEnd],
     tour: Tour,
     load_kw: Floats,
     remote: bool,
 ) -> NDArray[np.int32]:
     """For each node: of the ties that can feed it, the highest point where one's ends meet."""
     parent, end, feeder = network.parent, network.end, network.feeder
-    if any(limit is not None for limit, _, _ in ends):
+    if any(each.tie.transfer_kw is not None for each in ends):
         load_kw = np.add(*map(tour.subtree_sums, in_exact_parts(load_kw)))
     highest = np.full(len(tour), NEVER, dtype=np.int32)
-    for limit, node, far in ends:
-        fed, top = [], feeder[node]
+    for tie, _, node, far in ends:
+        fed, top, limit = [], feeder[node], tie.transfer_kw
         while node != top and not node <= far < end[node]:
-            can_open = not remote or network.nodes[node].device not in OPENED_BY_HAND
+            given = PROTECTION.get(network.nodes[node].device)
+            can_open = not remote or not given or given.is_remote_controlled
             if can_open and (limit is None or load_kw[node] <= limit + TRANSFER_TOLERANCE_KW):
                 fed.append(node)
             node = parent[node]

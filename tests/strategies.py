@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 
 from sap.backends import get_backend
 from sap.exact.brute_force import every_plan
+from sap.extensions.indices import saidi_and_ens
+from sap.extensions.line_ends import with_line_ends
 from sap.model.candidates import candidates
-from sap.model.catalogue import TABLE_9, SwitchType
-from sap.model.line_ends import with_line_ends
-from sap.model.network import Node, Tie
+from sap.model.catalogue import TABLE_9
 from sap.model.parameters import Parameters
-from sap.model.reliability import saidi_and_ens
-from sap.model.validation import build_network
+from sap.network.devices import SwitchType
+from sap.network.forest import Node, Tie
+from sap.network.validation import build_network
 from sap.solving.prepare import prepare
 
 FAST, REFERENCE = get_backend("fast"), get_backend("reference")

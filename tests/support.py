@@ -1,12 +1,15 @@
 """Small things that many tests need."""
 
 import csv
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import sap
 from sap.backends import BACKENDS, get_backend
+from sap.extensions.limits import Limit
 from sap.solving.prepare import prepare
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -30,3 +33,8 @@ def refusal(function, *arguments, **options):
     with pytest.raises(sap.InputError) as caught:
         function(*arguments, **options)
     return str(caught.value)
+
+
+def with_budget(problem, figure, most, minimize="saidi"):
+    limits = (Limit(figure, most),)
+    return replace(problem, minimize=minimize, saidi_limit=math.inf, further_limits=limits)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from sap.model.catalogue import SwitchType, can_carry
+from sap.model.catalogue import can_carry
 from sap.model.objective import SAIDI_TOLERANCE_H, meets_saidi_limit
-from sap.model.problem import Switches
+from sap.network.devices import SwitchType
+from sap.network.plan import Plan
 from sap.search.aim import COST_TOLERANCE
 from sap.search.evaluator import Change, Evaluator
 
@@ -20,7 +21,7 @@ class Advice:
     saidi_change: float | None = None
 
 
-def best_single_change(evaluator: Evaluator, switches: Switches) -> Advice | None:
+def best_single_change(evaluator: Evaluator, switches: Plan) -> Advice | None:
     """First mend Eqs. (10) and (11), then Eq. (9), and only then save money."""
     problem, genes = evaluator.problem, evaluator.genes
     nodes, gene_of = problem.network.nodes, {i: gene for gene, i in enumerate(genes.node)}
@@ -37,7 +38,7 @@ def best_single_change(evaluator: Evaluator, switches: Switches) -> Advice | Non
     for i, switch in sorted(switches.items()):
         if not can_carry(switch, problem.current_a[i]):
             gene = gene_of[i]
-            same_kind = (genes.remote if switch.remote else genes.manual)[gene]
+            same_kind = genes.cheapest[switch.kind][gene]
             larger = changes.of(gene, same_kind or genes.adequate[gene][0])
             return advice(larger, "its switch is overloaded")
 

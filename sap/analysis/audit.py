@@ -7,23 +7,19 @@ from dataclasses import dataclass, field, replace
 from sap.analysis.advice import Advice, best_single_change
 from sap.analysis.claims import Claim, Finding, gap_to_bound, judge
 from sap.backends import BACKENDS, Backend, get_backend
-from sap.memetic.watched import WatchedEvaluator
-from sap.model.errors import InfeasibleError
-from sap.model.problem import Problem, Switches
+from sap.errors import InfeasibleError
+from sap.extensions.problem import Problem
+from sap.network.plan import Plan
+from sap.notebook import Rows, evaluation_html
+from sap.remarks import Remark
 from sap.search.watch import Stopped, Watch
 from sap.solving.currents import line_currents
-from sap.solving.display import Rows
 from sap.solving.methods import solve_problem
-from sap.solving.results import (
-    FIGURES,
-    Evaluation,
-    Result,
-    evaluate_switches,
-    extended,
-    later_notes,
-)
+from sap.solving.results import FIGURES, Evaluation, Result, details_of, evaluate_switches, extended
 
-NO_TIME_FOR_ADVICE = "The time limit left no time to find the best single change."
+NO_TIME_FOR_ADVICE = Remark(
+    "no-advice", "The time limit left no time to find the best single change."
+)
 # The fast backend needs far less for its advice, so no limit takes that away.
 LEAST_TIME_FOR_ADVICE_S = 1.0
 
@@ -44,21 +40,21 @@ class Audit(Evaluation):
 
     def _repr_html_(self) -> str:
         verdicts = ("passed", "feasible", "backends_agree", "lower_bound", "gap", "best_cost")
-        return self._html((*verdicts, "best_change"), ("claims",))
+        return evaluation_html(self, (*verdicts, "best_change", *FIGURES), ("claims",))
 
 
 def audit(
     problem: Problem,
     backend: str,
-    switches: Switches,
+    switches: Plan,
     claims: Sequence[Claim],
     gap: float,
     watch: Watch,
 ) -> Audit:
     by_backend = {name: _from_scratch(problem, get_backend(name), switches) for name in BACKENDS}
     plan, differing = by_backend[backend], disagreements(*by_backend.values())
-    notes = [f"The fast and the reference backend DISAGREE on {', '.join(differing)}."]
-    notes = notes if differing else []
+    on = f"The fast and the reference backend DISAGREE on {', '.join(differing)}."
+    notes: list[str] = [Remark("disagreement", on)] if differing else []
     advice = _advice(problem, get_backend(backend), switches, watch, notes)
     ours = _our_answer(problem, get_backend(backend), gap, watch, notes)
     findings = Rows(judge(claim, plan, ours, gap) for claim in claims)
@@ -76,18 +72,18 @@ def audit(
     )
 
 
-def _from_scratch(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
+def _from_scratch(problem: Problem, backend: Backend, switches: Plan) -> Evaluation:
     own = replace(problem, current_a=line_currents(problem.network, problem.dg_kw, backend))
     return evaluate_switches(own, backend, switches)
 
 
 def _advice(
-    problem: Problem, backend: Backend, switches: Switches, watch: Watch, notes: list[str]
+    problem: Problem, backend: Backend, switches: Plan, watch: Watch, notes: list[str]
 ) -> Advice | None:
-    evaluator, left = backend.evaluator(problem), watch.seconds_left
+    left = watch.seconds_left
     own = Watch(None if left is None else max(left / 2, LEAST_TIME_FOR_ADVICE_S))
     try:
-        return best_single_change(WatchedEvaluator(evaluator, own), switches)
+        return best_single_change(backend.evaluator(problem, own), switches)
     except Stopped:
         notes.append(NO_TIME_FOR_ADVICE)
         return None
@@ -99,9 +95,10 @@ def _our_answer(
     try:
         ours = solve_problem(problem, backend, gap=gap, watch=watch)
     except InfeasibleError as error:
-        notes.append(f"There is no bound, since {error}.")
+        notes.append(Remark("no-bound", f"There is no bound, since {error}."))
         return None
-    notes += [f"Our own search: {note}" for note in later_notes(ours)]
+    if details := details_of(ours):
+        notes += [Remark("our-search", f"Our own search: {note}") for note in details.later_notes]
     return ours
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from sap.model.errors import InputError, require_number, suggestion
+from sap.errors import InputError, require_number, suggestion
 from sap.search.aim import COST_TOLERANCE
 from sap.solving.results import FIGURES, Evaluation, Result
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields, replace
 
 from sap.analysis.curves import CountPoint, Curve, curve_of
 from sap.backends import Backend
+from sap.errors import InputError
+from sap.extensions.limits import Limit
+from sap.extensions.problem import Problem
 from sap.formats.own.plan import switches_of
-from sap.model.budget import Budget
-from sap.model.candidates import candidates, fewest_switches, manual_switches, purchase_price
-from sap.model.catalogue import SwitchType
-from sap.model.errors import InputError
+from sap.model.candidates import candidates, fewest_switches, manual_switches
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem, Switches, installed_switches
+from sap.network.devices import SwitchType
+from sap.network.plan import Plan
 from sap.search.aim import SAME_RELIABILITY
 from sap.search.watch import Watch
 from sap.solving.methods import solve_problem
@@ -30,7 +31,7 @@ def count_curve(
     is_plain = not (
         problem.has_dg
         or (problem.parameters.transfer and problem.network.ties)
-        or (problem.keep_existing and installed_switches(problem))
+        or (problem.keep_existing and problem.installed)
     )
     method = (
         _Programme(problem, backend, watch) if is_plain else _Budgets(problem, backend, watch, gap)
@@ -82,7 +83,8 @@ class _Budgets:
             problem,
             parameters=_manual_only(problem.parameters),
             saidi_limit=math.inf,
-            budget=Budget(switches=0),
+            minimize="ens",
+            further_limits=(Limit("purchases", 0),),
         )
         # Overloaded switches must be replaced; replacing others by manual ones gains nothing.
         self._first = self._bought(fewest_switches(self._problem))
@@ -93,7 +95,7 @@ class _Budgets:
 
     def plan(self, count: int) -> Result:
         if count not in self._solved:
-            problem = replace(self._problem, budget=Budget(switches=count, minimize="ens"))
+            problem = replace(self._problem, further_limits=(Limit("purchases", count),))
             with self._watch.share(self.possible + 1 - len(self._solved)) as part:
                 result = solve_problem(problem, self._backend, gap=self._gap, watch=part)
             self._solved[count] = result
@@ -113,8 +115,8 @@ class _Budgets:
             if ens_kwh <= best.ens_kwh * (1 + max(self._gap, SAME_RELIABILITY)):
                 return
 
-    def _bought(self, switches: Switches) -> int:
-        return sum(purchase_price(self._problem, *each) is not None for each in switches.items())
+    def _bought(self, switches: Plan) -> int:
+        return len(self._problem.prices_paid(switches))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,12 +5,13 @@ from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
 from sap.backends import Backend
-from sap.model.problem import Problem, installed_switches
+from sap.extensions.problem import Problem
+from sap.notebook import ROWS_SHOWN, Rows, parts_html, rows_html
+from sap.remarks import Remark, kind_of
 from sap.search.watch import Watch
 from sap.solving.details import transfer_note
-from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html
 from sap.solving.prepare import DEFAULT_LIMIT
-from sap.solving.results import Evaluation, Linked, evaluate_switches, link
+from sap.solving.results import Evaluation, Linked, Origin, evaluate_switches
 from sap.solving.rows import PlacedSwitch, Today
 
 BY = ("saidi", "count")
@@ -71,8 +72,8 @@ class Curve(Linked):
         return points + parts_html(self, "plan", "warnings", "notes")
 
 
-INTERRUPTED = "The curve is incomplete: it was interrupted."
-OUT_OF_TIME = "The curve is incomplete: the time limit cut it short."
+INTERRUPTED = Remark("interrupted", "The curve is incomplete: it was interrupted.")
+OUT_OF_TIME = Remark("out-of-time", "The curve is incomplete: the time limit cut it short.")
 
 
 def curve_of(
@@ -87,9 +88,9 @@ def curve_of(
     if not points:
         raise KeyboardInterrupt
     ending = [INTERRUPTED] if watch.interrupted else [OUT_OF_TIME] if watch.ran_out else []
-    installed = installed_switches(problem)
-    notes = [note for note in problem.notes if not note.startswith(DEFAULT_LIMIT)]
-    curve = Curve(
+    installed = problem.installed
+    notes = [note for note in problem.notes if kind_of(note) != DEFAULT_LIMIT]
+    return Curve(
         by="saidi" if isinstance(points[0], SaidiPoint) else "count",
         complete=not ending,
         points=Rows(points),
@@ -98,6 +99,5 @@ def curve_of(
         currency=problem.parameters.currency,
         notes=(*notes, *transfer_note(problem, backend, installed, "today's"), *ending),
         warnings=plan.warnings if plan else problem.warnings,
+        made_from=Origin(lambda: problem, drawn=drawn),
     )
-    link(curve, lambda: problem, drawn=drawn)
-    return curve

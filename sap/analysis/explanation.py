@@ -1,21 +1,20 @@
 """The working behind a plan's figures, row by row, from the reference backend."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sap.analysis.transfers import TransferRow, restoration_times, transfer_rows
+from sap.analysis.transfers import TransferRow, transfer_rows
 from sap.backends import Backend
-from sap.model.errors import InputError
-from sap.model.indices import interruptions
-from sap.model.outages import times_of
-from sap.model.problem import Problem, Switches
-from sap.model.reliability import outage_times
+from sap.errors import InputError
+from sap.extensions.indices import interruptions
+from sap.extensions.outages import Outages, times_of
+from sap.extensions.problem import Problem
 from sap.model.restoration import outcome
-from sap.model.sectors import Sector, can_island, find_sectors
-from sap.model.transfer import backfeeds, outage
-from sap.solving.display import ROWS_SHOWN, Rows, parts_html, rows_html, table_html
+from sap.model.sectors import Sector, can_island
+from sap.network.plan import Plan
+from sap.notebook import ROWS_SHOWN, Rows, evaluation_html, parts_html, rows_html, table_html
 from sap.solving.overloads import overload_warnings
-from sap.solving.results import Evaluation, Linked, evaluate_switches, extended
+from sap.solving.results import FIGURES, Evaluation, Linked, evaluate_switches, extended
 
 # The matrix has the square of this many entries.
 MOST_SECTORS_IN_MATRIX = 500
@@ -90,7 +89,9 @@ class Explanation(Evaluation):
         return [(k.sector, hours) for k, hours in zip(self.sectors, self.t_kl, strict=True)]
 
     def _repr_html_(self) -> str:
-        html = self._html(("feasible",), ("sectors", "load_points", "transfers"))
+        html = evaluation_html(
+            self, ("feasible", *FIGURES), ("sectors", "load_points", "transfers")
+        )
         if rows := self.small_matrix:
             header = ["k \\ l", *(name for name, _ in rows)]
             html += table_html("t_kl", header, [(name, *hours) for name, hours in rows])
@@ -114,20 +115,21 @@ class FaultExplanation(Linked):
         return rows_html(rows, ROWS_SHOWN, title) + parts_html(self, "warnings", "notes")
 
 
-def explain_plan(problem: Problem, reference: Backend, switches: Switches) -> Explanation:
-    sectors = find_sectors(problem, switches)
-    outage_h, is_small = outage_times(problem, sectors), len(sectors) <= MOST_SECTORS_IN_MATRIX
+def explain_plan(problem: Problem, reference: Backend, switches: Plan) -> Explanation:
+    outages = Outages(problem, switches)
+    sectors = outages.sectors
+    t_kl = (tuple(outages.t_kl(k, l) for l in sectors) for k in sectors)
     return extended(
         evaluate_switches(problem, reference, switches),
         Explanation,
-        sectors=Rows(_sector_rows(problem, switches, sectors, outage_h)),
-        load_points=Rows(_load_points(problem, sectors, outage_h)),
-        transfers=Rows(transfer_rows(problem, sectors)),
-        t_kl=restoration_times(problem, sectors) if is_small else None,
+        sectors=Rows(_sector_rows(outages)),
+        load_points=Rows(_load_points(outages)),
+        transfers=Rows(transfer_rows(outages)),
+        t_kl=tuple(t_kl) if len(sectors) <= MOST_SECTORS_IN_MATRIX else None,
     )
 
 
-def explain_fault(problem: Problem, switches: Switches, arc: str) -> FaultExplanation:
+def explain_fault(problem: Problem, switches: Plan, arc: str) -> FaultExplanation:
     return FaultExplanation(
         fault=arc,
         sectors=Rows(fault_rows(problem, switches, faulted_node(problem, arc))),
@@ -136,11 +138,10 @@ def explain_fault(problem: Problem, switches: Switches, arc: str) -> FaultExplan
     )
 
 
-def _load_points(
-    problem: Problem, sectors: Sequence[Sector], outage_h: Mapping[Sector, float]
-) -> Iterator[LoadPoint]:
-    nodes, (sustained, momentary) = problem.network.nodes, interruptions(problem, sectors)
-    for k in sectors:
+def _load_points(outages: Outages) -> Iterator[LoadPoint]:
+    problem, outage_h = outages.problem, outages.hours
+    nodes, (sustained, momentary) = problem.network.nodes, interruptions(outages)
+    for k in outages.sectors:
         long, brief = (sustained[k], momentary[k]) if problem.knows_failure_rates else (None, None)
         for node in map(nodes.__getitem__, k.nodes):
             if node.load_kw or node.customers:
@@ -148,16 +149,12 @@ def _load_points(
                 yield LoadPoint(*own, long, brief, outage_h[k], outage_h[k] * node.load_kw)
 
 
-def _sector_rows(
-    problem: Problem,
-    switches: Switches,
-    sectors: Sequence[Sector],
-    outage_h: Mapping[Sector, float],
-) -> list[SectorRow]:
+def _sector_rows(outages: Outages) -> list[SectorRow]:
+    problem, sectors, outage_h = outages.problem, outages.sectors, outages.hours
     customers, knows_rates = sum(k.customers for k in sectors), problem.knows_failure_rates
 
     def row(k: Sector) -> SectorRow:
-        head, switch = problem.network.nodes[k.head], switches.get(k.head)
+        head, switch = problem.network.nodes[k.head], outages.plan.get(k.head)
         device = switch.name if switch else head.device if head.parent else "source"
         return SectorRow(
             *(head.name, head.arc, device, len(k.nodes), k.load_kw, k.load_kvar, k.customers),
@@ -184,20 +181,19 @@ def faulted_node(problem: Problem, arc: str) -> int:
     return network.index_of_arc[arc]
 
 
-def fault_rows(problem: Problem, switches: Switches, node: int) -> list[FaultRow]:
+def fault_rows(problem: Problem, switches: Plan, node: int) -> list[FaultRow]:
     """Table 1 for a fault on the arc into `node`, with that arc's own times."""
-    sectors = find_sectors(problem, switches)
-    l = next(sector for sector in sectors if node in sector.nodes)
-    nodes, options = problem.network.nodes, backfeeds(problem, sectors)
+    outages, nodes = Outages(problem, switches), problem.network.nodes
+    l = next(sector for sector in outages.sectors if node in sector.nodes)
 
     def row(k: Sector) -> FaultRow:
-        hours, fed, is_remote = outage(k, l, options[k], times_of(problem, node))
+        hours, fed, is_remote = outages.of(k, l, times_of(problem, node))
         own = nodes[k.head].name, k.customers, k.load_kw, hours
         if fed is None:
             return FaultRow(*own, outcome(k, l).name.lower(), outcome(k, l).value)
-        tie, opened = fed.tie.arc, nodes[fed.device].arc
+        tie, opened = fed.end.tie.arc, nodes[fed.device].arc
         when = "by remote control" if is_remote else "when the fault is located"
         reason = f"fed through tie {tie} {when}, with arc {opened} open"
         return FaultRow(*own, "remote_tie" if is_remote else "tie", reason, tie, opened)
 
-    return list(map(row, sectors))
+    return list(map(row, outages.sectors))

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from sap.analysis.curves import Curve, SaidiPoint, curve_of
 from sap.backends import Backend
-from sap.model.errors import InfeasibleError
-from sap.model.problem import Problem
+from sap.errors import InfeasibleError
+from sap.extensions.problem import Problem
 from sap.search.watch import Watch
-from sap.solving.methods import feasible_start, solve_problem
-from sap.solving.prepare import has_stated_limit
+from sap.solving.methods import feasible_start, lowest_saidi, solve_problem
 from sap.solving.results import Result
 
 # No plan reaches this, so it leaves SAIDI free and keeps the arithmetic finite.
@@ -52,7 +51,7 @@ def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watc
 
 
 def _last_limit(problem: Problem, backend: Backend, watch: Watch) -> float:
-    if not has_stated_limit(problem):
-        return backend.lowest_saidi(replace(problem, saidi_limit=-math.inf), watch).saidi
+    if not problem.has_stated_limit:
+        return lowest_saidi(problem, backend, watch, enough=-math.inf).cost
     feasible_start(problem, backend, watch)
     return problem.saidi_limit

@@ -3,7 +3,7 @@
 from sap.api.drawing import plot
 from sap.api.loading import load
 from sap.api.plans import evaluate, evaluate_many, solve
-from sap.api.problems import plan_switches, problem
+from sap.api.problems import problem
 from sap.api.questions import check, curve, explain
 from sap.api.saving import save
 
@@ -14,7 +14,6 @@ __all__ = [
     "evaluate_many",
     "explain",
     "load",
-    "plan_switches",
     "plot",
     "problem",
     "save",

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sap.analysis.curves import Curve
 from sap.analysis.explanation import FaultExplanation, faulted_node
 from sap.api.plans import evaluate
-from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
 from sap.api.questions import explain
+from sap.errors import InputError
+from sap.extensions.line_ends import END
+from sap.extensions.problem import Problem
 from sap.formats.extras import require_extra
 from sap.formats.text.files import FilePath
-from sap.model.errors import InputError
-from sap.model.line_ends import END
-from sap.model.network import Network
-from sap.model.problem import Problem
-from sap.solving.results import Evaluation, Linked, drawn_from, is_linked, linked_problem
+from sap.network.forest import Network
+from sap.solving.results import Evaluation, Linked, origin_of, required_origin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,11 +26,11 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def plot(
     network: Network | Problem,
-    result: Plan | Curve | FaultExplanation = None,
+    result: GivenPlan | Curve | FaultExplanation = None,
     *,
     fault: str | None = None,
     backend: str = "fast",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Figure:
     """A matplotlib figure: the map of a result or a plan, by default the installed one, or the
     chart of a curve. With `fault`, the map shows how each sector is restored.
@@ -38,8 +38,8 @@ def plot(
     A result is drawn with the problem that it came from. A plan takes the keywords of `evaluate`.
     """
     require_extra("plot", "sap.plot")
-    if isinstance(result, Linked) and is_linked(result) and not options:
-        problem = linked_problem(result)
+    if isinstance(result, Linked) and origin_of(result) and not options:
+        problem = required_origin(result).problem()
         _require_same_network(network, problem)
     else:
         problem = Call(network, backend, options).problem
@@ -49,7 +49,7 @@ def plot(
         return draw(result, None)
     if fault is not None:
         return draw(explain(problem, result, fault=fault), None)
-    if isinstance(result, Evaluation) and is_linked(result) and not options:
+    if isinstance(result, Evaluation) and origin_of(result) and not options:
         return draw(result, None)
     return draw(evaluate(problem, result, backend=backend), None)
 
@@ -69,25 +69,26 @@ def draw(result: object, path: FilePath | None) -> Figure:
     from sap.figures.network_map import draw_fault, draw_plan
 
     assert isinstance(result, Evaluation | FaultExplanation | Curve)
-    problem = linked_problem(result)
+    origin = required_origin(result)
+    problem = origin.problem()
     if isinstance(result, Curve):
-        return _draw_curve(result, problem, path)
+        return _draw_curve(result, problem, origin.drawn, path)
     if isinstance(result, FaultExplanation):
         node = faulted_node(problem, result.fault)
-        return draw_fault(path, problem, drawn_from(result), node)
+        return draw_fault(path, problem, origin.drawn, node)
     history = getattr(result, "history", ())
     return draw_plan(path, problem, plan_switches(problem, result), result, history)
 
 
-def _draw_curve(curve: Curve, problem: Problem, path: FilePath | None) -> Figure:
+def _draw_curve(curve: Curve, problem: Problem, drawn: Any, path: FilePath | None) -> Figure:
     from sap.figures.charts import draw_count_curve, draw_saidi_curve
 
     name, today = problem.network.name + " (incomplete)" * (not curve.complete), curve.today
     if curve.by == "saidi":
         place = today.saidi, today.total_cost
-        return draw_saidi_curve(path, name, drawn_from(curve), place, curve.currency)
+        return draw_saidi_curve(path, name, drawn, place, curve.currency)
     # The curve starts above 0 where overloaded switches must be replaced.
-    ens_kwh = [math.nan] * curve.points[0].switches + drawn_from(curve)
+    ens_kwh = [math.nan] * curve.points[0].switches + drawn
     if problem.keep_existing:
         return draw_count_curve(path, name, ens_kwh, (0, today.ens_kwh), "Manual switches bought")
     return draw_count_curve(path, name, ens_kwh, (len(plan_switches(problem, None)), today.ens_kwh))

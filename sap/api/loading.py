@@ -4,17 +4,15 @@ import os
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from sap.errors import require_type
 from sap.formats.networks import load_network
-from sap.formats.own.study_file import read_study
+from sap.formats.own.study_file import Study, read_study
 from sap.formats.text.files import FilePath
 from sap.memetic.settings import MemeticSettings
-from sap.model.errors import require_type
-from sap.model.network import Network
 from sap.model.parameters import Parameters
-
-# Stands beside a network's cached properties, and is no part of its data.
-LOADED_WITH_PARAMETERS = "_loaded_with_parameters"
+from sap.network.forest import Network
 
 
 def load(
@@ -34,9 +32,11 @@ def load(
     """
     given = parameters_of(parameters) or Parameters()
     network = load_network(source, given, loads=loads, columns=columns, sources=sources)
-    if given != Parameters():
-        vars(network)[LOADED_WITH_PARAMETERS] = True
-    return network
+    return network if given == Parameters() else replace(network, was_loaded_with_parameters=True)
+
+
+def study_of(path: FilePath | None) -> Study:
+    return read_study(path) if path else Study()
 
 
 def parameters_of(given: Parameters | FilePath | None) -> Parameters | None:
@@ -53,7 +53,7 @@ def memetic_of(given: MemeticSettings | FilePath | None) -> MemeticSettings | No
     return given
 
 
-def warn_caller(message: str) -> None:
+def warn_caller(message: str | Warning) -> None:
     """A Python warning that points at the user's own line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("sap."):

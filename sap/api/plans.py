@@ -5,22 +5,22 @@ from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from sap.api.loading import memetic_of, warn_caller
-from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
+from sap.errors import InputError
+from sap.extensions.problem import Problem
 from sap.formats.text.files import FilePath
 from sap.memetic.settings import MemeticSettings
-from sap.model.errors import InputError
-from sap.model.network import Network
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem
+from sap.network.forest import Network
+from sap.notebook import Rows
 from sap.search.watch import Progress, Watch
-from sap.solving.display import Rows
 from sap.solving.methods import DEFAULT_GAP, solve_problem
 from sap.solving.results import Evaluation, Result, evaluate_switches
 
 
 def evaluate(
     network: Network | Problem,
-    plan: Plan = None,
+    plan: GivenPlan = None,
     *,
     saidi_limit: float | None = None,
     saidi_reduction: float | None = None,
@@ -37,17 +37,28 @@ def evaluate(
     `plan` maps arcs to switch types and `dg` maps nodes to kW. Each may also be a file, and
     `parameters` a study file.
     """
-    given = locals()
-    call = Call(network, backend, {name: given[name] for name in Options.__annotations__})
+    call = Call(
+        network,
+        backend,
+        {},
+        saidi_limit=saidi_limit,
+        saidi_reduction=saidi_reduction,
+        calibrate_saidi=calibrate_saidi,
+        dg=dg,
+        dg_share=dg_share,
+        seed=seed,
+        both_ends=both_ends,
+        parameters=parameters,
+    )
     return call.finished(_evaluated(call, plan))
 
 
 def evaluate_many(
     network: Network | Problem,
-    plans: Iterable[Plan],
+    plans: Iterable[GivenPlan],
     *,
     backend: str = "fast",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> tuple[Evaluation, ...]:
     """`evaluate` for each plan, with its keywords. The problem is prepared once."""
     if isinstance(plans, Mapping | str) or not isinstance(plans, Iterable):
@@ -61,7 +72,7 @@ def evaluate_many(
     return Rows(found)
 
 
-def _evaluated(call: Call, plan: Plan) -> Evaluation:
+def _evaluated(call: Call, plan: GivenPlan) -> Evaluation:
     return evaluate_switches(call.problem, call.backend, plan_switches(call.problem, plan))
 
 
@@ -93,10 +104,23 @@ def solve(
     `gap` is a fraction and `saidi_reduction` a percentage. At `time_limit` seconds, or on Ctrl-C,
     the best plan so far is returned. `progress(activity, done, total)` is called as it goes on.
     """
-    given = locals()
-    options = {name: given[name] for name in Options.__annotations__}
-    spending = {"budget": budget, "max_switches": max_switches, "minimize": minimize}
-    call = Call(network, backend, options, keep_existing=keep_existing, **spending)
+    call = Call(
+        network,
+        backend,
+        {},
+        saidi_limit=saidi_limit,
+        saidi_reduction=saidi_reduction,
+        calibrate_saidi=calibrate_saidi,
+        dg=dg,
+        dg_share=dg_share,
+        seed=seed,
+        both_ends=both_ends,
+        parameters=parameters,
+        keep_existing=keep_existing,
+        budget=budget,
+        max_switches=max_switches,
+        minimize=minimize,
+    )
     settings = memetic_of(memetic)
     if settings and method != "memetic":
         warn_caller(f'memetic= is ignored without method="memetic"; the {method} method runs')

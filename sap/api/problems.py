@@ -3,32 +3,31 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypedDict, TypeVar
 
-from sap.api.loading import LOADED_WITH_PARAMETERS, parameters_of, warn_caller
+from sap.api.loading import parameters_of, warn_caller
 from sap.backends import Backend, get_backend
+from sap.errors import InputError, require_count, require_type
+from sap.extensions.problem import Problem
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.plan import read_plan, switches_of
 from sap.formats.text.files import FilePath
-from sap.model.catalogue import SwitchType
-from sap.model.errors import InputError, require_count, require_type
-from sap.model.line_ends import END
-from sap.model.network import Network
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem, Switches, installed_switches
-from sap.model.validation import validated
-from sap.solving.once import once
+from sap.network.forest import Network
+from sap.network.plan import Plan
+from sap.network.validation import validated
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
-from sap.solving.results import Evaluation, link, work_out
+from sap.solving.results import Evaluation, Origin
 from sap.solving.rows import PlacedSwitch
 
 E = TypeVar("E", bound=Evaluation)
-Plan = Mapping[str, str] | FilePath | Evaluation | Sequence[PlacedSwitch] | None
+GivenPlan = Mapping[str, str] | FilePath | Evaluation | Sequence[PlacedSwitch] | None
 
 
-class Options(TypedDict, total=False):
+class ProblemKeywords(TypedDict, total=False):
     """The keywords of `evaluate` that state the problem."""
 
     saidi_limit: float | None
@@ -63,7 +62,22 @@ def problem(
     The other functions take it in place of a network and these keywords, and are then much quicker.
     It is also what the functions of docs/paper.md take.
     """
-    return recipe(**locals())()
+    return recipe(
+        network,
+        backend,
+        saidi_limit=saidi_limit,
+        saidi_reduction=saidi_reduction,
+        calibrate_saidi=calibrate_saidi,
+        dg=dg,
+        dg_share=dg_share,
+        seed=seed,
+        both_ends=both_ends,
+        parameters=parameters,
+        keep_existing=keep_existing,
+        budget=budget,
+        max_switches=max_switches,
+        minimize=minimize,
+    )()
 
 
 def recipe(
@@ -79,7 +93,7 @@ def recipe(
     """A call that gives the problem, and the same one later on: the files are read here."""
     if not isinstance(network, Network):
         raise InputError(f"expected a network from sap.load, not a {type(network).__name__}")
-    if parameters is None and LOADED_WITH_PARAMETERS in vars(network):
+    if parameters is None and network.was_loaded_with_parameters:
         warn_caller(
             "the parameters that were given to sap.load are not kept, so the defaults are used;"
             " give parameters= here as well"
@@ -111,7 +125,7 @@ class Call:
     def __init__(
         self, network: Network | Problem, backend: str, options: Mapping[str, Any], **more: Any
     ) -> None:
-        for name in options.keys() - Options.__annotations__.keys():
+        for name in options.keys() - ProblemKeywords.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {name!r}")
         self.backend: Backend = get_backend(backend)
         self._is_shared, stated = isinstance(network, Problem), {**options, **more}
@@ -128,10 +142,7 @@ class Call:
 
     def finished(self, result: E) -> E:
         """A problem takes megabytes, so one that was made for this call alone is let go."""
-        if not self._is_shared:
-            work_out(result)
-            link(result, self.again)
-        return result
+        return result if self._is_shared else replace(result, made_from=Origin(self.again))
 
 
 def _refuse_to_restate(options: Mapping[str, Any]) -> None:
@@ -140,34 +151,24 @@ def _refuse_to_restate(options: Mapping[str, Any]) -> None:
         raise InputError(f"the problem is already stated; give {', '.join(given)} to sap.problem")
 
 
-def plan_switches(problem: Problem, plan: Plan) -> Switches:
+def plan_switches(problem: Problem, plan: GivenPlan) -> Plan:
     if plan is None:
-        return dict(once(installed_switches, problem))
+        return dict(problem.installed)
     if isinstance(plan, Evaluation):
         plan = plan.plan
     elif isinstance(plan, tuple | list) and all(isinstance(s, PlacedSwitch) for s in plan):
         plan = {switch.arc: switch.type for switch in plan}
-    try:
-        if isinstance(plan, Mapping):
-            return _named_switches(problem, plan)
-        if isinstance(plan, str | os.PathLike):
-            return read_plan(plan, problem.network, problem.parameters)
-    except InputError as error:
-        if any("has no arc" in fault and f"{END}'" in fault for fault in error.faults):
-            hint = f"an arc named ARC{END} is the far end of a line, and needs --both-ends"
-            raise InputError(f"{hint} (in Python, both_ends=True)", *error.faults) from None
-        raise
+    if isinstance(plan, Mapping):
+        return _named_switches(problem, plan)
+    if isinstance(plan, str | os.PathLike):
+        return read_plan(plan, problem.network, problem.parameters)
     raise InputError(f"plan must be a Mapping or str or PathLike, not a {type(plan).__name__}")
 
 
-def _named_switches(problem: Problem, plan: Mapping[str, str]) -> Switches:
+def _named_switches(problem: Problem, plan: Mapping[str, str]) -> Plan:
     """Names that are spelt as the network and the catalogue spell them need no further look."""
     with suppress(KeyError, TypeError):
         nodes = map(problem.network.index_of_arc.__getitem__, plan)
-        types = map(once(_types_by_name, problem).__getitem__, plan.values())
+        types = map({s.name: s for s in problem.parameters.catalogue}.__getitem__, plan.values())
         return dict(zip(nodes, types, strict=True))
     return switches_of(plan, problem.network, problem.parameters)
-
-
-def _types_by_name(problem: Problem) -> dict[str, SwitchType]:
-    return {switch.name: switch for switch in problem.parameters.catalogue}

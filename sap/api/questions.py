@@ -1,6 +1,7 @@
 """`explain`, `check` and `curve`."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Unpack, overload
 
 from sap.analysis.audit import Audit, audit
@@ -10,42 +11,45 @@ from sap.analysis.curves import BY, DEFAULT_POINTS, Curve
 from sap.analysis.explanation import Explanation, FaultExplanation, explain_fault, explain_plan
 from sap.analysis.saidi_curve import saidi_curve
 from sap.api.loading import warn_caller
-from sap.api.problems import Call, Options, Plan, plan_switches
+from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
 from sap.backends import get_backend
-from sap.model.errors import InputError, require_choice, require_count, require_number
-from sap.model.network import Network
-from sap.model.problem import Problem
+from sap.errors import InputError, require_choice, require_count, require_number
+from sap.extensions.problem import Problem
+from sap.network.forest import Network
 from sap.search.watch import Progress, Watch
 from sap.solving.methods import DEFAULT_GAP
-from sap.solving.prepare import has_stated_limit
-from sap.solving.results import link
+from sap.solving.results import Origin
+
+
+class IncompleteCurve(UserWarning):
+    pass
 
 
 @overload
 def explain(
     network: Network | Problem,
-    plan: Plan = None,
+    plan: GivenPlan = None,
     *,
     fault: None = None,
     backend: str = ...,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Explanation: ...
 @overload
 def explain(
     network: Network | Problem,
-    plan: Plan = None,
+    plan: GivenPlan = None,
     *,
     fault: str,
     backend: str = ...,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> FaultExplanation: ...
 def explain(
     network: Network | Problem,
-    plan: Plan = None,
+    plan: GivenPlan = None,
     *,
     fault: str | None = None,
     backend: str = "reference",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Explanation | FaultExplanation:
     """The working behind a plan's figures, or what a fault on one arc does to each sector.
 
@@ -57,13 +61,12 @@ def explain(
     if fault is None:
         return call.finished(explain_plan(call.problem, call.backend, switches))
     explained = explain_fault(call.problem, switches, str(fault))
-    link(explained, call.again, drawn=switches)
-    return explained
+    return replace(explained, made_from=Origin(call.again, drawn=switches))
 
 
 def check(
     network: Network | Problem,
-    plan: Plan,
+    plan: GivenPlan,
     *,
     claims: Mapping[str, float | str] | Iterable[str] | None = None,
     tolerance: float | None = None,
@@ -71,7 +74,7 @@ def check(
     time_limit: float | None = None,
     progress: Progress | None = None,
     backend: str = "fast",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Audit:
     """Audit a plan and the figures claimed for it, such as claims={"saidi": 6.29}.
 
@@ -97,7 +100,7 @@ def curve(
     time_limit: float | None = None,
     progress: Progress | None = None,
     backend: str = "fast",
-    **options: Unpack[Options],
+    **options: Unpack[ProblemKeywords],
 ) -> Curve:
     """The least cost at each of `points` SAIDI limits, or with by="count" the least ENS for each
     number of manual switches up to `max_switches`, and the plan with `switches` of them.
@@ -115,12 +118,12 @@ def curve(
     if by == "saidi":
         call.expect_a_proof()
         found = saidi_curve(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
-    elif has_stated_limit(problem):
+    elif problem.has_stated_limit:
         raise InputError("a SAIDI limit goes with --by saidi only")
     else:
         found = count_curve(problem, call.backend, max_switches, switches, gap, watch)
     if not found.complete:
-        warn_caller(found.notes[-1])
+        warn_caller(IncompleteCurve(found.notes[-1]))
     return found
 
 
@@ -133,7 +136,7 @@ def _require_counts(by: str, only_by: str, least: int, **counts: int | None) -> 
 
 
 def _refuse_a_budget(function: str, problem: Problem) -> None:
-    if problem.budget:
+    if problem.budgets:
         raise InputError(f"{function} does not take a problem with a budget")
 
 

@@ -14,16 +14,16 @@ from sap.api.json_form import json_form, json_text
 from sap.api.plans import evaluate
 from sap.api.problems import problem as problem_of
 from sap.backends import milp_text
+from sap.errors import InputError, require_type
+from sap.extensions.problem import Problem, problem_as_read
 from sap.formats.extras import require_extra
 from sap.formats.own.arc_table import write_arc_table
 from sap.formats.own.plan import write_plan
 from sap.formats.text.files import FilePath, require_output, suffix_of, write_text
 from sap.formats.text.table_writer import TABLE_SUFFIXES, write_table
-from sap.model.errors import InputError, require_type
-from sap.model.network import Network, Node
-from sap.model.problem import Problem, problem_as_read
-from sap.model.validation import validated
-from sap.solving.results import FIGURES, Evaluation, linked_problem
+from sap.network.forest import Network, Node
+from sap.network.validation import validated
+from sap.solving.results import FIGURES, Evaluation, required_origin
 from sap.solving.rows import PlacedSwitch
 
 __all__ = ["MODEL_SUFFIXES", "REPORT_SUFFIXES", "TABLE_SUFFIXES", "require_writable", "save"]
@@ -60,9 +60,9 @@ def save(thing: object, path: FilePath) -> Path | None:
     elif suffix == ".json":
         write_text(path, json_text(json_form(thing)) + "\n")
     elif isinstance(thing, Evaluation):
-        from sap.figures.report import write_report
+        from sap.report.writing import write_report
 
-        write_report(path, linked_problem(thing), thing)
+        write_report(path, required_origin(thing).problem(), thing)
     return None
 
 

@@ -1,20 +1,24 @@
 """`sap check`."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sap import api
-from sap.api.vocabulary import (
-    CLAIM_KEYS,
-    NO_TIME_FOR_ADVICE,
-    Advice,
-    Audit,
-    Finding,
-    Problem,
-    priced,
-)
-from sap.cli import options, report
+from sap.api.vocabulary import CLAIM_KEYS
+from sap.cli import options, summary
 from sap.cli.output import number, print_list, print_result, print_table, progress_bar, saved_first
+from sap.cli.parsing import add, fraction
+from sap.remarks import has_kind
+from sap.wording import with_currency
+
+if TYPE_CHECKING:
+    from sap.analysis.advice import Advice
+    from sap.analysis.audit import Audit
+    from sap.analysis.claims import Finding
+    from sap.extensions.problem import Problem
 
 VERDICTS = {True: "true", False: "FALSE", None: "cannot be decided"}
 
@@ -22,19 +26,17 @@ VERDICTS = {True: "true", False: "FALSE", None: "cannot be decided"}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_plan_argument(parser, required=True)
-    parser.add_argument(
-        "--claim",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="KEY=VALUE",
-        help=f"a figure claimed for the plan; KEY is one of {', '.join(CLAIM_KEYS)}",
+    add(
+        parser,
+        "--claim KEY=VALUE ...",
+        f"a figure claimed for the plan; KEY is one of {', '.join(CLAIM_KEYS)}",
     )
-    parser.add_argument(
+    add(
+        parser,
         "--tolerance",
-        type=options.fraction,
-        help="how far a claim may be off, as a fraction or with %% (default: 0.01%%, or the"
+        "how far a claim may be off, as a fraction or with %% (default: 0.01%%, or the"
         " rounding of a claim with three or more digits)",
+        fraction,
     )
     options.add_proof_arguments(parser)
     options.add_json_argument(parser)
@@ -62,17 +64,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print(problem: Problem, audit: Audit) -> None:
-    report.print_network(problem)
-    report.print_figures(audit)
+    summary.print_network(problem)
+    summary.print_figures(audit)
     if audit.backends_agree:
         print("\nThe fast and the reference backend agree to 1e-9.")
-    report.print_verdict(audit)
+    summary.print_verdict(audit)
     _print_findings(audit.claims)
     print()
     _print_distance(audit)
     for note in audit.notes[len(problem.notes) :]:
         print(note)
-    if NO_TIME_FOR_ADVICE not in audit.notes:
+    if not has_kind(audit.notes, "no-advice"):
         print(_advice(audit.best_change, audit.currency))
     print_list("Assumptions", problem.notes)
     print(f"\nThe check {'passed' if audit.passed else 'FAILED'}.")
@@ -96,7 +98,7 @@ def _print_findings(findings: Sequence[Finding]) -> None:
 
 def _print_distance(audit: Audit) -> None:
     def money(amount: float | None) -> str:
-        return "unknown" if amount is None else priced(number(amount), audit.currency)
+        return "unknown" if amount is None else with_currency(number(amount), audit.currency)
 
     if audit.best_cost is not None:
         print(f"Our plan costs {money(audit.best_cost)}; our bound is {money(audit.lower_bound)}.")

@@ -4,21 +4,21 @@ import argparse
 
 from sap import api
 from sap.api.saving import MODEL_SUFFIXES, TABLE_SUFFIXES
-from sap.api.vocabulary import InputError
 from sap.cli import options
 from sap.cli.output import print_json, print_list, tell_of_backup
+from sap.cli.parsing import add
+from sap.errors import InputError
 
 ONLY_FOR_THE_MILP = ("saidi_limit", "saidi_reduction", "keep_existing", "both_ends")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
+    add(
+        parser,
+        "-o --output FILE",
+        "an arc table (.csv, .tsv, .xlsx), or the MILP (.lp, .mps)",
         required=True,
-        help="an arc table (.csv, .tsv, .xlsx), or the MILP (.lp, .mps)",
     )
     options.add_keep_existing_argument(parser)
     options.add_json_argument(parser)

@@ -1,14 +1,18 @@
 """`sap curve`."""
 
+from __future__ import annotations
+
 import argparse
 import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from sap import api
-from sap.api.vocabulary import BY, DEFAULT_POINTS, INTERRUPTED, CountPoint, Curve, SaidiPoint
-from sap.cli import options, report
+from sap.api.questions import IncompleteCurve
+from sap.api.vocabulary import BY, DEFAULT_POINTS
+from sap.cli import options, summary
 from sap.cli.output import (
     number,
     print_list,
@@ -18,47 +22,47 @@ from sap.cli.output import (
     saved_first,
     warn,
 )
+from sap.cli.parsing import add, count, positive_count
+from sap.remarks import has_kind
+
+if TYPE_CHECKING:
+    from sap.analysis.curves import CountPoint, Curve, SaidiPoint
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
-    parser.add_argument(
+    add(
+        parser,
         "--by",
+        "the least cost at each SAIDI limit, or the least ENS with each number of manual"
+        " switches (default: saidi)",
         choices=BY,
         default="saidi",
-        help="the least cost at each SAIDI limit, or the least ENS with each number of manual"
-        " switches (default: saidi)",
     )
     options.add_keep_existing_argument(parser)
     options.add_proof_arguments(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="write the points, or with --switches the plan"
-    )
+    add(parser, "-o --output FILE", "write the points, or with --switches the plan")
     options.add_plot_argument(parser, "the curve")
     options.add_json_argument(parser)
     by_saidi = parser.add_argument_group(
         "with --by saidi", "The curve ends at the SAIDI limit if one is given, else at the lowest."
     )
-    by_saidi.add_argument(
-        "--points",
-        type=options.positive_count,
-        metavar="N",
-        help=f"limits to solve after the cheapest plan of all (default: {DEFAULT_POINTS})",
+    add(
+        by_saidi,
+        "--points N",
+        f"limits to solve after the cheapest plan of all (default: {DEFAULT_POINTS})",
+        positive_count,
     )
     by_count = parser.add_argument_group("with --by count")
-    by_count.add_argument(
-        "--max-switches", type=options.count, metavar="N", help="end the curve here (default: all)"
-    )
-    by_count.add_argument(
-        "--switches", type=options.count, metavar="N", help="give the plan with this many switches"
-    )
+    add(by_count, "--max-switches N", "end the curve here (default: all)", count)
+    add(by_count, "--switches N", "give the plan with this many switches", count)
 
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
     problem = options.set_up(args).problem
     with progress_bar() as progress, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The curve is incomplete")
+        warnings.simplefilter("ignore", IncompleteCurve)
         names = ("by", "points", "max_switches", "switches", "gap", "time_limit", "backend")
         curve = api.curve(problem, progress=progress, **{n: getattr(args, n) for n in names})
     paths = args.output, args.plot
@@ -69,9 +73,9 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print_result(curve)
         else:
-            report.print_network(problem)
+            summary.print_network(problem)
             _print(curve)
-    if INTERRUPTED in curve.notes:
+    if has_kind(curve.notes, "interrupted"):
         raise KeyboardInterrupt
     return 0
 
@@ -86,16 +90,16 @@ def _partial(curve: Curve, *paths: str | None) -> list[str | None]:
 
 def _print(curve: Curve) -> None:
     if curve.by == "saidi":
-        _print_by_saidi([p for p in curve.points if isinstance(p, SaidiPoint)], curve.currency)
+        _print_by_saidi(cast("Sequence[SaidiPoint]", curve.points), curve.currency)
     else:
-        _print_by_count([p for p in curve.points if isinstance(p, CountPoint)], curve.is_exact)
+        _print_by_count(cast("Sequence[CountPoint]", curve.points), curve.is_exact)
     if not curve.complete:
         print(curve.notes[-1])
     cost = f"{number(curve.today.total_cost)} {curve.currency} a year"
     print(f"\nToday: SAIDI {curve.today.saidi:.4f} h, ENS {curve.today.ens_kwh:,.2f} kWh, {cost}.")
     if curve.plan is not None:
         print(f"\nThe plan has {len(curve.plan):,} switches.")
-        report.print_switches(curve.plan)
+        summary.print_switches(curve.plan)
     print_list("Assumptions", curve.notes if curve.complete else curve.notes[:-1])
 
 

@@ -3,16 +3,15 @@
 import argparse
 
 from sap import api
-from sap.cli import options, report
+from sap.cli import options, summary
 from sap.cli.output import print_list, print_result, saved_first
+from sap.cli.parsing import add
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_plan_argument(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="write the plan with its currents and costs"
-    )
+    add(parser, "-o --output FILE", "write the plan with its currents and costs")
     options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map")
     options.add_json_argument(parser)
@@ -26,9 +25,9 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print_result(evaluation)
         else:
-            report.print_network(problem)
-            report.print_figures(evaluation)
-            report.print_verdict(evaluation)
-            report.print_plan(evaluation)
+            summary.print_network(problem)
+            summary.print_figures(evaluation)
+            summary.print_verdict(evaluation)
+            summary.print_plan(evaluation)
             print_list("Assumptions", evaluation.notes)
     return 0

@@ -1,13 +1,19 @@
 """`sap explain`."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sap import api
-from sap.api.vocabulary import Explanation, FaultExplanation, Problem, SectorRow
-from sap.cli import options, report
+from sap.cli import options, summary
 from sap.cli.output import number, print_list, print_result, print_table, saved_first
+from sap.cli.parsing import add, positive_count
+
+if TYPE_CHECKING:
+    from sap.analysis.explanation import Explanation, FaultExplanation, SectorRow
+    from sap.extensions.problem import Problem
 
 Row = TypeVar("Row")
 
@@ -15,17 +21,15 @@ Row = TypeVar("Row")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_plan_argument(parser)
-    parser.add_argument(
-        "--fault", metavar="ARC", help="who a fault on this arc interrupts, for how long and why"
-    )
-    parser.add_argument(
-        "--top",
-        type=options.positive_count,
+    add(parser, "--fault ARC", "who a fault on this arc interrupts, for how long and why")
+    add(
+        parser,
+        "--top N",
+        "show at most this many rows of a table, the largest (default: 20)",
+        positive_count,
         default=20,
-        metavar="N",
-        help="show at most this many rows of a table, the largest (default: 20)",
     )
-    parser.add_argument("-o", "--output", metavar="FILE", help="write all rows (.csv, .tsv, .xlsx)")
+    add(parser, "-o --output FILE", "write all rows (.csv, .tsv, .xlsx)")
     options.add_plot_argument(parser, "the map; with --fault, coloured by restoration time")
     options.add_json_argument(parser)
     parser.epilog = "The working always comes from the reference backend."
@@ -35,11 +39,11 @@ def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
     args.backend = "reference"
     problem = options.set_up(args).problem
-    explained = api.explain(problem, args.plan, fault=args.fault)
+    explained: Any = api.explain(problem, args.plan, fault=args.fault)
     with saved_first(problem, explained, args.output, args.plot):
         if args.json:
             print_result(explained)
-        elif isinstance(explained, FaultExplanation):
+        elif args.fault is not None:
             _print_fault(problem, explained, args.top)
         else:
             _print_plan(problem, explained, args.top)
@@ -47,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
-    report.print_network(problem)
+    summary.print_network(problem)
     _print_sectors(e.sectors, e, top)
     _print_matrix(e)
     _print_cost(e)
@@ -55,7 +59,7 @@ def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
     _print_load_points(e, top)
     if problem.parameters.transfer:
         _print_transfers(e, top)
-    report.print_verdict(e)
+    summary.print_verdict(e)
     print_list("Assumptions", e.notes)
 
 

@@ -5,38 +5,29 @@ import argparse
 from sap import api
 from sap.cli import options
 from sap.cli.output import print_json, tell_of_backup
+from sap.cli.parsing import add, count, percentage, positive_count
 from sap.studies.synthetic import generate
 
 BUSES_PER_FEEDER = 125
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--buses",
-        type=options.positive_count,
-        required=True,
-        metavar="N",
-        help="buses, not counting the substations",
+    add(parser, "--buses N", "buses, not counting the substations", positive_count, required=True)
+    add(
+        parser,
+        "--feeders F",
+        f"feeders (default: one for each {BUSES_PER_FEEDER} buses)",
+        positive_count,
     )
-    parser.add_argument(
-        "--feeders",
-        type=options.positive_count,
-        metavar="F",
-        help=f"feeders (default: one for each {BUSES_PER_FEEDER} buses)",
-    )
-    parser.add_argument(
-        "--dg-share",
-        type=options.percentage,
+    add(
+        parser,
+        "--dg-share PERCENT",
+        "add generators that total this share of the load (default: none)",
+        percentage,
         default=0.0,
-        metavar="PERCENT",
-        help="add generators that total this share of the load (default: none)",
     )
-    parser.add_argument(
-        "--seed", type=options.count, default=0, help="one seed gives one network (default: 0)"
-    )
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", required=True, help="the arc table (.csv, .tsv, .xlsx)"
-    )
+    add(parser, "--seed", "one seed gives one network (default: 0)", count, default=0)
+    add(parser, "-o --output FILE", "the arc table (.csv, .tsv, .xlsx)", required=True)
     options.add_json_argument(parser)
 
 

@@ -4,17 +4,18 @@ import argparse
 
 from sap.cli import options
 from sap.cli.output import print_json, print_list, print_table
+from sap.cli.parsing import add
+from sap.errors import InputError, suggestion
 from sap.formats import instances
-from sap.model.errors import InputError, suggestion
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--download",
+    add(
+        parser,
+        "--download NAME",
+        "fetch these public networks now, or `all`; otherwise that happens on first use",
         nargs="+",
         default=[],
-        metavar="NAME",
-        help="fetch these public networks now, or `all`; otherwise that happens on first use",
     )
     options.add_json_argument(parser)
 

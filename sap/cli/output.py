@@ -1,15 +1,24 @@
 """How commands speak: results to standard output, warnings and progress to standard error."""
 
+from __future__ import annotations
+
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sap import api
+from sap import Evaluation, api
 from sap.api.json_form import json_form, json_text
-from sap.api.vocabulary import Curve, Evaluation, FaultExplanation, Problem, Progress, SapError
 from sap.cli.streams import tell
+from sap.errors import SapError
+
+if TYPE_CHECKING:
+    from sap.analysis.curves import Curve
+    from sap.analysis.explanation import FaultExplanation
+    from sap.extensions.problem import Problem
+    from sap.search.watch import Progress
 
 PROGRESS_DELAY_S = 1.0
 

@@ -4,9 +4,11 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from sap.api.loading import study_of
 from sap.backends import get_backend
 from sap.cli import options, study
 from sap.cli.output import number, print_json, print_list, print_table
+from sap.cli.parsing import add, positive_count
 from sap.formats.own.run_log import changed_fields, digest, fingerprint
 from sap.formats.own.study_file import Study
 from sap.studies import experiments, paper
@@ -27,11 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=tuple(DEFAULT_RUNS),
         help="R8's scenarios, the REDS networks, or R8 as DG grows to 5, 10 and 20%% of the load",
     )
-    parser.add_argument(
-        "--runs",
-        type=options.positive_count,
-        metavar="N",
-        help="runs of each heuristic, or placements of DG (default: 30, 1 and 5)",
+    add(
+        parser,
+        "--runs N",
+        "runs of each heuristic, or placements of DG (default: 30, 1 and 5)",
+        positive_count,
     )
     options.add_study_arguments(parser)
     study.add_run_arguments(parser)
@@ -41,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args)
-    base = study.with_memetic(options.study_of(args), generations=args.generations)
+    base = study.with_memetic(study_of(args.config), generations=args.generations)
     records = _records(args, base)
     if args.experiment == "dg":
         _dg(args, base, records)

@@ -1,12 +1,19 @@
 """`sap solve`."""
 
+from __future__ import annotations
+
 import argparse
 from dataclasses import fields, replace
+from typing import TYPE_CHECKING
 
-from sap import api
-from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, MINIMIZED, MemeticSettings, Problem, Result
-from sap.cli import options, report
+from sap import MemeticSettings, Result, api
+from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, MINIMIZED
+from sap.cli import options, summary
 from sap.cli.output import print_list, print_result, progress_bar, saved_first, warn
+from sap.cli.parsing import add, count
+
+if TYPE_CHECKING:
+    from sap.extensions.problem import Problem
 
 TABLE_7 = {
     "generations": (int, "G_v, the generations to run"),
@@ -21,14 +28,15 @@ TABLE_7 = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_keep_existing_argument(parser)
-    parser.add_argument(
+    add(
+        parser,
         "--method",
+        "a plan with a proof, the paper's heuristic, or a MILP solver (default: exact)",
         choices=METHODS,
         default="exact",
-        help="a plan with a proof, the paper's heuristic, or a MILP solver (default: exact)",
     )
     options.add_proof_arguments(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="write the plan (.csv, .tsv, .xlsx)")
+    add(parser, "-o --output FILE", "write the plan (.csv, .tsv, .xlsx)")
     options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map, and the memetic algorithm's convergence")
     options.add_json_argument(parser)
@@ -42,22 +50,21 @@ def _add_budget_arguments(parser: argparse.ArgumentParser) -> None:
         "The most reliable plan within a budget. With --keep-existing only purchases count.",
     )
     amount = group.add_mutually_exclusive_group()
-    amount.add_argument("--budget", type=float, metavar="PRICE", help="spend at most this")
-    amount.add_argument(
-        "--max-switches", type=options.count, metavar="N", help="buy at most this many switches"
-    )
-    group.add_argument("--minimize", choices=MINIMIZED, help="what to lower (default: saidi)")
+    add(amount, "--budget PRICE", "spend at most this", float)
+    add(amount, "--max-switches N", "buy at most this many switches", count)
+    add(group, "--minimize", "what to lower (default: saidi)", choices=MINIMIZED)
 
 
 def _add_memetic_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "with --method memetic (the defaults are the paper's Table 7)"
     )
-    group.add_argument(
+    add(
+        group,
         "--local-search",
-        choices=LOCAL_SEARCHES,
-        help="stop at the first improvement, as the paper's text reads; try all M_max moves, which"
+        "stop at the first improvement, as the paper's text reads; try all M_max moves, which"
         " comes near its results; or our own descent, the strongest (default: first)",
+        choices=LOCAL_SEARCHES,
     )
     for name, (kind, meaning) in TABLE_7.items():
         group.add_argument(
@@ -98,8 +105,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print(problem: Problem, result: Result) -> None:
-    report.print_network(problem)
-    report.print_figures(result)
+    summary.print_network(problem)
+    summary.print_figures(result)
     if result.status == "optimal":
         verdict = "optimal" if result.gap == 0 else "optimal within the gap"
     else:
@@ -107,7 +114,7 @@ def _print(problem: Problem, result: Result) -> None:
     print(f"\nStatus: {verdict} ({result.method} method, {result.seconds:.1f} s)")
     for note in result.notes[len(problem.notes) :]:
         print(note)
-    if not report.differs_from_today(result):
+    if not summary.differs_from_today(result):
         print("The plan is today's: there is nothing to buy or to remove.")
-    report.print_plan(result)
+    summary.print_plan(result)
     print_list("Assumptions", problem.notes)

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from sap.cli import options
 from sap.cli.output import number, print_table, progress_bar, warn
+from sap.cli.parsing import add, count, positive_count
 from sap.formats.own.run_log import RunLog, digest
 from sap.formats.own.study_file import Study
 from sap.studies.cluster import cluster_workers
@@ -17,26 +17,15 @@ from sap.studies.significance import SIGNIFICANCE, Analysis
 
 
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--generations",
-        type=options.count,
-        metavar="N",
-        help="G_v, the generations of each memetic run (default: 100)",
-    )
+    add(parser, "--generations N", "G_v, the generations of each memetic run (default: 100)", count)
     group = parser.add_argument_group("many runs")
     workers = group.add_mutually_exclusive_group()
-    workers.add_argument(
-        "--jobs",
-        type=options.positive_count,
-        default=1,
-        metavar="N",
-        help="local processes (default: 1)",
-    )
-    workers.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to a Dask cluster")
-    group.add_argument(
-        "--log",
-        metavar="FILE",
-        help="where finished runs go, and are resumed from (default: a file in this folder, named"
+    add(workers, "--jobs N", "local processes (default: 1)", positive_count, default=1)
+    add(workers, "--scheduler ADDRESS", "send the runs to a Dask cluster")
+    add(
+        group,
+        "--log FILE",
+        "where finished runs go, and are resumed from (default: a file in this folder, named"
         " after the settings)",
     )
 

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from sap.cli import options, report, study
+from sap.backends import get_backend
+from sap.cli import options, study, summary
 from sap.cli.output import number, print_json, print_list, print_table
+from sap.cli.parsing import add, positive_count
+from sap.errors import InputError, suggestion
 from sap.formats.own.run_log import changed_fields, fingerprint
 from sap.formats.own.study_file import write_study
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
-from sap.model.errors import InputError, suggestion
 from sap.search.watch import Watch
 from sap.solving.methods import feasible_start
 from sap.studies.significance import Analysis, analyse
@@ -37,39 +39,36 @@ SYMBOLS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
     options.add_keep_existing_argument(parser)
-    parser.add_argument(
-        "--grid",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME=V1,V2",
-        help=f"values to try in place of Table 2's; NAME is one of {', '.join(TABLE_2)}",
+    add(
+        parser,
+        "--grid NAME=V1,V2 ...",
+        f"values to try in place of Table 2's; NAME is one of {', '.join(TABLE_2)}",
     )
-    parser.add_argument(
-        "--top",
-        type=options.positive_count,
+    add(
+        parser,
+        "--top N",
+        "combinations that go on to step 2 (default: 5)",
+        positive_count,
         default=5,
-        metavar="N",
-        help="combinations that go on to step 2 (default: 5)",
     )
-    parser.add_argument(
-        "--runs",
-        type=options.positive_count,
+    add(
+        parser,
+        "--runs N",
+        "runs of each setting in steps 2 and 3 (default: 30)",
+        positive_count,
         default=30,
-        metavar="N",
-        help="runs of each setting in steps 2 and 3 (default: 30)",
     )
-    parser.add_argument(
+    add(
+        parser,
         "--local-search",
+        "the local search of every run, as in `sap solve` (default: first)",
         choices=LOCAL_SEARCHES,
-        help="the local search of every run, as in `sap solve` (default: first)",
     )
     study.add_run_arguments(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="the study file to write, for --config (default: beside the log, as .toml)",
+    add(
+        parser,
+        "-o --output FILE",
+        "the study file to write, for --config (default: beside the log, as .toml)",
     )
     options.add_plot_argument(parser, "Figs. 7 to 9")
     options.add_json_argument(parser)
@@ -96,7 +95,7 @@ def _grid(texts: Sequence[str]) -> Grid:
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args, (".toml",))
     grid, setup = _grid(args.grid), options.set_up(args)
-    feasible_start(setup.problem, setup.backend, Watch())
+    feasible_start(setup.problem, get_backend(args.backend), Watch())
     base = study.with_memetic(
         setup.study, generations=args.generations, local_search=args.local_search
     )
@@ -130,7 +129,7 @@ def run(args: argparse.Namespace) -> int:
         steps = {"step_1": step_1, "step_2": asdict(step_2), "step_3": asdict(step_3)}
         print_json(steps | {"chosen": asdict(tuning.chosen)})
     else:
-        report.print_network(setup.problem)
+        summary.print_network(setup.problem)
         _print(tuning, step_2, step_3, base.parameters.currency)
         print(f"\nUse them with --config {output}")
         print_list("Assumptions", setup.problem.notes)

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from itertools import product
 
+from sap.extensions.indices import indices
+from sap.extensions.problem import Problem
 from sap.model.candidates import candidates
-from sap.model.indices import indices
-from sap.model.problem import Problem, Switches
+from sap.network.plan import Plan
 from sap.search.aim import Aim
 from sap.search.solution import Solution
 
 
-def every_plan(problem: Problem) -> Iterator[Switches]:
+def every_plan(problem: Problem) -> Iterator[Plan]:
     """Eqs. (10) and (11), but for switches that a cheaper one of their kind could replace."""
     options = candidates(problem)
     for choice in product(*(arc.worthwhile for arc in options.values())):
@@ -18,10 +19,10 @@ def every_plan(problem: Problem) -> Iterator[Switches]:
 
 
 def brute_force(problem: Problem) -> Solution | None:
-    """The least Eq. (8) under Eq. (9), or what a budget asks for. None if no plan is feasible."""
+    """The best plan that meets the limits, or None if there is none."""
     aim, best = Aim(problem), None
     for switches in every_plan(problem):
-        objective, limited = aim.of_plan(switches, indices(problem, switches))
-        if limited <= aim.limit and (best is None or objective < best.cost):
-            best = Solution(aim, switches, objective, lower_bound=objective)
+        values = aim.of_plan(switches, indices(problem, switches))
+        if aim.is_met(values) and (best is None or values[0] < best.cost):
+            best = Solution(aim, switches, values[0], lower_bound=values[0])
     return best

@@ -7,10 +7,11 @@ node keeps the load below that device out for t_r; all else is the same in every
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from sap.extensions.indices import saidi_and_ens
+from sap.extensions.problem import Problem
 from sap.model.candidates import manual_switches
-from sap.model.network import NO_PARENT
-from sap.model.problem import Problem, Switches
-from sap.model.reliability import saidi_and_ens
+from sap.network.forest import NO_PARENT
+from sap.network.plan import Plan
 
 
 class Entry(NamedTuple):
@@ -73,6 +74,6 @@ def least_ens_by_count(problem: Problem, most: int) -> list[float]:
     return [same_in_all + entry.repair_kwh for entry in entries]
 
 
-def least_ens_plan(problem: Problem, count: int) -> Switches:
+def least_ens_plan(problem: Problem, count: int) -> Plan:
     allowed = manual_switches(problem)
     return {i: allowed[i] for i in _entries(problem, count)[count].switched}

@@ -1,1 +1,1 @@
-"""Maps and charts."""
+"""Maps and charts, drawn with matplotlib."""

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from sap.figures.canvas import BLUE, RED, canvas
-from sap.figures.diagram import Point
 from sap.formats.text.files import FilePath
+from sap.maps.diagram import Point
 from sap.model.parameters import Parameters
 from sap.solving.results import Result
 

@@ -7,12 +7,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from sap.extensions.problem import Problem
 from sap.figures.canvas import GREEN
-from sap.figures.diagram import Point
-from sap.figures.labels import Label, shortened, write_labels
-from sap.figures.layout import FAULT_AT, Layout, between, is_outside, middle
-from sap.model.network import NO_PARENT, Tie
-from sap.model.problem import Problem, Switches
+from sap.figures.captions import Caption, shortened, write_captions
+from sap.maps.diagram import Point
+from sap.maps.layout import FAULT_AT, Layout, between, is_outside, middle
+from sap.network.forest import NO_PARENT, Tie
+from sap.network.plan import Plan
 
 NAMED_NODES_UP_TO, NAMED_ARCS_UP_TO, NAMED_DEVICES_UP_TO, NAMED_TIES_UP_TO = 40, 20, 40, 30
 # In a diagram of more nodes, the squares of neighbouring switches would merge into a bar.
@@ -27,7 +28,7 @@ class Map:
         self,
         axes: Axes,
         problem: Problem,
-        switches: Switches,
+        switches: Plan,
         layout: Layout,
         shown: range,
         scale: float = 0,
@@ -35,7 +36,7 @@ class Map:
         self.axes, self.problem, self.switches, self.layout = axes, problem, switches, layout
         self.shown, self._network = shown, problem.network
         self._scale = scale or min(1.0, max(0.3, (150 / len(shown)) ** 0.25))
-        self._labels: dict[object, Label] = {}
+        self._labels: dict[object, Caption] = {}
         self._marked: list[Point] = []
         self._routes: list[Sequence[Point]] = []
         axes.set_axis_off()
@@ -99,7 +100,7 @@ class Map:
             self.marks(places, f"open tie ({count:,})", "h", 8, "#E4D3F2", edgecolors=TIE_COLOUR)
             for tie, _, mark in strokes if named and count <= NAMED_TIES_UP_TO else ():
                 text = f"tie {shortened(tie.arc)}"
-                self.name((tie, mark), Label(text, mark, TIE_COLOUR, "italic"))
+                self.name((tie, mark), Caption(text, mark, TIE_COLOUR, "italic"))
 
     def closed_tie(self, tie: Tie, colour: str) -> None:
         route, ends = self.layout.tie_route(tie), self.layout.ends_of(tie)
@@ -108,7 +109,7 @@ class Map:
             route, mark = self.layout.tie_stub(inside[0])
         self.strokes([route], colour, None, 2.5, "--")
         self.marks([mark], None, "h", 12, colour)
-        self.name(tie, Label(f"close tie {shortened(tie.arc)}", mark, colour))
+        self.name(tie, Caption(f"close tie {shortened(tie.arc)}", mark, colour))
 
     def devices(self) -> None:
         network, points, switches = self._network, self.layout.points, self.switches
@@ -137,12 +138,12 @@ class Map:
         remote = self.on_arcs(i for i in switches if switches[i].remote)
         self.marks(remote, f"RCS ({len(remote):,})", "D", 11, "#FFE119")
 
-    def name(self, thing: object, label: Label) -> None:
+    def name(self, thing: object, label: Caption) -> None:
         """A thing keeps the first name that it is given. An arc goes by its node's place."""
         self._labels.setdefault(thing, label)
 
     def name_device(self, i: int, text: str) -> None:
-        self.name(i, Label(text, self.layout.on_arc(i)))
+        self.name(i, Caption(text, self.layout.on_arc(i)))
 
     def finish(self, title: str) -> None:
         """Names come last, in `write_names`, once the whole figure is laid out."""
@@ -164,13 +165,13 @@ class Map:
         layout, network = self.layout, self._network
         for i in own:
             self.axes.plot(*layout.points[i], ".", color="black", zorder=2)
-            self.name(("node", i), Label(shortened(network.nodes[i].name), layout.points[i]))
+            self.name(("node", i), Caption(shortened(network.nodes[i].name), layout.points[i]))
         for i in own if len(own) <= NAMED_ARCS_UP_TO else ():
             line = network.parent[i] if network.parent[i] in layout.joints else i
             arc = network.nodes[line].arc
             if network.parent[i] != NO_PARENT:
                 place = layout.on_arc(line, FAULT_AT - 0.15)
-                self.name(line, Label(f"arc {shortened(arc)}", place, ARC_COLOUR, "italic"))
+                self.name(line, Caption(f"arc {shortened(arc)}", place, ARC_COLOUR, "italic"))
 
     def write_names(self) -> None:
         if not self._labels:
@@ -183,4 +184,4 @@ class Map:
             for start, end in pairwise(route)
             for step in range(steps)
         ]
-        write_labels(self.axes, list(self._labels.values()), self._marked, on_lines)
+        write_captions(self.axes, list(self._labels.values()), self._marked, on_lines)

@@ -11,17 +11,18 @@ from statistics import median
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from sap.extensions.problem import Problem
 from sap.figures.canvas import BLUE, ORANGE, PINK, RED, SKY, canvas
+from sap.figures.captions import shortened
 from sap.figures.charts import LABELS, cost_label, plot_convergence
-from sap.figures.effects import KINDS, TIE_COLOURS, Effect, Faults
-from sap.figures.labels import shortened
-from sap.figures.layout import FAULT_AT, Layout, layout_of
 from sap.figures.map_axes import NAMED_DEVICES_UP_TO, NAMED_NODES_UP_TO, Map
-from sap.figures.wording import money
 from sap.formats.text.files import FilePath
-from sap.model.problem import Problem, Switches, installed_switches
+from sap.maps.effects import LOOKS, TIE_COLOURS, Effect, FaultEffects
+from sap.maps.layout import FAULT_AT, Layout, layout_of
 from sap.model.sectors import Sector, can_island, find_sectors
+from sap.network.plan import Plan
 from sap.solving.results import Evaluation
+from sap.wording import money
 
 FEEDER_COLOURS = (BLUE, ORANGE, PINK, SKY, "#8C564B", "#6A3D9A", "#A0A000", "#607080")
 ISLAND_COLOUR, UNAFFECTED_COLOUR = "#A8E6B8", "#B8B8B8"
@@ -31,7 +32,7 @@ ZOOM_FROM_SWITCHES, TYPES_NAMED_UP_TO, WHOLE_NETWORK_UP_TO = 20, 15, 1000
 def draw_plan(
     path: FilePath | None,
     problem: Problem,
-    switches: Switches,
+    switches: Plan,
     evaluation: Evaluation,
     history: Sequence[float] = (),
 ) -> Figure:
@@ -58,23 +59,23 @@ def draw_plan(
         cost = money(evaluation.total_cost, currency)
         maps[0].finish(f"{network.name}: {cost} a year, SAIDI {evaluation.saidi:.2f} h")
         if history:
-            aim = LABELS[problem.budget.minimize] if problem.budget else cost_label(currency)
+            aim = LABELS[problem.minimize] if problem.budgets else cost_label(currency)
             plot_convergence(panels[-1], {"best plan": history}, "Convergence", aim)
         _write_names(figure, maps)
     return figure
 
 
-def draw_fault(path: FilePath | None, problem: Problem, switches: Switches, node: int) -> Figure:
+def draw_fault(path: FilePath | None, problem: Problem, switches: Plan, node: int) -> Figure:
     """A large network shows only the faulted feeder, where the colours can be told apart."""
     network = problem.network
     shown, where = range(len(network.nodes)), network.name
     if len(shown) > WHOLE_NETWORK_UP_TO:
         head = network.feeder[node]
-        shown, where = range(head, network.end[head]), f"{where}, {network.feeder_name(head)}"
-    effects, arc = Faults(problem, switches).effects(node), shortened(network.nodes[node].arc)
+        shown, where = range(head, network.end[head]), f"{where}, {network.feeder_title(head)}"
+    effects, arc = FaultEffects(problem, switches).effects(node), shortened(network.nodes[node].arc)
     with canvas(path, *_size(len(shown))) as figure:
         chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
-        trip = network.trip[node]
+        trip = network.zone[node]
         spared = [i for i in shown if not trip <= i < network.end[trip]]
         chart.lines(spared, UNAFFECTED_COLOUR, "not interrupted", width=3)
         _effects(chart, effects)
@@ -105,7 +106,7 @@ def _plan(chart: Map) -> None:
     heads = network.outgoing_feeders
     named = len(heads) <= len(FEEDER_COLOURS)
     for place, head in enumerate(sorted(heads, key=network.feeder_name) if named else heads):
-        label = shortened(network.feeder_name(head)) if named else None
+        label = shortened(network.feeder_title(head)) if named else None
         label = label or (f"feeders ({len(heads):,}, by colour)" if place == 0 else None)
         colour = FEEDER_COLOURS[place % len(FEEDER_COLOURS)]
         chart.lines(range(head, network.end[head]), colour, label)
@@ -125,12 +126,12 @@ def _plan(chart: Map) -> None:
         chart.marks(new, f"new ({len(new):,})", "o", 20, "none", edgecolors=RED, linewidths=1.2)
 
 
-def _new(problem: Problem, switches: Switches) -> list[int]:
-    installed = installed_switches(problem)
+def _new(problem: Problem, switches: Plan) -> list[int]:
+    installed = problem.installed
     return [i for i, switch in switches.items() if installed.get(i) != switch]
 
 
-def _switch_names(problem: Problem, switches: Switches) -> dict[int, str]:
+def _switch_names(problem: Problem, switches: Plan) -> dict[int, str]:
     """All the switches if they are few, or else the new ones if those are."""
     named = list(switches) if len(switches) <= NAMED_DEVICES_UP_TO else _new(problem, switches)
     if len(named) > NAMED_DEVICES_UP_TO:
@@ -168,7 +169,7 @@ def _effects(chart: Map, effects: Sequence[Effect]) -> None:
     colour_of = {tie: TIE_COLOURS[place % len(TIE_COLOURS)] for place, tie in enumerate(ties)}
     alike: dict[tuple[str, str], list[Sector]] = defaultdict(list)
     for effect in effects:
-        meaning, colour = KINDS[effect.kind]
+        meaning, colour = LOOKS[effect.kind]
         if effect.tie:
             colour = colour_of[effect.tie]
             meaning = meaning.replace("a tie", f"tie {shortened(effect.tie.arc)}")

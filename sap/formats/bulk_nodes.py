@@ -5,8 +5,8 @@ from dataclasses import fields, make_dataclass
 from itertools import repeat
 from typing import Any
 
-from sap.model.faults import NODE_FIELDS, are_plainly_sound
-from sap.model.network import Node
+from sap.network.defects import NODE_FIELDS, are_plainly_sound
+from sap.network.forest import Node
 
 
 def _freeze(draft: Any) -> None:

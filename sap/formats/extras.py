@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from sap.model.errors import InputError
+from sap.errors import InputError
 
 PACKAGE_OF_EXTRA = {
     "plot": "matplotlib",

@@ -9,8 +9,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from sap.errors import InputError
 from sap.formats.text.files import replacing
-from sap.model.errors import InputError
 
 SHIPPED = {
     "figure3": "the paper's Fig. 3",

@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from sap.errors import InputError, suggestion
 from sap.formats.instances import SHIPPED, find_instance, public_networks
 from sap.formats.published.brazil import read_brazil
 from sap.formats.published.reds import read_reds
 from sap.formats.published.switch import read_switch
 from sap.formats.text.files import suffix_of
 from sap.formats.text.rows_in_code import are_rows
-from sap.model.errors import InputError, suggestion
-from sap.model.network import Network
 from sap.model.parameters import Parameters
+from sap.network.forest import Network
 
 MANY_OBJECTS = 100_000
 ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")

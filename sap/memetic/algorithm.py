@@ -16,7 +16,7 @@ from sap.memetic.population import (
     reorder,
 )
 from sap.memetic.settings import MemeticSettings
-from sap.memetic.watched import WatchedEvaluator
+from sap.remarks import Remark
 from sap.search.aim import COST_TOLERANCE
 from sap.search.evaluator import Evaluator
 from sap.search.solution import Solution
@@ -25,9 +25,10 @@ from sap.search.watch import Watch
 RANDOM_SEARCHES = {"first": first_improvement, "continued": continued_improvement}
 # From about this many candidate arcs, one improvement for each local search is far too few.
 LARGE_NETWORK = 500
-STRONGER_SEARCHES = (
+STRONGER_SEARCHES = Remark(
+    "stronger-searches",
     "On a network this large, the local search 'first' usually ends far above the optimum."
-    " Stronger: --local-search continued or descent, and --method exact."
+    " Stronger: --local-search continued or descent, and --method exact.",
 )
 
 
@@ -63,7 +64,6 @@ class Evolution:
         rng: Random,
         watch: Watch,
     ) -> None:
-        evaluator = WatchedEvaluator(evaluator, watch)
         self._genes, self._solution, self._settings = evaluator.genes, solution, settings
         self._rng, self._watch = rng, watch
         self._construction = Construction(evaluator, self._genes.encode(solution.switches), rng)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sap.model.errors import require_choice, require_count, require_number
+from sap.errors import require_choice, require_count, require_number
 
 LOCAL_SEARCHES = ("first", "continued", "descent")
 

@@ -1,37 +1,9 @@
-"""The devices that an arc can hold: protection, which is given, and switches, which are chosen."""
+"""Table 9 and Eq. (10): the types of switch, and the currents that they can carry."""
 
-from dataclasses import dataclass
-
-from sap.model.errors import InputError, require_number
-
-PROTECTION = ("breaker", "recloser", "fuse", "sectionalizer")
-NO_DEVICE = "none"
-FORBIDDEN = "forbidden"
-NOT_SWITCHES = frozenset({*PROTECTION, NO_DEVICE, FORBIDDEN})
+from sap.network.devices import SwitchType
 
 # The backends' currents differ in their last digits; Eq. (10) must not depend on those.
 CURRENT_TOLERANCE_A = 1e-6
-
-
-@dataclass(frozen=True)
-class SwitchType:
-    """A row of Table 9. `remote` marks a remote-controlled switch (RCS)."""
-
-    name: str
-    capacity_a: float
-    price: float
-    remote: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name or self.name != self.name.strip():
-            raise InputError(f"a switch type needs a name without outer spaces, not {self.name!r}")
-        if self.name.casefold() in NOT_SWITCHES:
-            raise InputError(f"{self.name!r} already has a meaning and cannot name a switch type")
-        require_number(f"capacity_a of {self.name}", self.capacity_a)
-        require_number(f"price of {self.name}", self.price)
-        if not isinstance(self.remote, bool):
-            raise InputError(f"remote of {self.name} must be true or false, not {self.remote!r}")
-
 
 TABLE_9 = (
     SwitchType("C100", 100.0, 2817.0),

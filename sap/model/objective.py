@@ -3,25 +3,29 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from sap.model.catalogue import FORBIDDEN, SwitchType, can_carry
+from sap.model.catalogue import can_carry
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem, Switches, installed_type
-from sap.model.reliability import outage_times, saidi
-from sap.model.sectors import Sector, find_sectors
+from sap.model.problem import PaperProblem
+from sap.model.sectors import Sector
+from sap.network.devices import FORBIDDEN, SwitchType
+from sap.network.plan import Plan
 
 SAIDI_TOLERANCE_H = 1e-9
 
 
-def annual_cost(switch: SwitchType, parameters: Parameters) -> float:
-    """c_sw of Eq. (8): the price as a yearly payment, price x i / (1 - (1 + i)^-n).
+def annual_payment(price: float, parameters: Parameters) -> float:
+    """A price as a yearly payment: price x i / (1 - (1 + i)^-n).
 
-    >>> round(annual_cost(SwitchType("C100", 100, 2817), Parameters()), 2)
+    >>> round(annual_payment(2817, Parameters()), 2)
     370.36
     """
     i, n = parameters.interest_rate, parameters.amortization_years
-    if 1 + i == 1:
-        return switch.price / n
-    return switch.price * i / (1 - math.pow(1 + i, -n))
+    return price / n if 1 + i == 1 else price * i / (1 - math.pow(1 + i, -n))
+
+
+def annual_cost(switch: SwitchType, parameters: Parameters) -> float:
+    """c_sw of Eq. (8)."""
+    return annual_payment(switch.price, parameters)
 
 
 def ens_cost(ens_kwh: float, parameters: Parameters, per_mwh: float | None = None) -> float:
@@ -34,7 +38,7 @@ def ens_cost(ens_kwh: float, parameters: Parameters, per_mwh: float | None = Non
     return c_e * parameters.load_factor * ens_kwh / 1000
 
 
-def outage_cost(problem: Problem, outage_h: Mapping[Sector, float]) -> float:
+def outage_cost(problem: PaperProblem, outage_h: Mapping[Sector, float]) -> float:
     """The first term of Eq. (8): the cost of Eq. (5), load by load."""
     nodes, parameters = problem.network.nodes, problem.parameters
     return sum(
@@ -44,37 +48,23 @@ def outage_cost(problem: Problem, outage_h: Mapping[Sector, float]) -> float:
     )
 
 
-def tie_cost(problem: Problem) -> float:
-    """The part of Eq. (8) that no plan changes: the switches on open arcs."""
-    parameters = problem.parameters
-    ties = [installed_type(tie, parameters) for tie in problem.network.ties if tie.has_switch]
-    return math.fsum(annual_cost(switch, parameters) for switch in ties)
+def switch_cost(problem: PaperProblem, switches: Plan) -> float:
+    """The second term of Eq. (8). The switches on open arcs are paid for as well."""
+    in_field = {**problem.installed_on_ties, **switches}.values()
+    return annual_payment(math.fsum([switch.price for switch in in_field]), problem.parameters)
 
 
-def switch_cost(problem: Problem, switches: Switches) -> float:
-    """The second term of Eq. (8), ties included."""
-    placed = math.fsum(annual_cost(switch, problem.parameters) for switch in switches.values())
-    return placed + tie_cost(problem)
-
-
-def total_cost(problem: Problem, switches: Switches, outage_h: Mapping[Sector, float]) -> float:
+def total_cost(problem: PaperProblem, switches: Plan, outage_h: Mapping[Sector, float]) -> float:
     """Eq. (8)."""
     return outage_cost(problem, outage_h) + switch_cost(problem, switches)
 
 
-def cost_and_saidi(problem: Problem, switches: Switches) -> tuple[float, float]:
-    """Eqs. (1) to (8) from end to end."""
-    sectors = find_sectors(problem, switches)
-    outage_h = outage_times(problem, sectors)
-    return total_cost(problem, switches, outage_h), saidi(sectors, outage_h)
-
-
-def meets_saidi_limit(problem: Problem, saidi_h: float) -> bool:
+def meets_saidi_limit(problem: PaperProblem, saidi_h: float) -> bool:
     """Eq. (9)."""
     return saidi_h <= problem.saidi_limit + SAIDI_TOLERANCE_H
 
 
-def violations(problem: Problem, switches: Switches, saidi_h: float) -> Iterator[str]:
+def violations(problem: PaperProblem, switches: Plan, saidi_h: float) -> Iterator[str]:
     """Each way in which a plan breaks Eqs. (9) to (11)."""
     if not meets_saidi_limit(problem, saidi_h):
         limit, excess = problem.saidi_limit, saidi_h - problem.saidi_limit

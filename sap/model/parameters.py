@@ -3,8 +3,9 @@
 from dataclasses import dataclass, fields
 from functools import cached_property
 
-from sap.model.catalogue import TABLE_9, SwitchType
-from sap.model.errors import InputError, require_number
+from sap.errors import InputError, require_number
+from sap.model.catalogue import TABLE_9
+from sap.network.devices import SwitchType
 
 # A gene is one byte, and also has to name the types of Table 9 that are already installed.
 MAX_SWITCH_TYPES = 200
@@ -24,7 +25,7 @@ class Parameters:
     failure_rate_per_km: float = 0.24
     failure_rate_per_arc: float = 0.028
     catalogue: tuple[SwitchType, ...] = TABLE_9
-    # The rest is beyond the paper.
+    # The rest is for `sap.extensions`. Nothing in this package reads it.
     transfer: bool = False
     momentary_h: float = 0.0
     currency: str = "R$"

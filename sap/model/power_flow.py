@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sap.model.errors import InputError
-from sap.model.network import NO_PARENT, Network
+from sap.errors import InputError
+from sap.network.forest import NO_PARENT, Network
 
 MAX_SWEEPS = 300
 TOLERANCE_PU = 1e-11
@@ -125,6 +125,6 @@ def design_currents(dg_off: PowerFlow, dg_on: PowerFlow) -> list[float | None]:
 
 def not_converged(network: Network, i: int) -> InputError:
     return InputError(
-        f"{network.name}: the power flow of {network.feeder_name(i)} does not converge (at node"
-        f" {network.nodes[i].name!r}); check the units of its loads, impedances and voltage"
+        f"{network.name}: the power flow of {network.feeder_title(i)} does not converge (at"
+        f" node {network.nodes[i].name!r}); check the units of its loads, impedances and voltage"
     )

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from sap.model.outages import outages
-from sap.model.problem import Problem, Switches
+from sap.model.problem import PaperProblem
 from sap.model.restoration import restoration_time
-from sap.model.sectors import Sector, by_feeder, find_sectors
+from sap.model.sectors import Sector, by_feeder
 
 
 def saidi(sectors: Sequence[Sector], outage_h: Mapping[Sector, float]) -> float:
@@ -24,25 +23,8 @@ def outage_time(k: Sector, sectors: Sequence[Sector], remote_h: float) -> float:
     return sum(l.failure_rate * restoration_time(k, l, remote_h) for l in sectors)
 
 
-def outage_times(problem: Problem, sectors: Sequence[Sector]) -> dict[Sector, float]:
+def outage_times(problem: PaperProblem, sectors: Sequence[Sector]) -> dict[Sector, float]:
     """U_k of every sector."""
-    if problem.parameters.transfer:
-        return _outage_times_with_transfer(problem, sectors)
     remote_h = problem.parameters.remote_h
     feeders = by_feeder(problem, sectors)
     return {k: outage_time(k, feeder, remote_h) for feeder in feeders for k in feeder}
-
-
-def saidi_and_ens(problem: Problem, switches: Switches) -> tuple[float, float]:
-    """Eqs. (1) to (7) from end to end: SAIDI(X) and ENS(X)."""
-    sectors = find_sectors(problem, switches)
-    outage_h = outage_times(problem, sectors)
-    return saidi(sectors, outage_h), energy_not_supplied(sectors, outage_h)
-
-
-def _outage_times_with_transfer(problem: Problem, sectors: Sequence[Sector]) -> dict[Sector, float]:
-    """Beyond the paper: the same sum, where a tie may shorten t_kl."""
-    outage_h = dict.fromkeys(sectors, 0.0)
-    for k, _, _, rate, outage in outages(problem, sectors):
-        outage_h[k] += rate * outage.hours
-    return outage_h

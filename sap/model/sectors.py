@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sap.model.network import NO_PARENT
-from sap.model.problem import Problem, Switches
+from sap.model.problem import PaperProblem
+from sap.network.devices import Acts
+from sap.network.forest import NO_PARENT
+from sap.network.plan import Plan, kind_at
 
 ISLAND_TOLERANCE_KW = 1e-9
 
@@ -35,27 +37,27 @@ class Sector:
         return self.nodes[0]
 
 
-def active_power(problem: Problem, nodes: Sequence[int]) -> float:
+def active_power(problem: PaperProblem, nodes: Sequence[int]) -> float:
     """Eq. (1): P_k, in kW."""
     return sum(problem.network.nodes[i].load_kw for i in nodes)
 
 
-def reactive_power(problem: Problem, nodes: Sequence[int]) -> float:
+def reactive_power(problem: PaperProblem, nodes: Sequence[int]) -> float:
     """Eq. (2): Q_k, in kvar."""
     return sum(problem.network.nodes[i].load_kvar for i in nodes)
 
 
-def customers(problem: Problem, nodes: Sequence[int]) -> int:
+def customers(problem: PaperProblem, nodes: Sequence[int]) -> int:
     """Eq. (3): N_k."""
     return sum(problem.network.nodes[i].customers for i in nodes)
 
 
-def failure_rate(problem: Problem, nodes: Sequence[int]) -> float:
+def failure_rate(problem: PaperProblem, nodes: Sequence[int]) -> float:
     """Eq. (7): Lambda_l, in faults a year."""
     return sum(problem.failure_rate[i] for i in nodes)
 
 
-def mean_time(problem: Problem, nodes: Sequence[int], hours: Sequence[float]) -> float:
+def mean_time(problem: PaperProblem, nodes: Sequence[int], hours: Sequence[float]) -> float:
     """t_d or t_r of a sector's average fault, since each arc may have times of its own."""
     rate = failure_rate(problem, nodes)
     return sum(problem.failure_rate[i] * hours[i] for i in nodes) / rate if rate else 0.0
@@ -70,16 +72,17 @@ def can_island(dg_kw: float, load_kw: float) -> bool:
     return dg_kw > 0 and dg_kw >= load_kw - ISLAND_TOLERANCE_KW
 
 
-def find_sectors(problem: Problem, switches: Switches) -> list[Sector]:
+def find_sectors(problem: PaperProblem, switches: Plan) -> list[Sector]:
     """Figs. 1 and 2: the sectors that the protection and the given switches make."""
     network = problem.network
-    head_of: dict[int, int] = {NO_PARENT: NO_PARENT}
-    remote_of: dict[int, int] = {NO_PARENT: NO_PARENT}
+    # For each node: the nearest device, the nearest RCS or protection, and the nearest protection.
+    head_of, remote_of, trip_of = ({NO_PARENT: NO_PARENT} for _ in range(3))
     members: dict[int, list[int]] = defaultdict(list)
-    for i, (node, parent) in enumerate(zip(network.nodes, network.parent, strict=True)):
-        is_remote = node.trips or (i in switches and switches[i].remote)
-        head_of[i] = i if node.trips or i in switches else head_of[parent]
-        remote_of[i] = i if is_remote else remote_of[parent]
+    for i, parent in enumerate(network.parent):
+        acts = kind_at(network, switches, i).acts
+        head_of[i] = i if acts >= Acts.BY_HAND else head_of[parent]
+        remote_of[i] = i if acts >= Acts.REMOTELY else remote_of[parent]
+        trip_of[i] = i if acts >= Acts.AT_ONCE else trip_of[parent]
         members[head_of[i]].append(i)
 
     def below(i: int) -> range:
@@ -97,13 +100,13 @@ def find_sectors(problem: Problem, switches: Switches) -> list[Sector]:
             repair_h=mean_time(problem, nodes, problem.repair_h),
             below=below(head),
             below_remote=below(remote_of[head]),
-            below_trip=below(network.trip[head]),
+            below_trip=below(trip_of[head]),
         )
         for head, nodes in members.items()
     ]
 
 
-def by_feeder(problem: Problem, sectors: Sequence[Sector]) -> list[list[Sector]]:
+def by_feeder(problem: PaperProblem, sectors: Sequence[Sector]) -> list[list[Sector]]:
     """Between feeders t_kl is 0, so Eq. (6) need only pair the sectors of one feeder."""
     feeders = defaultdict(list)
     for sector in sectors:

@@ -3,11 +3,12 @@
 from functools import cached_property
 from itertools import compress
 
+from sap.extensions.problem import Problem
 from sap.model.candidates import candidates
-from sap.model.catalogue import SwitchType
-from sap.model.network import NO_PARENT
 from sap.model.objective import annual_cost
-from sap.model.problem import Problem, Switches, installed_switches
+from sap.network.devices import MANUAL, PLACEABLE, RCS, Kind, SwitchType
+from sap.network.forest import NO_PARENT
+from sap.network.plan import Plan
 
 # Each gene's allele is 0 for no switch, else the switch's place in the catalogue, from 1.
 Chromosome = bytearray
@@ -16,27 +17,28 @@ Chromosome = bytearray
 class Genes:
     """What each gene stands for and may hold.
 
-    `manual` and `remote` are each gene's cheapest adequate allele of that kind, or 0.
+    For each kind of device, `cheapest` has each gene's cheapest adequate allele, or 0.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._network = problem.network
         options = candidates(problem)
         distinct = dict.fromkeys(options.values())
-        in_use = installed_switches(problem).values()
+        in_use = problem.installed.values()
         self.types = tuple(dict.fromkeys((*problem.parameters.catalogue, *in_use)))
         self._allele: dict[SwitchType | None, int] = {None: 0}
         self._allele |= {switch: place for place, switch in enumerate(self.types, start=1)}
         alleles = {arc: tuple(self._allele[switch] for switch in arc.types) for arc in distinct}
-        manual = {arc: self._allele[arc.manual] for arc in distinct}
-        remote = {arc: self._allele[arc.remote] for arc in distinct}
 
         self.node = list(options)
         self.feeder = [problem.network.feeder[i] for i in options]
         self.required = [arc.required for arc in options.values()]
         self.adequate = [alleles[arc] for arc in options.values()]
-        self.manual = bytes(manual[arc] for arc in options.values())
-        self.remote = bytes(remote[arc] for arc in options.values())
+        self.cheapest: dict[Kind, bytes] = {}
+        for kind in PLACEABLE:
+            allele = {arc: self._allele[arc.cheapest(kind)] for arc in distinct}
+            self.cheapest[kind] = bytes(map(allele.__getitem__, options.values()))
+        self.manual, self.remote = self.cheapest[MANUAL], self.cheapest[RCS]
         self.is_remote = [False, *(switch.remote for switch in self.types)]
         self.cost = [0.0, *(annual_cost(switch, problem.parameters) for switch in self.types)]
 
@@ -53,10 +55,10 @@ class Genes:
     def occupied(self, chromosome: Chromosome) -> list[int]:
         return list(compress(range(len(self)), chromosome))
 
-    def decode(self, chromosome: Chromosome) -> Switches:
+    def decode(self, chromosome: Chromosome) -> Plan:
         return {self.node[g]: self.types[chromosome[g] - 1] for g in self.occupied(chromosome)}
 
-    def encode(self, switches: Switches) -> Chromosome:
+    def encode(self, switches: Plan) -> Chromosome:
         return Chromosome(self._allele[switches.get(i)] for i in self.node)
 
     def neighbours(self, gene: int, distance: int) -> list[int]:

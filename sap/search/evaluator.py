@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from sap.model.problem import Problem
+from sap.extensions.problem import Problem
 from sap.search.chromosome import Chromosome, Genes
 
 

@@ -4,20 +4,31 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import sub
 
-from sap.model.objective import cost_and_saidi, outage_cost
-from sap.model.problem import Problem
-from sap.model.reliability import energy_not_supplied, outage_times, saidi
-from sap.model.sectors import find_sectors
+from sap.extensions.outages import Outages
+from sap.extensions.problem import Problem
+from sap.model.objective import total_cost
+from sap.model.reliability import energy_not_supplied, saidi
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
+from sap.search.watch import Watch
 
 
 class ReferenceEvaluator:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.genes = problem, Genes(problem)
+    """It checks the watch at every evaluation, so that the operators need not know of it."""
+
+    def __init__(self, problem: Problem, watch: Watch | None = None) -> None:
+        self.problem, self.genes, self._watch = problem, Genes(problem), watch or Watch()
+
+    def figures(self, chromosome: Chromosome) -> tuple[float, float, float]:
+        """Cost, SAIDI and ENS."""
+        self._watch.check()
+        outages = Outages(self.problem, switches := self.genes.decode(chromosome))
+        sectors, outage_h = outages.sectors, outages.hours
+        cost = total_cost(self.problem, switches, outage_h)
+        return cost, saidi(sectors, outage_h), energy_not_supplied(sectors, outage_h)
 
     def score(self, chromosome: Chromosome) -> Score:
-        return Score(*cost_and_saidi(self.problem, self.genes.decode(chromosome)))
+        return Score(*self.figures(chromosome)[:2])
 
     def saidi_along(
         self, chromosome: Chromosome, insertions: Sequence[tuple[int, int]]
@@ -30,26 +41,22 @@ class ReferenceEvaluator:
     def changes(
         self, chromosome: Chromosome, feeders: Collection[int] | None = None
     ) -> "ReferenceChanges":
-        return ReferenceChanges(self.problem, self.genes, chromosome.copy())
+        return ReferenceChanges(self, chromosome.copy())
 
 
 class ReferenceChanges:
-    def __init__(self, problem: Problem, genes: Genes, chromosome: Chromosome) -> None:
-        self._problem, self._genes, self._chromosome = problem, genes, chromosome
+    def __init__(self, evaluator: ReferenceEvaluator, chromosome: Chromosome) -> None:
+        self._figures, self._genes, self._chromosome = (
+            evaluator.figures,
+            evaluator.genes,
+            chromosome,
+        )
         self._before = self._figures(chromosome)
-
-    def _figures(self, chromosome: Chromosome) -> tuple[float, float, float]:
-        sectors = find_sectors(self._problem, self._genes.decode(chromosome))
-        outage_h = outage_times(self._problem, sectors)
-        ens_kwh = energy_not_supplied(sectors, outage_h)
-        return outage_cost(self._problem, outage_h), saidi(sectors, outage_h), ens_kwh
 
     def of(self, gene: int, allele: int) -> Change:
         changed = self._chromosome.copy()
         changed[gene] = allele
-        cost, saidi_h, ens_kwh = map(sub, self._figures(changed), self._before)
-        cost += self._genes.cost[allele] - self._genes.cost[self._chromosome[gene]]
-        return Change(gene, allele, cost, saidi_h, ens_kwh)
+        return Change(gene, allele, *map(sub, self._figures(changed), self._before))
 
     def best(
         self, saidi_price: float, allowance: Mapping[int, float], tolerance: float
@@ -66,8 +73,6 @@ class ReferenceChanges:
         return best
 
     def _alternatives(self, gene: int) -> list[int]:
-        switches = [
-            allele for allele in (self._genes.manual[gene], self._genes.remote[gene]) if allele
-        ]
+        switches = [each[gene] for each in self._genes.cheapest.values() if each[gene]]
         alleles = switches if self._genes.required[gene] else [0, *switches]
         return [allele for allele in alleles if allele != self._chromosome[gene]]

@@ -1,8 +1,11 @@
 """How a method is told to stop, and how it reports progress."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from sap.remarks import Remark
 
 AT_TIME_LIMIT = "Stopped at the time limit."
 
@@ -12,6 +15,10 @@ Progress = Callable[[str, int, int | None], None]
 
 class Stopped(Exception):
     """A search must end here. The message says why."""
+
+
+class OutOfReach(Stopped):
+    """Going on would take too much memory or work."""
 
 
 class Watch:
@@ -65,7 +72,24 @@ class Watch:
         try:
             yield
         except Stopped as reason:
-            notes.append(str(reason))
+            notes.append(Remark("stopped", str(reason)))
         except KeyboardInterrupt:
             self.interrupted = True
-            notes.append("Stopped by an interrupt.")
+            notes.append(Remark("stopped", "Stopped by an interrupt."))
+
+
+class WorkBudget:
+    """Work is counted, not timed, so that a run ends the same on every machine.
+
+    A unit is about one pair of labels compared. A time limit replaces a budget that is not fixed.
+    """
+
+    def __init__(self, watch: Watch, units: float, is_fixed: bool = False) -> None:
+        self.watch, self.spent = watch, 0.0
+        self._units = units if is_fixed or watch.time_limit is None else math.inf
+
+    def spend(self, units: float) -> None:
+        self.spent += units
+        self.watch.check()
+        if self.spent > self._units:
+            raise OutOfReach("The search ended with the gap open; a time limit lets it run longer.")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from sap.backends import Backend
-from sap.model.network import Network
 from sap.model.power_flow import arc_kv, design_currents
+from sap.network.forest import Network
 
 
 def line_currents(

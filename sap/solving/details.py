@@ -2,27 +2,28 @@
 
 import math
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from sap.backends import Backend, able_to_evaluate
+from sap.extensions.indices import Indices, asai, caidi
+from sap.extensions.limits import spent
+from sap.extensions.problem import Problem
+from sap.extensions.transfer import tie_ends
 from sap.model import objective
-from sap.model.candidates import candidates, purchase_price
-from sap.model.catalogue import NO_DEVICE, SwitchType
-from sap.model.indices import Indices, asai, caidi
-from sap.model.problem import Problem, Switches, installed_switches
-from sap.model.transfer import tie_ends
-from sap.solving.display import Rows
-from sap.solving.once import once
+from sap.network.devices import NO_DEVICE, SwitchType
+from sap.network.plan import Plan
+from sap.notebook import Rows
+from sap.remarks import Remark
 from sap.solving.overloads import overload_warnings
 from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
 
 
-def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str, Any]:
+def figures(problem: Problem, switches: Plan, indices: Indices) -> dict[str, Any]:
     """The fields of `Today`, which every evaluation has as well."""
     counts = problem.knows_failure_rates
-    tie_cost = once(objective.tie_cost, problem)
-    switch_cost = _placed_cost(problem, switches) + tie_cost
+    tie_cost, switch_cost = (objective.switch_cost(problem, each) for each in ({}, switches))
     return {
         "saidi": indices.saidi,
         "saifi": indices.saifi if counts else None,
@@ -37,35 +38,32 @@ def figures(problem: Problem, switches: Switches, indices: Indices) -> dict[str,
     }
 
 
-def _placed_cost(problem: Problem, switches: Switches) -> float:
-    """As in `objective.switch_cost`, to the last digit, but with each price annualised once."""
-    types = list(switches.values())
-    prices = [switch.price for switch in types]
-    cost = {
-        p: objective.annual_cost(types[prices.index(p)], problem.parameters) for p in set(prices)
-    }
-    return math.fsum(map(cost.__getitem__, prices))
-
-
 class Details:
-    """Each public method gives the evaluation's field of that name."""
+    """Each cached property is the evaluation's field of that name. `later_notes` are those that a
+    method or an audit adds."""
 
     def __init__(
-        self, problem: Problem, backend: Backend, switches: Switches, indices: Indices
+        self,
+        problem: Problem,
+        backend: Backend,
+        switches: Plan,
+        indices: Indices,
+        later_notes: Sequence[str] = (),
     ) -> None:
-        self.problem, self.backend, self._indices = problem, backend, indices
+        self.problem, self.backend, self.indices = problem, backend, indices
         # A fifth of the size of a dict, which tells when there are thousands of plans.
         self._nodes, self._types = array("i", list(switches)), tuple(switches.values())
-        self.later_notes: tuple[str, ...] = ()
+        self.later_notes = later_notes
 
     @property
-    def _switches(self) -> dict[int, SwitchType]:
+    def by_site(self) -> Plan:
         return dict(zip(self._nodes, self._types, strict=True))
 
     def plan(self) -> dict[str, str]:
-        nodes, switches = self.problem.network.nodes, self._switches
+        nodes, switches = self.problem.network.nodes, self.by_site
         return {nodes[i].arc: switches[i].name for i in sorted(switches)}
 
+    @cached_property
     def violations(self) -> tuple[str, ...]:
         return tuple(self._violations())
 
@@ -79,13 +77,14 @@ class Details:
             for i, switch in zip(self._nodes, self._types, strict=True)
             if (current_a[i] or 0) > switch.capacity_a or nodes[i].device != NO_DEVICE
         }
-        yield from objective.violations(problem, in_doubt, self._indices.saidi)
-        if problem.keep_existing or problem.budget:
-            yield from _not_kept(problem, self._switches)
-            yield from _over_budget(problem, self._switches)
+        yield from objective.violations(problem, in_doubt, self.indices.saidi)
+        if problem.keep_existing or problem.budgets:
+            yield from _not_kept(problem, self.by_site)
+            yield from _over_budget(problem, self.by_site)
 
+    @cached_property
     def switches(self) -> Rows[PlacedSwitch]:
-        problem, switches = self.problem, self._switches
+        problem, switches = self.problem, self.by_site
         backend = able_to_evaluate(self.backend, len(switches) * len(problem.network.nodes))
         nodes, saved = problem.network.nodes, backend.savings(problem, switches)
         return Rows(
@@ -102,14 +101,15 @@ class Details:
             for i, switch in sorted(switches.items())
         )
 
+    @cached_property
     def feeders(self) -> Rows[Feeder]:
-        problem, nodes = self.problem, self.problem.network.nodes
-        found = self.backend.feeder_indices(problem, self._switches)
+        problem = self.problem
+        found = self.backend.feeder_indices(problem, self.by_site)
         # Rounded, so that both backends put equal feeders in one order.
         found.sort(key=lambda each: (-round(each.saidi, 8), -round(each.ens_kwh, 3)))
         return Rows(
             Feeder(
-                feeder=nodes[f.head].name if nodes[f.head].parent is None else nodes[f.head].arc,
+                feeder=problem.network.feeder_name(f.head),
                 customers=f.customers,
                 load_kw=f.load_kw,
                 saidi=f.saidi,
@@ -119,39 +119,47 @@ class Details:
             for f in found
         )
 
+    @cached_property
     def changes(self) -> Rows[SwitchChange]:
-        nodes, new = self.problem.network.nodes, self._switches
-        old = once(installed_switches, self.problem)
+        nodes, new = self.problem.network.nodes, self.by_site
+        old = self.problem.installed
         return Rows(_change(nodes[i].arc, new.get(i), old.get(i)) for i in sorted({*new, *old}))
 
+    @cached_property
     def purchase_price(self) -> float:
-        old = once(installed_switches, self.problem)
-        return math.fsum(new.price for i, new in self._switches.items() if new != old.get(i))
+        old = self.problem.installed
+        return math.fsum(new.price for i, new in self.by_site.items() if new != old.get(i))
 
+    @cached_property
     def today(self) -> Today:
-        switches = self._switches
-        if switches == once(installed_switches, self.problem):
-            return Today(**figures(self.problem, switches, self._indices))
-        return once(_today, self.problem, self.backend)
+        switches = self.by_site
+        if switches == self.problem.installed:
+            return Today(**figures(self.problem, switches, self.indices))
+        problem, backend = self.problem, self.backend
+        inputs = *problem.outage_data, backend.indices
+        return problem.cache.get("today", inputs, lambda: _today(problem, backend))
 
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        with_ties = transfer_note(self.problem, self.backend, self._switches, "this plan's")
+        with_ties = transfer_note(self.problem, self.backend, self.by_site, "this plan's")
         return (*self.problem.notes, *with_ties, *self.later_notes)
 
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.problem.warnings, *overload_warnings(self.problem, self._switches))
+        return (*self.problem.warnings, *overload_warnings(self.problem, self.by_site))
 
 
 def transfer_note(
-    problem: Problem, backend: Backend, switches: Switches, whose: str
-) -> Iterator[str]:
-    if not problem.parameters.transfer and any(tie_ends(problem.network)):
+    problem: Problem, backend: Backend, switches: Plan, whose: str
+) -> Iterator[Remark]:
+    if not problem.parameters.transfer and any(tie_ends(problem, switches)):
         saidi = backend.saidi_with_transfer(problem, switches)
-        yield f"Ties restore nobody here. With --transfer, {whose} SAIDI would be {saidi:.4f} h."
+        would_be = f"With --transfer, {whose} SAIDI would be {saidi:.4f} h."
+        yield Remark("unused-ties", f"Ties restore nobody here. {would_be}")
 
 
 def _today(problem: Problem, backend: Backend) -> Today:
-    installed = once(installed_switches, problem)
+    installed = problem.installed
     return Today(**figures(problem, installed, backend.indices(problem, installed)))
 
 
@@ -166,16 +174,14 @@ def _change(arc: str, new: SwitchType | None, old: SwitchType | None) -> SwitchC
     )
 
 
-def _not_kept(problem: Problem, switches: Switches) -> Iterator[str]:
-    for i, old in once(installed_switches, problem).items() if problem.keep_existing else ():
-        if switches.get(i) not in (old, *once(candidates, problem)[i].types):
+def _not_kept(problem: Problem, switches: Plan) -> Iterator[str]:
+    for i, old in problem.installed.items() if problem.keep_existing else ():
+        if switches.get(i) not in (old, *problem.given_choices[i].types):
             arc = problem.network.nodes[i].arc
             yield f"Arc {arc} must keep its {old.name}, or get an RCS or a larger switch"
 
 
-def _over_budget(problem: Problem, switches: Switches) -> Iterator[str]:
-    if budget := problem.budget:
-        prices = (purchase_price(problem, i, switch) for i, switch in switches.items())
-        spent = math.fsum(budget.charge(price) for price in prices if price is not None)
-        if spent > budget.amount * (1 + 1e-9):
-            yield f"The purchases come to {spent:,.10g}, over the budget of {budget.amount:,.10g}"
+def _over_budget(problem: Problem, switches: Plan) -> Iterator[str]:
+    for budget in problem.budgets:
+        if (amount := spent(budget.figure, problem.prices_paid(switches))) > budget.allowed:
+            yield f"The purchases come to {amount:,.10g}, over the budget of {budget.most:,.10g}"

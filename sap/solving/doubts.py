@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from sap.model.network import Network
-from sap.model.problem import Problem
+from sap.extensions.problem import Problem
+from sap.network.forest import Network
+from sap.remarks import Remark
 
 # Each is far beyond any distribution network's.
 DOUBTFUL_SAIDI_H = 100
@@ -27,43 +28,48 @@ def unrated_arcs(network: Network) -> tuple[int, int]:
     return len(lengths) - without_length, without_length
 
 
-def doubts(problem: Problem, present_saidi: float) -> Iterator[str]:
-    for doubt in (*_about_failures(problem, present_saidi), *_about_loads(problem.network)):
-        yield f"{problem.network.name}: {doubt}"
+def doubts(problem: Problem, present_saidi: float) -> Iterator[Remark]:
+    for kind, doubt in (*_about_failures(problem, present_saidi), *_about_loads(problem.network)):
+        yield Remark(kind, doubt).at(problem.network.name)
 
 
-def _about_failures(problem: Problem, present_saidi: float) -> Iterator[str]:
+def _about_failures(problem: Problem, present_saidi: float) -> Iterator[tuple[str, str]]:
     lengths = _unrated_lengths(problem.network)
     known = [km for km in lengths if km is not None]
     if count := len(lengths) - len(known):
         yield (
+            "unrated-arcs",
             f"{count:,} of the arcs have neither failure_rate nor length_km,"
-            f" and get {problem.parameters.failure_rate_per_arc:g} faults a year each"
+            f" and get {problem.parameters.failure_rate_per_arc:g} faults a year each",
         )
     if sum(known) > DOUBTFUL_MEAN_KM * len(known):
         yield (
+            "long-arcs",
             f"its arcs are {sum(known) / len(known):,.0f} km long on average; if a table has"
-            " metres under length_km, give --column length_m=length_km"
+            " metres under length_km, give --column length_m=length_km",
         )
     faults = zip(problem.failure_rate, problem.locate_h, problem.repair_h, strict=True)
     if not any(rate and (locate_h or repair_h) for rate, locate_h, repair_h in faults):
-        yield "no arc can fail, or no fault takes any time, so no switch can help"
+        yield "no-faults", "no arc can fail, or no fault takes any time, so no switch can help"
     if present_saidi > DOUBTFUL_SAIDI_H:
         yield (
+            "high-saidi",
             f"a SAIDI of {present_saidi:,.0f} hours a year is hardly meant; check the units of"
-            " lengths, failure rates and times, and that the protection was read"
+            " lengths, failure rates and times, and that the protection was read",
         )
 
 
-def _about_loads(network: Network) -> Iterator[str]:
+def _about_loads(network: Network) -> Iterator[tuple[str, str]]:
     if not any(node.load_kw for node in network.nodes):
         yield (
+            "no-load",
             "there is no load, so an outage costs nothing; if a table's loads are under another"
-            " header or in another file, give --column or --loads"
+            " header or in another file, give --column or --loads",
         )
     highest_kv = max([node.kv for node in network.nodes if node.kv], default=0)
     if highest_kv > DOUBTFUL_KV:
         yield (
+            "high-voltage",
             f"a voltage of {highest_kv:,.0f} kV is hardly meant; if a table has volts under kv,"
-            " give --column voltage_v=kv"
+            " give --column voltage_v=kv",
         )

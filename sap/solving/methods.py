@@ -1,10 +1,11 @@
 """Evaluating a plan, and running a method, on a prepared problem."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
+
 from sap.backends import Backend, able_to_evaluate, get_backend, solve_milp
-from sap.memetic.algorithm import memetic_algorithm
-from sap.memetic.settings import MemeticSettings
-from sap.model.candidates import fewest_switches, fully_switched
-from sap.model.errors import (
+from sap.errors import (
     InfeasibleError,
     InputError,
     require_choice,
@@ -12,12 +13,15 @@ from sap.model.errors import (
     require_number,
     require_type,
 )
-from sap.model.indices import Indices
+from sap.extensions.indices import Indices
+from sap.extensions.problem import Problem
+from sap.memetic.algorithm import memetic_algorithm
+from sap.memetic.settings import MemeticSettings
+from sap.model.candidates import fewest_switches, fully_switched
 from sap.model.objective import meets_saidi_limit
-from sap.model.problem import Problem
 from sap.search.aim import Aim, budget_aim
 from sap.search.solution import Solution
-from sap.search.watch import Watch
+from sap.search.watch import Stopped, Watch
 from sap.solving.results import Result, evaluate_switches, result_of
 
 METHODS = ("exact", "memetic", "milp")
@@ -43,7 +47,7 @@ def solve_problem(
     require_type("memetic", memetic, MemeticSettings)
     if method == "milp":
         problem.require_plain("the MILP")
-    if method == "memetic" and problem.budget:
+    if method == "memetic" and problem.budgets:
         raise InputError("the memetic algorithm takes no budget; the exact method does")
     # No time limit can stop the evaluation of the first plan, which has a switch on every arc.
     starter = able_to_evaluate(backend, len(problem.network.nodes) ** 2)
@@ -54,12 +58,14 @@ def solve_problem(
     start = solution.switches
     with watch.until_stopped(solution.notes):
         if method == "exact":
-            backend.solve_exact(problem, solution, gap, watch)
+            backend.solve_exact(solution, gap, watch)
         elif method == "milp":
             solve_milp(problem, solution, gap, watch)
         else:
             settings = memetic or MemeticSettings()
-            memetic_algorithm(backend.evaluator(problem), solution, settings, int(seed), watch)
+            memetic_algorithm(
+                backend.evaluator(problem, watch), solution, settings, int(seed), watch
+            )
     evaluation = evaluate_switches(
         problem, starter if solution.switches is start else backend, solution.switches
     )
@@ -70,16 +76,43 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
     """A plan that meets the limit at any cost, so that there is one whenever a run stops."""
     switches = fully_switched(problem)
     indices, aim = backend.indices(problem, switches), Aim(problem)
-    if problem.budget:
+    if problem.budgets:
         return _start_within_budget(aim, backend, indices)
     if not meets_saidi_limit(problem, indices.saidi):
-        # A switch can split an island, so a plan with fewer of them may still do.
-        lowest = backend.lowest_saidi(problem, watch)
-        if not meets_saidi_limit(problem, lowest.saidi):
-            raise lowest.unreachable(problem)
+        lowest = lowest_saidi(problem, backend, watch, enough=aim.allowed[0])
+        if not meets_saidi_limit(problem, lowest.cost):
+            raise _unreachable(problem, lowest.cost, lowest.lower_bound or 0.0)
         switches = lowest.switches
         indices = backend.indices(problem, switches)
     return Solution(aim, switches, aim.of_plan(switches, indices)[0])
+
+
+def lowest_saidi(problem: Problem, backend: Backend, watch: Watch, enough: float) -> Solution:
+    """A switch can split an island, so the most reliable plan may take a search to find."""
+    aim = Aim(replace(problem, minimize="saidi", saidi_limit=math.inf, further_limits=()))
+    saidi = backend.indices(problem, switches := fully_switched(problem)).saidi
+    solution = Solution(aim, switches, saidi, enough=enough)
+    if problem.a_switch_may_hurt:
+        with suppress(Stopped):
+            backend.solve_exact(solution, 0.0, watch)
+    else:
+        solution.prove(saidi)
+    return solution
+
+
+def _unreachable(problem: Problem, saidi: float, bound: float) -> InfeasibleError:
+    limit = f"the SAIDI limit of {problem.saidi_limit:.6g} h"
+    # Rounded up, so that the figure can be given back as a limit.
+    reached = f"{math.ceil(saidi * 1e6 - 1e-4) / 1e6:.6f} h"
+    if saidi - bound <= 1e-9 * max(1.0, saidi):
+        return InfeasibleError(
+            f"no plan meets {limit}: the lowest possible SAIDI is {reached}", saidi
+        )
+    verdict = "no plan found meets" if meets_saidi_limit(problem, bound) else "no plan meets"
+    floor = f"none is below {math.floor(bound * 1e6) / 1e6:.6f} h"
+    return InfeasibleError(
+        f"{verdict} {limit}: the lowest SAIDI found is {reached}, and {floor}", saidi
+    )
 
 
 def _start_within_budget(aim: Aim, backend: Backend, all_switched: Indices) -> Solution:
@@ -88,8 +121,8 @@ def _start_within_budget(aim: Aim, backend: Backend, all_switched: Indices) -> S
     indices = backend.indices(aim.problem, switches)
     best, present = (aim.of_plan({}, each)[0] for each in (all_switched, indices))
     aim = budget_aim(aim.problem, max(best, present / 1000) or 1.0)
-    objective, bought = aim.of_plan(switches, indices)
-    if bought > aim.limit:
+    objective, bought = values = aim.of_plan(switches, indices)
+    if not aim.is_met(values):
         raise InfeasibleError(
             f"the budget is too small: replacing the overloaded switches alone takes {bought:,.10g}"
         )

@@ -5,22 +5,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sap.backends import Backend
-from sap.model.budget import Budget
-from sap.model.errors import InputError, require_number
-from sap.model.line_ends import with_line_ends
-from sap.model.network import Network
+from sap.errors import InputError, require_choice, require_count, require_number
+from sap.extensions.limits import MINIMIZED, Limit
+from sap.extensions.line_ends import with_line_ends
+from sap.extensions.problem import Problem, problem_as_read
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem, installed_switches, problem_as_read
-from sap.model.validation import validated
+from sap.network.forest import Network
+from sap.network.validation import validated
+from sap.remarks import Remark
 from sap.solving.currents import current_notes, line_currents
-from sap.solving.display import priced
 from sap.solving.doubts import doubts, unrated_arcs
-from sap.solving.once import once
+from sap.wording import with_currency
 
-DEFAULT_LIMIT = "The SAIDI limit is the network's present SAIDI"
-PLACED_AFRESH = (
+DEFAULT_LIMIT = "default-limit"
+PLACED_AFRESH = Remark(
+    "placed-afresh",
     "All switches are placed afresh, so the budget pays for each one of the plan, even where it"
-    " stands today. With --keep-existing it pays for purchases only."
+    " stands today. With --keep-existing it pays for purchases only.",
 )
 
 
@@ -42,59 +43,68 @@ def prepare(
 ) -> Problem:
     """Calibration and the default limit both refer to the network as read, before `dg`."""
     has_limit = saidi_limit is not None or saidi_reduction is not None
-    spending = _budget(budget, max_switches, minimize, has_limit)
+    budgets = _budgets(budget, max_switches, minimize, has_limit)
     network = with_line_ends(validated(network), both_ends)
     problem = problem_as_read(network, parameters or Parameters())
     if problem.parameters.remote_h and not problem.knows_failure_rates:
         raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")
-    dg_kw, notes = _with_scenario(problem, dg or {}), [*network.notes, *_assumptions(problem)]
+    dg_kw = _with_scenario(problem, dg) if dg else problem.dg_kw
+    notes = [*network.notes, *(Remark("study", each) for each in _assumptions(problem))]
     current_a = line_currents(network, dg_kw, backend) if with_currents else problem.current_a
-    problem = replace(problem, current_a=current_a, keep_existing=keep_existing, budget=spending)
-    installed = once(installed_switches, problem)
-    present_saidi = backend.indices(problem, installed).saidi
+    present_saidi = backend.indices(problem, problem.installed).saidi
 
     if calibrate_saidi is not None:
         factor = _calibration_factor(calibrate_saidi, present_saidi)
         problem = replace(problem, failure_rate=[rate * factor for rate in problem.failure_rate])
         present_saidi = calibrate_saidi
-        notes.append(f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h.")
-    limit = math.inf if spending else _limit(saidi_limit, saidi_reduction, present_saidi)
-    if spending and installed and not keep_existing:
+        scaled = f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h."
+        notes.append(Remark("calibration", scaled))
+    limit = math.inf if budgets else _limit(saidi_limit, saidi_reduction, present_saidi)
+    if budgets and problem.installed and not keep_existing:
         notes.append(PLACED_AFRESH)
-    if saidi_limit is None and not spending:
+    if saidi_limit is None and not budgets:
         less = f" less {saidi_reduction:g}%" if saidi_reduction is not None else ""
-        notes.append(f"{DEFAULT_LIMIT}{less}.")
+        notes.append(
+            Remark(DEFAULT_LIMIT, f"The SAIDI limit is the network's present SAIDI{less}.")
+        )
     if with_currents:
-        notes += current_notes(network, dg_kw)
-    warnings = (*network.warnings, *doubts(problem, present_saidi))
-    if dg:
-        problem = replace(problem, dg_kw=dg_kw)
-    # In place: a copy would lose all that the backend has worked out for this one.
-    vars(problem).update(saidi_limit=limit, notes=tuple(notes), warnings=warnings)
-    return problem
+        notes += [Remark("currents", each) for each in current_notes(network, dg_kw)]
+    return replace(
+        problem,
+        dg_kw=dg_kw,
+        current_a=current_a,
+        keep_existing=keep_existing,
+        minimize=minimize or ("saidi" if budgets else "cost"),
+        saidi_limit=limit,
+        further_limits=budgets,
+        has_stated_limit=has_limit,
+        notes=tuple(notes),
+        warnings=(*network.warnings, *doubts(problem, present_saidi)),
+    )
 
 
-def has_stated_limit(problem: Problem) -> bool:
-    return f"{DEFAULT_LIMIT}." not in problem.notes
-
-
-def _budget(
+def _budgets(
     price: float | None, switches: int | None, minimize: str | None, has_limit: bool
-) -> Budget | None:
+) -> tuple[Limit, ...]:
     if price is None and switches is None:
         if minimize is not None:
             raise InputError(
                 "--minimize goes with --budget or --max-switches; without them the cost is"
                 " minimised, under a SAIDI limit"
             )
-        return None
+        return ()
     if has_limit:
         raise InputError(
             "give a SAIDI limit or a budget, not both. A limit (--saidi-limit, --saidi-reduction)"
             " asks for the cheapest plan that is that reliable; a budget (--budget,"
             " --max-switches) asks for the most reliable plan that it buys"
         )
-    return Budget(price, switches, "saidi" if minimize is None else minimize)
+    if price is not None and switches is not None:
+        raise InputError("give a budget or a number of switches, and not both")
+    require_number("budget", price or 0)
+    require_count("max_switches", switches or 0)
+    require_choice("minimize", "saidi" if minimize is None else minimize, MINIMIZED)
+    return (Limit("purchases", switches or 0) if price is None else Limit("price", price),)
 
 
 def _calibration_factor(target: float, present_saidi: float) -> float:
@@ -134,7 +144,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     else:
         yield "The network gives hours a year and no failure rates, so SAIFI is unknown."
     yield (
-        f"Energy costs {priced(f'{p.energy_cost_per_mwh:g}', p.currency)}/MWh at load factor"
+        f"Energy costs {with_currency(f'{p.energy_cost_per_mwh:g}', p.currency)}/MWh at load factor"
         f" {p.load_factor:g}; switches are paid off in {p.amortization_years:g} years at"
         f" {100 * p.interest_rate:g}%."
     )

@@ -2,8 +2,8 @@
 
 from random import Random
 
-from sap.model.errors import InputError, require_number
-from sap.model.network import Network
+from sap.errors import InputError, require_number
+from sap.network.forest import Network
 
 LOADED_NODES_PER_GENERATOR = 50
 

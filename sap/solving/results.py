@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from copy import copy
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import InitVar, dataclass, field, fields
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from sap.backends import Backend
-from sap.model.errors import InputError
-from sap.model.problem import Problem, Switches
+from sap.errors import InputError
+from sap.extensions.problem import Problem
+from sap.network.plan import Plan
+from sap.notebook import evaluation_html
 from sap.search.solution import Solution
 from sap.solving.details import Details, figures
-from sap.solving.display import parts_html, table_html
 from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
 
 E = TypeVar("E", bound="Evaluation")
@@ -25,39 +26,50 @@ ON_FIRST_USE = (
 )
 
 
+class Origin(NamedTuple):
+    """What a result came from. `problem` gives that again, for a picture or a report, and `drawn`
+    is what else its picture needs."""
+
+    problem: Callable[[], Problem]
+    details: Details | None = None
+    drawn: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Linked:
-    """What a result knows beside its fields, and loses when it is copied or pickled.
+    """A result's origin is none of its fields, and is lost when it is copied or pickled."""
 
-    The fields in ON_FIRST_USE take far longer than the indices, so `_details` supplies each when it
-    is first read. `_problem` gives the problem again, for a picture or a report, and `_drawn` is
-    what else its picture needs.
-    """
+    __slots__ = ("_origin",)
+    made_from: InitVar[Origin | None] = None
 
-    __slots__ = ("_details", "_drawn", "_problem")
-    _details: Details | None
-    _drawn: object
-    _problem: Callable[[], Problem]
+    def __post_init__(self, made_from: Origin | None) -> None:
+        object.__setattr__(self, "_origin", made_from)
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> object:
-            if name not in ON_FIRST_USE or not getattr(self, "_details", None):
-                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            return vars(self).setdefault(name, getattr(self._details, name)())
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self._field_names()})
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in self._field_names()}
-
-    def _field_names(self) -> list[str]:
-        return list(getattr(self, "__dataclass_fields__", ()))
+    def __reduce__(self) -> tuple[Callable[[], Linked], tuple[()]]:
+        return partial(type(self), **{f.name: getattr(self, f.name) for f in fields(self)}), ()
 
 
-def _optional(default: object, repr: bool = False) -> Any:
-    """A field with a default that is no class attribute, which would hide `__getattr__`."""
-    return field(default_factory=lambda: default, repr=repr)
+class OnFirstUse:
+    """A field that takes far longer to work out than the indices. It may be given `Details` in
+    place of its value, and asks those for it when it is read."""
+
+    def __init__(self, default: object) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: Evaluation, value: object) -> None:
+        # The class is frozen, so only its __init__ comes here.
+        result.__dict__[self._name] = self._default if value is self else value
+
+    def __get__(self, result: Evaluation | None, owner: type) -> object:
+        value = self if result is None else result.__dict__[self._name]
+        return getattr(value, self._name) if isinstance(value, Details) else value
+
+
+def _on_first_use(default: object = (), repr: bool = False) -> Any:
+    return field(default=OnFirstUse(default), repr=repr)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,16 +92,16 @@ class Evaluation(Linked):
     tie_cost: float
     total_cost: float
     saidi_limit: float | None
-    violations: tuple[str, ...]
-    switches: tuple[PlacedSwitch, ...] = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
-    warnings: tuple[str, ...] = field(repr=False)
+    violations: tuple[str, ...] = _on_first_use(repr=True)
+    switches: tuple[PlacedSwitch, ...] = _on_first_use()
+    notes: tuple[str, ...] = _on_first_use()
+    warnings: tuple[str, ...] = _on_first_use()
     maifi: float | None = None
     currency: str = field(default="R$", repr=False)
-    purchase_price: float = _optional(0.0, repr=True)
-    feeders: tuple[Feeder, ...] = _optional(())
-    changes: tuple[SwitchChange, ...] = _optional(())
-    today: Today = _optional(None)  # noqa: RUF009
+    purchase_price: float = _on_first_use(0.0, repr=True)
+    feeders: tuple[Feeder, ...] = _on_first_use()
+    changes: tuple[SwitchChange, ...] = _on_first_use()
+    today: Today = _on_first_use(None)  # noqa: RUF009
 
     @property
     def feasible(self) -> bool:
@@ -104,13 +116,7 @@ class Evaluation(Linked):
         return {switch.arc: switch.type for switch in self.switches}
 
     def _repr_html_(self) -> str:
-        return self._html(("feasible",), ("switches", "feeders"))
-
-    def _html(self, verdicts: tuple[str, ...], lists: tuple[str, ...]) -> str:
-        names = (*verdicts, *FIGURES, "currency")
-        rows = [(name, getattr(self, name), getattr(self.today, name, None)) for name in names]
-        table = table_html("", ("", "plan", "today"), rows)
-        return table + parts_html(self, "warnings", "violations", *lists, "notes")
+        return evaluation_html(self, ("feasible", *FIGURES), ("switches", "feeders"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,83 +138,58 @@ class Result(Evaluation):
 
     def _repr_html_(self) -> str:
         verdicts = ("method", "status", "objective", "lower_bound", "gap")
-        return self._html(verdicts, ("switches", "feeders"))
+        return evaluation_html(self, (*verdicts, *FIGURES), ("switches", "feeders"))
+
+
+def origin_of(result: Linked) -> Origin | None:
+    return getattr(result, "_origin", None)
 
 
 def details_of(evaluation: Evaluation) -> Details | None:
-    return getattr(evaluation, "_details", None)
+    origin = origin_of(evaluation)
+    return origin.details if origin else None
 
 
-def link(
-    result: Linked,
-    problem: Callable[[], Problem],
-    details: Details | None = None,
-    drawn: object = None,
-) -> None:
-    for name, value in (("_problem", problem), ("_details", details), ("_drawn", drawn)):
-        object.__setattr__(result, name, value)
-
-
-def is_linked(result: Linked) -> bool:
-    return hasattr(result, "_problem")
-
-
-def linked_problem(result: Linked) -> Problem:
-    if not is_linked(result):
+def required_origin(result: Linked) -> Origin:
+    if not (origin := origin_of(result)):
         raise InputError(
             "a result that was copied or pickled no longer knows its network; for a plan, use"
             " sap.evaluate(network, result.plan) with the keywords that it was made with"
         )
-    return result._problem()
+    return origin
 
 
-def drawn_from(result: Linked) -> Any:
-    return result._drawn
+def _made(kind: type[E], details: Details, **more: Any) -> E:
+    problem = details.problem
+    more |= figures(problem, details.by_site, details.indices) | dict.fromkeys(
+        ON_FIRST_USE, details
+    )
+    return kind(
+        saidi_limit=None if problem.budgets else problem.saidi_limit,
+        currency=problem.parameters.currency,
+        made_from=Origin(lambda: problem, details),
+        **more,
+    )
 
 
-def work_out(result: Evaluation) -> None:
-    for name in ON_FIRST_USE:
-        getattr(result, name)
-
-
-def _deferred(kind: type[E], details: Details, known: dict[str, Any]) -> E:
-    made = object.__new__(kind)
-    vars(made).update(known)
-    link(made, lambda: details.problem, details)
-    return made
+def evaluate_switches(problem: Problem, backend: Backend, switches: Plan) -> Evaluation:
+    return _made(
+        Evaluation, Details(problem, backend, switches, backend.indices(problem, switches))
+    )
 
 
 def extended(evaluation: Evaluation, kind: type[E], notes: Sequence[str] = (), **more: Any) -> E:
     """An evaluation from `evaluate_switches`, as a subclass with more fields and more notes."""
-    details = copy(details_of(evaluation))
-    assert details
-    details.later_notes = tuple(notes)
-    known = {name: value for name, value in vars(evaluation).items() if name != "notes"}
-    return _deferred(kind, details, known | more)
-
-
-def later_notes(result: Result) -> tuple[str, ...]:
-    """What the method had to say."""
-    details = details_of(result)
-    return details.later_notes if details else ()
-
-
-def evaluate_switches(problem: Problem, backend: Backend, switches: Switches) -> Evaluation:
-    indices = backend.indices(problem, switches)
-    known = figures(problem, switches, indices)
-    known["saidi_limit"] = None if problem.budget else problem.saidi_limit
-    known["currency"] = problem.parameters.currency
-    details = Details(problem, backend, switches, indices)
-    return _deferred(Evaluation, details, known)
+    old = details_of(evaluation)
+    assert old
+    return _made(kind, Details(old.problem, old.backend, old.by_site, old.indices, notes), **more)
 
 
 def result_of(
     evaluation: Evaluation, solution: Solution, method: str, gap: float, seconds: float
 ) -> Result:
     aim, bound, proven_gap = solution.aim, solution.lower_bound, None
-    cost, budget = evaluation.total_cost, aim.problem.budget
-    if budget:
-        cost, _ = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.ens_cost)
+    cost = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.total_cost)[0]
     if bound is not None:
         # The search and the evaluation sum the same cost in different orders.
         bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)
@@ -223,5 +204,5 @@ def result_of(
         gap=proven_gap,
         seconds=seconds,
         history=tuple(solution.history),
-        objective=budget.minimize if budget else "cost",
+        objective=aim.problem.minimize,
     )

@@ -16,13 +16,13 @@ from tabulate import tabulate
 
 from sap.api import evaluate_many
 from sap.backends import BACKENDS, get_backend
+from sap.errors import InputError
 from sap.formats import instances
 from sap.formats.networks import load_network
 from sap.formats.own.arc_table import write_arc_table
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.plan import switches_of
 from sap.formats.text.table_writer import write_table
-from sap.model.errors import InputError
 from sap.model.parameters import Parameters
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import prepare

@@ -6,8 +6,8 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
+from sap.errors import InputError, SapError
 from sap.formats.extras import require_extra
-from sap.model.errors import InputError, SapError
 from sap.studies.runs import Workers
 
 CONNECT_TIMEOUT_S = 10

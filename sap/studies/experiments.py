@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from sap.backends import Backend
+from sap.extensions.problem import Problem
 from sap.formats.networks import load_network
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.run_log import Record
 from sap.formats.own.study_file import Study
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem, installed_switches
 from sap.solving.prepare import prepare
 from sap.solving.random_dg import random_dg
 from sap.solving.results import evaluate_switches
@@ -87,7 +87,7 @@ def paper_row(case: Case) -> Row:
 
 def utility_row(case: Case, parameters: Parameters, backend: Backend) -> Row:
     problem = problem_of(case, parameters, backend)
-    e = evaluate_switches(problem, backend, installed_switches(problem))
+    e = evaluate_switches(problem, backend, problem.installed)
     return Row(
         case.name,
         "as built",

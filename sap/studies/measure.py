@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from sap.model.errors import SapError
+from sap.errors import SapError
 
 # A child's peak memory starts from its parent's, so a small process in between does the measuring.
 LAUNCHER = """

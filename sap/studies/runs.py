@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from sap.backends import get_backend
+from sap.errors import SapError
+from sap.extensions.problem import Problem
 from sap.formats.own.run_log import Record, RunLog
 from sap.memetic.settings import MemeticSettings
-from sap.model.errors import SapError
-from sap.model.problem import Problem
 from sap.search.watch import Progress, Watch
 from sap.solving.methods import solve_problem
 

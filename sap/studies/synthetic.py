@@ -12,10 +12,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from random import Random
 
-from sap.model.catalogue import NO_DEVICE, TABLE_9
-from sap.model.errors import InputError
-from sap.model.network import Network, Node, Tie
-from sap.model.validation import MAX_NODES, build_network
+from sap.errors import InputError
+from sap.model.catalogue import TABLE_9
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Network, Node, Tie
+from sap.network.validation import MAX_NODES, build_network
 from sap.solving.random_dg import random_dg
 
 KV = 13.8

@@ -6,9 +6,9 @@ from itertools import product
 from statistics import fmean
 from typing import Any
 
+from sap.extensions.problem import Problem
 from sap.formats.own.run_log import Record
 from sap.memetic.settings import MemeticSettings
-from sap.model.problem import Problem
 from sap.studies.runs import Run, Runner
 
 Grid = Mapping[str, Sequence[Any]]

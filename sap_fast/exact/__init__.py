@@ -1,1 +1,1 @@
-"""The exact method on arrays. docs/exact.md explains it."""
+"""The exact method on arrays. docs/exact.md explains it, and defines the words used here."""

@@ -1,8 +1,9 @@
-"""Splitting the plans by the number of RCSs in a part, before the gap is closed.
+"""Branch and bound on the number of RCSs in a part, before the gap is closed.
 
-The price's bound lets a part buy a share of an RCS, which leaves a gap of hundreds where a manual
-switch leaves one of tens. Labels multiply with the margin, so they cannot close such a gap. But
-with at most k RCSs in that part, or with more, each branch has its own price and a narrow gap.
+The Lagrangian bound in effect lets a part buy a fraction of a switch. A fraction of an RCS leaves a
+gap of hundreds of R$, and labels multiply too fast to close that. So the plans are split into those
+with at most k RCSs in that part and those with more. Each branch has its own multiplier, and a
+narrow gap.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,20 +11,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Ints
 from sap_fast.evaluator import MANUAL, REMOTE
 from sap_fast.exact.gap_closing import close_gap
-from sap_fast.exact.goal import Goal, WorkBudget
+from sap_fast.exact.goal import Goal
+from sap_fast.exact.known_plans import KnownPlans
 from sap_fast.exact.labels.feeders import Feeders
-from sap_fast.exact.parts import Priced
-from sap_fast.exact.price_book import PriceBook
-from sap_fast.exact.price_search import Bracket, search_price
+from sap_fast.exact.multiplier_search import Bracket, search_multiplier
+from sap_fast.exact.parts import BestPlan
 
-# A pass over labels is dear, and the price that it starts from is near, so the steps begin short.
+# The factor by which the multiplier first changes. It is small, because the search starts near the
+# best multiplier and each pass over the labels takes long.
 FIRST_STEP, FIRST_STEP_IN_BRANCH = 1.4, 1.12
 # A gap under this share of a manual switch is closed without branching.
 NARROW_GAP, MARGIN_GROWTH = 0.05, 3
-# Where more parts than this hover between two counts, the next one just takes the first's place.
+# With more undecided parts than this, branching on one gains nothing: another buys the fraction.
 MOST_UNDECIDED_PARTS = 2
 # An RCS is ruled out only if it cannot pay by this many times the gap.
 REMOTE_MARGIN_IN_GAPS = 6
@@ -37,10 +40,10 @@ class Branch:
     steps: Iterator[Sequence["Branch"]] = field(init=False)
 
 
-def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, price: float) -> None:
-    """Always work on the branch with the lowest bound, which is the bound on them all."""
-    book = PriceBook(feeders)
-    branches = [_branch(book, book.everything, goal, budget, price)]
+def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> None:
+    """Always work on the branch with the lowest bound, since that is the bound on all plans."""
+    known_plans = KnownPlans(feeders)
+    branches = [_branch(known_plans, known_plans.everything, goal, budget, multiplier)]
     while not goal.is_reached:
         lowest = min(branches, key=lambda branch: branch.goal.bound)
         if children := next(lowest.steps, ()):
@@ -49,54 +52,54 @@ def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, price: f
 
 
 def _branch(
-    book: PriceBook, allowed: Bools, parent: Goal, budget: WorkBudget, price: float
+    known_plans: KnownPlans, allowed: Bools, parent: Goal, budget: WorkBudget, multiplier: float
 ) -> Branch:
     branch = Branch(parent.restricted(parent.bound))
-    branch.steps = _steps(book, allowed, branch.goal, budget, price)
+    branch.steps = _steps(known_plans, allowed, branch.goal, budget, multiplier)
     return branch
 
 
 def _steps(
-    book: PriceBook, allowed: Bools, goal: Goal, budget: WorkBudget, price: float
+    known_plans: KnownPlans, allowed: Bools, goal: Goal, budget: WorkBudget, multiplier: float
 ) -> Iterator[Sequence[Branch]]:
-    feeders = book.parts
+    feeders = known_plans.parts
     assert isinstance(feeders, Feeders)
     step = FIRST_STEP if allowed.all() else FIRST_STEP_IN_BRANCH
     while True:
-        for bracket in search_price(book, allowed, goal, price, step):  # noqa: B007
+        for bracket in search_multiplier(known_plans, allowed, goal, multiplier, step):  # noqa: B007
             yield ()
-        best, price = bracket.best, bracket.best.price
+        best, multiplier = bracket.best, bracket.best.multiplier
         # Rounded surpluses may account for much of the gap.
-        is_settled = best.doubt <= max((goal.target - goal.bound) / 4, 10 * best.noise)
+        is_settled = best.rounding_gap <= max((goal.target - goal.bound) / 4, 10 * best.noise)
         if is_settled or not feeders.widen():
             break
-        book.forget_doubtful()
+        known_plans.forget_rounded()
     if split := _split(bracket, allowed, goal):
         part, most = split
         if not feeders.counted[part]:
             most_seen = int(_remote_counts(bracket.high or best).max())
             counts = len(allowed) if feeders.counted.any() else most_seen + 2
             margin = REMOTE_MARGIN_IN_GAPS * (goal.cost - goal.bound)
-            book = PriceBook(feeders.counting(part, counts, margin), counts)
-            allowed = book.everything & allowed
+            known_plans = KnownPlans(feeders.counting(part, counts, margin), counts)
+            allowed = known_plans.everything & allowed
         fewer, more = allowed.copy(), allowed.copy()
         fewer[most + 1 :, part] = more[: most + 1, part] = False
-        yield [_branch(book, each, goal, budget, price) for each in (fewer, more)]
+        yield [_branch(known_plans, each, goal, budget, multiplier) for each in (fewer, more)]
     for _ in close_gap(best, allowed, goal, budget, _narrow_gap(best), MARGIN_GROWTH):
         yield ()
 
 
-def _narrow_gap(plan: Priced) -> float:
-    values = plan.parts.tree.option_values(plan.price)[MANUAL:]
+def _narrow_gap(plan: BestPlan) -> float:
+    values = plan.parts.tree.option_values(plan.multiplier)[MANUAL:]
     return NARROW_GAP * float(values[values > 0].min(initial=plan.objective))
 
 
-def _remote_counts(plan: Priced) -> Ints:
+def _remote_counts(plan: BestPlan) -> Ints:
     return np.bincount(plan.parts.part[plan.kinds == REMOTE], minlength=len(plan.bounds))
 
 
 def _split(bracket: Bracket, allowed: Bools, goal: Goal) -> tuple[int, int] | None:
-    """A part that the price leaves between two numbers of RCSs, and the lower number."""
+    """A part whose number of RCSs differs on the two sides of the limit, and the lower number."""
     low, high = bracket.low, bracket.high
     if not low or not high:
         return None

@@ -1,37 +1,38 @@
-"""Closing the gap between the price's bound and the best plan.
+"""Closing the gap between the Lagrangian bound and the best plan.
 
-For any plan, objective = bound + the excess of its parts + price x (limit - limited). A feasible
-plan that is under bound + margin therefore has an excess under the margin in every part.
+For any plan, objective = bound + the excess of its parts + multiplier x (limit - limited figure).
+A feasible plan that is under bound + margin therefore has an excess under the margin in every part.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sap.search.watch import OutOfReach, WorkBudget
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.goal import Goal, OutOfReach, WorkBudget, require_room
-from sap_fast.exact.parts import Front, Priced
+from sap_fast.exact.goal import Goal, require_room
+from sap_fast.exact.parts import BestPlan, Front
 from sap_fast.exact.plan_trail import Trail
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, priced
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, lagrangian
 from sap_fast.exact.undominated import undominated
 
 FIRST_MARGIN_SHARE = 1 / 64
-# Until this much work is spent, the last margin reaches the plan itself, and not just the target.
+# While less work than this is spent, the gap is closed entirely, even if a small one would do.
 CHEAP_WORK = 2e7
 PAIRS_AT_ONCE = 500_000
 
 
 def close_gap(
-    at: Priced,
+    at: BestPlan,
     allowed: Bools,
     goal: Goal,
     budget: WorkBudget,
     least: float = 0.0,
     growth: float = 2,
 ) -> Iterator[None]:
-    """Find the best plan within a margin of the bound, from `least` on until it covers the gap.
+    """Search all plans within a margin of the bound, and widen the margin until it covers the gap.
 
-    It yields after each round.
+    The first margin is at least `least`. It yields after each round.
     """
     bound = at.lower_bound(goal.limit)
     margin, rounds = max(least, (goal.cost - bound) * FIRST_MARGIN_SHARE), 0
@@ -52,11 +53,11 @@ def close_gap(
 
 
 def _proven_within(
-    margin: float, at: Priced, allowed: Bools, goal: Goal, budget: WorkBudget
+    margin: float, at: BestPlan, allowed: Bools, goal: Goal, budget: WorkBudget
 ) -> float:
     proven = at.lower_bound(goal.limit) + margin
     trail, widened = Trail(), margin + 4 * at.noise
-    if fronts := at.parts.fronts(at.price, widened, allowed, trail, budget):
+    if fronts := at.parts.fronts(at.multiplier, widened, allowed, trail, budget):
         proven = min(proven, Knapsack(fronts, at, widened, trail, goal, budget).search())
     # The search and the evaluation sum the same plan's objective in different orders.
     return goal.cost if proven >= goal.cost - 8 * at.noise else proven
@@ -65,24 +66,27 @@ def _proven_within(
 class Knapsack:
     """Choose one plan from each part's front, within the limit.
 
-    Every part starts at its best plan. The parts that can move the limited figure with the least
-    excess are opened first, so the rate of those still closed bounds what a choice must yet pay.
+    Every part starts at its best plan, and the parts are decided one by one. Those that can change
+    the limited figure at the least excess for each unit come first. That rate, among the parts that
+    are left, bounds what it will still cost to bring a choice to the limit.
     """
 
     def __init__(
         self,
         fronts: Sequence[Front],
-        at: Priced,
+        at: BestPlan,
         margin: float,
         trail: Trail,
         goal: Goal,
         budget: WorkBudget,
     ) -> None:
-        self._price, self._margin = at.price, margin
+        self._multiplier, self._margin = at.multiplier, margin
         self._trail, self._goal, self._budget = trail, goal, budget
         self._fronts = [_best_first(front) for front in fronts]
         self._start = start = at.parts.tree.fixed + sum(each.pairs[:, 0] for each in self._fronts)
-        self._bound = float(priced(start, at.price)) - at.price * goal.limit - 4 * at.noise
+        self._bound = (
+            float(lagrangian(start, at.multiplier)) - at.multiplier * goal.limit - 4 * at.noise
+        )
         self._least = self._bound + margin
 
     def search(self) -> float:
@@ -114,8 +118,9 @@ class Knapsack:
             i, j = np.unravel_index(costs.argmin(), costs.shape)
             if costs[i, j] < self._goal.cost:
                 self._hand_in(costs[i, j], [chosen.marks[first + i], front.marks[j]], rest)
-            # What is over the limit must be bought back, and slack is paid for or used up.
-            rate = np.where(slack < 0, -min(rates[0], 1e100), min(rates[1], self._price))
+            # Later parts must make up for any overshoot. Slack they either use, at their own rate,
+            # or leave, which costs the multiplier for each unit.
+            rate = np.where(slack < 0, -min(rates[0], 1e100), min(rates[1], self._multiplier))
             least = chosen.excess[block, None] + front.excess + rate * slack
             near = np.nonzero(least <= min(self._margin, self._goal.cost - self._bound))
             found.append(np.array([near[0] + first, near[1]]))

@@ -1,4 +1,4 @@
-"""At a fixed price of the limited figure the problem falls into independent parts."""
+"""At a fixed Lagrange multiplier the problem falls into independent parts."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,16 +6,17 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import NONE
-from sap_fast.exact.goal import NOISE, WorkBudget
+from sap_fast.exact.goal import NOISE
 from sap_fast.exact.plan_trail import Trail
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, priced
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, lagrangian
 
 
 @dataclass(frozen=True)
 class Plans:
-    """A plan for each part, its `pairs`, and `bounds` on the priced value of all the part's plans.
+    """A plan for each part, its `pairs`, and `bounds` on the Lagrangian value of all its plans.
 
     `kinds` has a column for each node, and the others for each part. Where the plans are told apart
     by their number of RCSs, each array has a row for each number.
@@ -30,7 +31,7 @@ class Plans:
 class Front:
     """Plans for one part, none worse than another in both figures.
 
-    `excess` is how far each one's priced value lies above the part's best.
+    `excess` is how far each one's Lagrangian value lies above the part's best.
     """
 
     pairs: Floats
@@ -46,12 +47,12 @@ class Parts(Protocol):
     # For each node, the number of its part.
     part: Ints
 
-    def solve(self, price: float, active: Bools) -> Plans:
+    def solve(self, multiplier: float, active: Bools) -> Plans:
         """The best plans of the active parts, for each number of RCSs that is told apart."""
         ...
 
     def fronts(
-        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
+        self, multiplier: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
         """All plans of all parts with an excess up to `margin`, or plans that dominate them.
 
@@ -66,11 +67,11 @@ class Parts(Protocol):
 
 
 @dataclass(frozen=True)
-class Priced:
-    """The best plan for the whole tree at one price."""
+class BestPlan:
+    """The best plan for the whole tree at one multiplier."""
 
     parts: Parts
-    price: float
+    multiplier: float
     kinds: Ints
     pairs: Floats
     bounds: Floats
@@ -90,18 +91,18 @@ class Priced:
 
     @property
     def noise(self) -> float:
-        cancelled = float(priced(self.parts.tree.magnitude, self.price)) / 10
-        return NOISE * (abs(self.objective + self.price * self.limited) + cancelled)
+        cancelled = float(lagrangian(self.parts.tree.magnitude, self.multiplier)) / 10
+        return NOISE * (abs(self.objective + self.multiplier * self.limited) + cancelled)
 
     @property
-    def doubt(self) -> float:
-        """By how much a better plan at this price has not been ruled out."""
-        return float((priced(self.pairs, self.price) - self.bounds).sum())
+    def rounding_gap(self) -> float:
+        """How far rounded surpluses leave the plan's Lagrangian value above its bound."""
+        return float((lagrangian(self.pairs, self.multiplier) - self.bounds).sum())
 
     def lower_bound(self, limit: float) -> float:
-        """Every feasible plan has objective >= objective + price x (limited - limit) >= this."""
-        fixed = float(priced(self.parts.tree.fixed, self.price))
-        return float(self.bounds.sum()) + fixed - self.price * limit - self.noise
+        """For a feasible plan, objective >= objective + multiplier x (limited - limit) >= this."""
+        fixed = float(lagrangian(self.parts.tree.fixed, self.multiplier))
+        return float(self.bounds.sum()) + fixed - self.multiplier * limit - self.noise
 
 
 def numbered(heads: Ints) -> Ints:

@@ -1,14 +1,19 @@
-"""Which switches a label stands for, shared between all the labels that were built from it."""
+"""Which switches a label stands for.
+
+A *mark* is a number that stands for a set of switches: none, a single one, or the union of two
+earlier marks. So all the labels that were built from one label share its record.
+"""
 
 from bisect import bisect_right
 from typing import TypeVar
 
 import numpy as np
 
+from sap.network.devices import PLACEABLE
 from sap_fast.arrays import Ints
 
 NO_SWITCHES = -1
-KINDS = 3
+KINDS = len(PLACEABLE)
 
 Genes = TypeVar("Genes", int, Ints)
 

@@ -3,19 +3,21 @@
 import numpy as np
 
 from sap_fast.arrays import Floats
-from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import REPAIR, Tree, priced
+from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE
+from sap_fast.exact.tree import REPAIR, Tree, lagrangian
 
 
 def without_dominated(tree: Tree) -> Tree:
-    """A switch does as well one node higher if nothing else hangs there and it costs no more.
+    """Drop a switch that would do as well one node higher, where it costs no more and no other load
+    hangs. There it isolates more faults, and keeps out nobody else.
 
-    It then isolates more faults and puts out nobody else. That fails above a generator or a tie,
-    which could have fed its sector after those faults, and for an RCS that is slower than a crew.
+    That does not hold above a generator or a tie, which could have fed its sector after those
+    faults, nor for an RCS that is slower than a crew. A manual switch is also dropped where an RCS
+    costs no more.
     """
     above = np.maximum(tree.tour.parent, 0)
     slowed = tree.tour.subtree_sums((tree.rates < 0).sum(axis=0))
-    is_plain = ~tree.has_relief_below & (slowed == 0)
+    is_plain = ~tree.can_spare_below & (slowed == 0)
     loads = tree.tour.subtree_sums(np.sign(tree.weight.sum(axis=0)))
     no_dearer = np.all(
         [each[:, above] <= each for each in (tree.option_cost, tree.option_use)], axis=(0, 1)
@@ -27,30 +29,36 @@ def without_dominated(tree: Tree) -> Tree:
         & (loads[above] == loads)
         & (tree.trips[above] | no_dearer)
     )
-    return tree.barring(np.array([np.zeros_like(dominated), dominated, dominated])).contracted()
+    barred = (ACTS[:, None] > 0) & dominated
+    if not slowed.any():
+        figures = np.array([tree.option_cost, tree.option_use])
+        barred[MANUAL] |= (figures[:, REMOTE] <= figures[:, MANUAL]).all(axis=0)
+    return tree.barring(barred).contracted()
 
 
 def without_unprofitable(
     tree: Tree,
-    price: float,
+    multiplier: float,
     margin: float,
     island_gain: Floats | float = 0.0,
     remote_margin: float = 0.0,
 ) -> Tree:
-    """Bar a switch that costs over `margin` more than it could save even alone in its zone.
+    """Drop a switch whose cost exceeds by over `margin` what it would save alone in its zone.
 
-    An RCS is barred only if it is dearer by a further `remote_margin`.
+    An RCS is dropped only if it falls short by a further `remote_margin`.
     """
-    weight = priced(tree.weight_below, price)
+    weight = lagrangian(tree.weight_below, multiplier)
     rate = tree.zones.subtree_sums(np.maximum(tree.rates, 0))
     gain = rate * (weight[tree.zone] - weight)
     if tree.has_tie_below.any():
-        # All below it may be spared, after the faults above it and, by a loop, after its own.
+        # A tie may feed all below it, after any fault in its own zone or in those above.
         gain += tree.has_tie_below * tree.rates_around * weight
-    device_gain, remote_gain = gain[REPAIR] + island_gain, gain[REPAIR + 1 :].sum(axis=0)
-    none, manual, remote = tree.option_values(price)
-    barred = np.zeros(tree.option_cost.shape, dtype=bool)
-    barred[MANUAL] = manual > none + device_gain + margin
-    otherwise = np.minimum(none + device_gain, manual)
-    barred[REMOTE] = remote > otherwise + remote_gain + margin + remote_margin
+    gain[REPAIR] += island_gain
+    values, ends_at = tree.option_values(multiplier), np.array([w.ends_at for w in tree.waits])
+    barred, otherwise = np.zeros(values.shape, dtype=bool), values[NONE]
+    for kind in range(MANUAL, len(values)):
+        # The best of the kinds before it, charged for all the waits that they do not end.
+        otherwise = otherwise + gain[ends_at == ACTS[kind]].sum(axis=0)
+        barred[kind] = values[kind] > otherwise + margin + remote_margin * (kind >= REMOTE)
+        otherwise = np.minimum(otherwise, values[kind])
     return tree.barring(barred).contracted()

@@ -1,4 +1,4 @@
-"""The labels that no other label beats in both figures."""
+"""Dominance between plans: one dominates another if it is no worse in both figures."""
 
 import numpy as np
 

@@ -11,7 +11,7 @@ import sys
 import time
 from typing import Any
 
-from sap.model.errors import SapError
+from sap.errors import SapError
 from sap.search.watch import AT_TIME_LIMIT, Stopped
 
 # How long after its time limit the solver may still hand in what it has.

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sap.model.catalogue import SwitchType
-from sap.model.errors import InputError
+from sap.errors import InputError
+from sap.extensions.problem import Problem
 from sap.model.objective import SAIDI_TOLERANCE_H
-from sap.model.problem import Problem
+from sap.network.devices import SwitchType
 from sap.search.aim import Aim
 from sap_fast.arrays import Floats, Ints, prefix_sums
 from sap_fast.evaluator import MANUAL, NONE, REMOTE, FastEvaluator

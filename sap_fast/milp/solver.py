@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
-from sap.model.errors import SapError
-from sap.model.objective import meets_saidi_limit, switch_cost
-from sap.model.problem import Problem
+from sap.errors import SapError
+from sap.extensions.problem import Problem
+from sap.model.objective import meets_saidi_limit
+from sap.remarks import Remark
 from sap.search.solution import Solution
 from sap.search.watch import AT_TIME_LIMIT, Stopped, Watch
 from sap_fast.milp.highs import call_milp
@@ -40,7 +41,9 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
         # Presolve takes longer than the whole search on these chains, and removes little.
         "options": {"mip_rel_gap": gap * 0.99, "presolve": False},
     }
-    start_note = "The MILP found no plan, so this is the one that every method starts from."
+    start_note = Remark(
+        "no-milp-plan", "The MILP found no plan, so this is the one that every method starts from."
+    )
     solution.notes.append(start_note)
     for _ in range(MAX_ATTEMPTS):
         watch.report("solving the MILP", 0)
@@ -57,7 +60,7 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
             solution.prove(float(bound))
         if meets_saidi_limit(problem, reached.saidi):
             solution.notes.remove(start_note)
-            solution.offer(switches, reached.ens_cost + switch_cost(problem, switches))
+            solution.consider(switches, reached)
             if found.status == AT_LIMIT:
                 raise Stopped(AT_TIME_LIMIT)
             if solution.cost - bound <= SOLVER_TOLERANCE * (1 + solution.cost):

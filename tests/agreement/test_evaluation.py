@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sap.model.validation import build_network
+from sap.network.validation import build_network
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import prepare
 from tests.strategies import FAST, REFERENCE, any_problems, limited, networks, plans, problems

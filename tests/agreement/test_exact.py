@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,24 +6,18 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
+from sap.errors import InfeasibleError
 from sap.exact.brute_force import brute_force
-from sap.model.budget import Budget
+from sap.extensions.indices import saidi_and_ens
 from sap.model.candidates import fully_switched, manual_switches
-from sap.model.errors import InfeasibleError
-from sap.model.reliability import saidi_and_ens
 from sap.solving.methods import solve_problem
-from sap_fast.exact.labels import feeders, joins, rival_pruning
+from sap_fast.exact.labels import dominance, feeders, joins
 from sap_fast.exact.tables import coarse_blocks as coarse
 from sap_fast.exact.tables import state_tables as tables
 from tests.strategies import FAST, REFERENCE, any_problems, limited, lowest_saidi_of_all, problems
+from tests.support import with_budget
 
 both_backends = pytest.mark.parametrize("backend", [FAST, REFERENCE], ids=["fast", "reference"])
-
-
-@pytest.fixture(autouse=True)
-def patient_reference(monkeypatch):
-    """A few arcs with both ties and DG can already be more than it would try."""
-    monkeypatch.setattr("sap.exact.solver.MAX_WORK", 10**9)
 
 
 def close(value):
@@ -69,12 +62,11 @@ def test_both_backends_equal_brute_force(kind, data):
 @given(any_problems(max_arcs=6), st.data())
 def test_a_budget_buys_what_brute_force_finds(problem, data):
     minimize = data.draw(st.sampled_from(["saidi", "ens"]))
-    by_count = st.builds(Budget, switches=st.integers(0, 4), minimize=st.just(minimize))
-    prices = st.sampled_from([0, 2817, 5634, 9000, 28_000, 10**6])
-    budget = data.draw(by_count | st.builds(Budget, prices, minimize=st.just(minimize)))
-    problem = replace(problem, budget=budget, saidi_limit=math.inf)
+    by_count = st.tuples(st.just("purchases"), st.integers(0, 4))
+    by_price = st.tuples(st.just("price"), st.sampled_from([0, 2817, 5634, 9000, 28_000, 10**6]))
+    problem = with_budget(problem, *data.draw(by_count | by_price), minimize)
     optimum = brute_force(problem).cost
-    for backend in (FAST, REFERENCE)[: 1 + (len(problem.network.nodes) < 7)]:
+    for backend in (FAST, REFERENCE):
         result = solve_problem(problem, backend, gap=0)
         assert result.status == "optimal"
         assert (result.saidi if minimize == "saidi" else result.ens_kwh) == close(optimum)
@@ -91,19 +83,19 @@ def test_backends_agree_beyond_brute_force(problem):
     assert_proves(fast, solve_problem(problem, REFERENCE, gap=0).total_cost)
 
 
-@settings(max_examples=40)
-@given(limited(problems(max_arcs=9)))
-def test_island_labels_survive_pruning_at_every_step(problem):
+@settings(max_examples=60)
+@given(limited(any_problems(max_arcs=11)))
+def test_labels_survive_pruning_at_every_step(problem):
     """Small networks have too few labels to be pruned, unless the thresholds come down."""
     reference = solve_problem(problem, REFERENCE, gap=0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rival_pruning, "FEW_LABELS", 0)
+        patch.setattr(dominance, "FEW_LABELS", 0)
         patch.setattr(joins, "PAIRS_AT_ONCE", 6)
-        patch.setattr(rival_pruning, "CHAMPIONS_FROM", 2)
+        patch.setattr(dominance, "CHAMPIONS_FROM", 2)
         patch.setattr(feeders, "FIRST_WIDTH", 3)
         fast = solve_problem(problem, FAST, gap=0)
-    assert_brackets(reference, fast.total_cost)
-    assert_proves(fast, reference.total_cost if reference.status == "optimal" else fast.total_cost)
+    assert_proves(reference, fast.total_cost)
+    assert_proves(fast, reference.total_cost)
 
 
 @pytest.mark.parametrize("dg", [False, True])

@@ -11,15 +11,14 @@ import pytest
 
 import sap
 from sap.exact.brute_force import every_plan
-from sap.model.budget import Budget
-from sap.model.network import Node, Tie
-from sap.model.validation import build_network
+from sap.network.forest import Node, Tie
+from sap.network.validation import build_network
 from sap.solving.methods import solve_problem
 from sap_fast.exact import branching, solver
-from sap_fast.exact.labels import feeders, joins, rival_pruning
+from sap_fast.exact.labels import dominance, feeders, joins
 from sap_fast.exact.tables import coarse_blocks as coarse
-from tests.strategies import FAST
-from tests.support import problem_of
+from tests.strategies import FAST, REFERENCE
+from tests.support import problem_of, with_budget
 
 MANUAL, RCS = sap.SwitchType("m", 100, 1500), sap.SwitchType("r", 100, 3000, remote=True)
 
@@ -64,8 +63,8 @@ def random_tie(rng, arc, nodes):
 
 def strained(monkeypatch, rng):
     """Small networks have too few labels to be pruned, rounded or split, unless made to."""
-    monkeypatch.setattr(rival_pruning, "FEW_LABELS", 0)
-    monkeypatch.setattr(rival_pruning, "CHAMPIONS_FROM", 3)
+    monkeypatch.setattr(dominance, "FEW_LABELS", 0)
+    monkeypatch.setattr(dominance, "CHAMPIONS_FROM", 3)
     monkeypatch.setattr(joins, "PAIRS_AT_ONCE", rng.choice([20, 10_000]))
     monkeypatch.setattr(feeders, "FIRST_WIDTH", rng.choice([2, 256]))
     monkeypatch.setattr(branching, "NARROW_GAP", rng.choice([0.001, 0.001, 0.05]))
@@ -93,10 +92,13 @@ def test_every_kind_of_point_on_the_front_is_found(seed, kind, monkeypatch):
     for place in rng.sample(range(len(front)), min(len(front), 4)):
         # Anywhere up to the next cheaper plan's SAIDI, the same plan is the best.
         slack = rng.choice([0, 0.9]) * (front[max(0, place - 1)].saidi - front[place].saidi)
-        result = solve_problem(
-            replace(problem, saidi_limit=front[place].saidi + slack), FAST, gap=0
-        )
-        assert (result.status, result.total_cost) == ("optimal", pytest.approx(front[place].cost))
+        for backend in (FAST, REFERENCE):
+            limited = replace(problem, saidi_limit=front[place].saidi + slack)
+            result = solve_problem(limited, backend, gap=0)
+            assert (result.status, result.total_cost) == (
+                "optimal",
+                pytest.approx(front[place].cost),
+            )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -120,14 +122,9 @@ def test_of_equally_reliable_plans_a_budget_buys_the_cheapest(seed, monkeypatch)
         (FAST.indices(problem, plan).saidi, sum(each.price for each in plan.values()), len(plan))
         for plan in every_plan(problem)
     ]
-    for budget in (
-        Budget(price=7000),
-        Budget(price=10**6),
-        Budget(switches=3),
-        Budget(switches=20),
-    ):
-        allowed = [p for p in plans if (p[1] if budget.price else p[2]) <= budget.amount]
+    for figure, most in (("price", 7000), ("price", 10**6), ("purchases", 3), ("purchases", 20)):
+        allowed = [p for p in plans if p[1 if figure == "price" else 2] <= most]
         least = min(allowed)[0]
         cheapest = min(price for saidi, price, _ in allowed if saidi <= least * (1 + 1e-12))
-        result = solve_problem(replace(problem, budget=budget), FAST, gap=0)
+        result = solve_problem(with_budget(problem, figure, most), FAST, gap=0)
         assert (result.saidi, result.purchase_price) == pytest.approx((least, cheapest))

@@ -1,17 +1,13 @@
 """Budgets, and the curve by count where each point is one."""
 
-from dataclasses import replace
-
 import pytest
 from hypothesis import given, settings
 
 import sap
 from sap.exact.brute_force import every_plan
-from sap.model.budget import Budget
-from sap.model.candidates import purchase_price
-from sap.model.indices import indices
+from sap.extensions.indices import indices
 from tests import strategies
-from tests.support import EXPECTED, on_both_backends, rows_of
+from tests.support import EXPECTED, on_both_backends, rows_of, with_budget
 
 TRANSFER = sap.Parameters(transfer=True)
 
@@ -44,6 +40,15 @@ def test_a_budget_that_pays_for_installed_switches_says_so():
     ]
 
 
+@pytest.mark.parametrize(
+    ("budget", "is_over"),
+    [({"budget": 5634}, False), ({"budget": 5633.99}, True), ({"max_switches": 1}, True)],
+)
+def test_a_plan_may_spend_its_budget_and_no_more(budget, is_over):
+    e = sap.evaluate(sap.problem(sap.load("textbook"), **budget), {"2": "C100", "3": "C100"})
+    assert ["over the budget" in each for each in e.violations] == [True] * is_over
+
+
 def test_the_answer_stays_about_a_screen(cli):
     cli("generate", "--buses", 3000, "-o", "grid.csv")
     sap.save(
@@ -57,8 +62,8 @@ def test_the_answer_stays_about_a_screen(cli):
 @given(strategies.any_problems(6))
 def test_the_curve_by_count_equals_brute_force(problem):
     least = {}
-    for plan in every_plan(replace(problem, budget=Budget(switches=0))):
-        bought = [s for i, s in plan.items() if purchase_price(problem, i, s) is not None]
+    for plan in every_plan(with_budget(problem, "purchases", 0)):
+        bought = [s for i, s in plan.items() if problem.prices_paid({i: s})]
         if not any(switch.remote for switch in bought):
             ens_kwh = indices(problem, plan).ens_kwh
             least[len(bought)] = min(ens_kwh, least.get(len(bought), ens_kwh))

@@ -8,7 +8,7 @@ import pandas
 import pytest
 
 import sap
-from sap.model.problem import Problem
+from sap.extensions.problem import Problem
 from sap.solving.results import details_of
 from tests.support import on_both_backends, refusal, rows_of
 

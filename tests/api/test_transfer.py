@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import sap
 from sap.analysis.transfers import transfer_rows
-from sap.model.sectors import find_sectors
+from sap.extensions.outages import Outages
 from sap.solving.overloads import overloads
 from tests import strategies
 from tests.support import on_both_backends, refusal
@@ -92,6 +92,6 @@ def test_the_quick_search_for_overloads_finds_what_all_pairs_of_sectors_do(data)
     switches = data.draw(strategies.plans(problem))
     currents = st.sampled_from([50, 150, 500])
     problem = replace(problem, current_a=[data.draw(currents) for _ in problem.current_a])
-    used = transfer_rows(problem, find_sectors(problem, switches))
+    used = transfer_rows(Outages(problem, switches))
     expected = {t.tie for t in used if t.capacity_a and t.current_a > t.capacity_a}
-    assert {tie.arc for tie, _, _ in overloads(problem, switches)} == expected
+    assert {end.tie.arc for end, _, _ in overloads(problem, switches)} == expected

@@ -2,7 +2,6 @@
 
 import sap
 from sap.formats.own.plan import switches_of
-from sap.model.problem import installed_switches
 from sap.solving.results import evaluate_switches
 from tests.strategies import FAST
 from tests.support import problem_of
@@ -26,7 +25,7 @@ T2,E,grid,,,,,,,open
 def evaluated(network, plan=None, both_ends=False, **parameters):
     """What `draw_plan` takes."""
     problem = problem_of(network, parameters=sap.Parameters(**parameters), both_ends=both_ends)
-    switches = installed_switches(problem)
+    switches = problem.installed
     if plan is not None:
         switches = switches_of(plan, problem.network, problem.parameters)
     return problem, switches, evaluate_switches(problem, FAST, switches)

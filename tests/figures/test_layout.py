@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 
 import sap
-from sap.figures.layout import layout_of
-from sap.model.line_ends import with_line_ends
-from sap.model.network import Node, Tie
-from sap.model.validation import build_network
+from sap.extensions.line_ends import with_line_ends
+from sap.maps.layout import layout_of
+from sap.network.forest import Node, Tie
+from sap.network.validation import build_network
 from tests.strategies import networks
 
 

@@ -13,16 +13,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sap
-from sap.figures.report import write_report
 from sap.formats.own.dg_scenario import read_dg_scenario
-from sap.model.budget import Budget
 from sap.model.reliability import outage_times
 from sap.model.sectors import find_sectors
+from sap.report.writing import write_report
 from sap.solving.methods import solve_problem
 from sap.solving.results import evaluate_switches
 from tests.figures.plans import evaluated
 from tests.strategies import FAST, any_problems, plans
-from tests.support import ROOT, problem_of
+from tests.support import ROOT, problem_of, with_budget
 
 
 def words_of(problem, evaluation):
@@ -77,7 +76,7 @@ def test_the_page_claims_no_more_than_is_proven(solved, proof, claim):
 
 
 def test_under_a_budget_the_proof_is_about_reliability(solved):
-    problem = replace(solved[0], budget=Budget(switches=1))
+    problem = with_budget(solved[0], "purchases", 1)
     words = words_of(problem, replace(solved[1], objective="saidi", lower_bound=2.85678))
     assert "the least SAIDI for purchases of at most 1 switch." in words
     assert "no plan that the budget buys has a SAIDI below 2.8567 h a year" in words

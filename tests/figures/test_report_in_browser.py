@@ -10,7 +10,7 @@ import shutil
 import pytest
 
 import sap
-from sap.figures.report import write_report
+from sap.report.writing import write_report
 from tests.figures.browser import Browser
 from tests.figures.plans import TIED, evaluated
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import sap
 from sap.formats.own.arc_table import write_arc_table
-from sap.model.validation import build_network
+from sap.network.validation import build_network
 from tests.strategies import networks
 from tests.support import refusal
 

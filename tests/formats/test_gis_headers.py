@@ -3,7 +3,7 @@
 import pytest
 
 import sap
-from sap.formats.own.arc_columns import ARC_LAYOUT
+from sap.formats.own.arc_columns import ARC_TABLE
 from tests.formats.tables import CASES, OK, load, said, with_column, without_columns
 from tests.support import refusal
 
@@ -35,13 +35,13 @@ def read(write):
     ],
 )
 def test_a_usual_header(heading, name, factor):
-    meaning = ARC_LAYOUT.meaning(heading)
+    meaning = ARC_TABLE.meaning(heading)
     assert (meaning.name, meaning.factor) == (name, factor and pytest.approx(factor))
 
 
 @pytest.mark.parametrize("heading", ["Node", "Type", "kWh", "Rating (A)", "m", "Load (A)", "z_ohm"])
 def test_a_header_that_says_too_little_or_something_else(heading):
-    assert ARC_LAYOUT.meaning(heading) is None
+    assert ARC_TABLE.meaning(heading) is None
 
 
 @pytest.mark.parametrize("heading", ["load_kwh", "dg_kva", "length_mm", "z_ohm", "repair_d"])

@@ -19,7 +19,6 @@ from sap.memetic.local_search import (
 from sap.memetic.mutation import mutated_allele, selected_genes
 from sap.memetic.population import LEADERS_AND_SUBORDINATES, Individual, individual, reorder
 from sap.model.candidates import fully_switched
-from sap.model.problem import installed_switches
 from sap.studies.synthetic import generate
 from tests.support import problem_of
 
@@ -42,7 +41,7 @@ def construction_of(evaluator, seed=0):
 
 def test_the_chromosome_of_fig_4():
     evaluator = evaluator_of("figure3")
-    chromosome = evaluator.genes.encode(installed_switches(evaluator.problem))
+    chromosome = evaluator.genes.encode(evaluator.problem.installed)
     assert [chromosome[gene_of(evaluator, arc)] for arc in "2356"] == [1, 5, 1, 1]
 
 

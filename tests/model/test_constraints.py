@@ -4,8 +4,8 @@ import pytest
 
 import sap
 from sap.model.candidates import candidates
-from sap.model.network import Node, Tie
-from sap.model.validation import build_network
+from sap.network.forest import Node, Tie
+from sap.network.validation import build_network
 from tests.support import on_both_backends, problem_of, refusal
 
 KW_PER_AMPERE = math.sqrt(3) * 10

@@ -3,11 +3,10 @@ from dataclasses import replace
 import pytest
 
 import sap
-from sap.model.network import Node
-from sap.model.problem import installed_switches
 from sap.model.restoration import restoration_time
 from sap.model.sectors import find_sectors
-from sap.model.validation import build_network
+from sap.network.forest import Node
+from sap.network.validation import build_network
 from tests.support import on_both_backends, problem_of
 
 MAINS = {"2": "C100", "3": "C100", "4": "C100"}
@@ -15,7 +14,7 @@ MAINS = {"2": "C100", "3": "C100", "4": "C100"}
 
 def test_table_1():
     problem = problem_of("figure3")
-    sectors = find_sectors(problem, installed_switches(problem))
+    sectors = find_sectors(problem, problem.installed)
     named = {problem.network.nodes[sector.head].name: sector for sector in sectors}
     times = [restoration_time(named[k], named["2"], remote_h=0) for k in "0123456"]
     assert times == pytest.approx([0, 0.91, 0.91 + 2.28, 0.91, 0, 0, 0])

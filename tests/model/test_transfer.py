@@ -1,11 +1,16 @@
 """The rule of transfer, case by case, on a line s - a - b - c whose first arc alone fails."""
 
+from dataclasses import replace
+
 import pytest
 
 import sap
-from sap.model.line_ends import with_line_ends
-from sap.model.network import Node, Tie
-from sap.model.validation import build_network
+from sap.backends import get_backend
+from sap.extensions.line_ends import with_line_ends
+from sap.model.objective import annual_payment, switch_cost
+from sap.network.forest import Node, Tie
+from sap.network.validation import build_network
+from sap.remarks import has_kind
 from tests.support import on_both_backends, refusal
 
 LOCATE, REPAIR, REMOTE = 1.0, 4.0, 0.25
@@ -51,12 +56,32 @@ def tie(end="outside", device="none", transfer_kw=None):
         (line(tie(device="A400"), c="A400"), (LOCATE, REMOTE)),
         (line(tie(device="A400"), b="recloser"), (REMOTE, REMOTE)),
         (line(tie(device="A400"), b="fuse"), (LOCATE, LOCATE)),
+        (line(tie(device="A400"), b="sectionalizer"), (LOCATE, LOCATE)),
+        (line(tie(device="A400"), b="breaker"), (REMOTE, REMOTE)),
         (line(tie(device="C400"), b="A400"), (LOCATE, LOCATE)),
         (line(tie(device="A400"), b="A400", locate_h=0.1), (0.1, 0.1)),
     ],
 )
 def test_who_is_back_when(backend, network, hours):
     assert evaluated(network, backend).saidi == pytest.approx(sum(hours) / 2)
+
+
+@pytest.mark.parametrize("devices", [("C100", "C400"), ("C400", "C100")])
+def test_a_tie_that_is_not_overloaded_is_preferred(devices):
+    ties = [Tie(arc, "c", "outside", device) for arc, device in zip("tu", devices, strict=True)]
+    problem = sap.problem(line(*ties), parameters=sap.Parameters(transfer=True))
+    e = sap.explain(replace(problem, current_a=[150.0] * len(problem.current_a)))
+    assert [each.capacity_a for each in e.transfers] == [400]
+    assert not has_kind(e.warnings, "overloaded-ties")
+
+
+@on_both_backends
+def test_a_plan_may_give_a_tie_another_switch(backend):
+    parameters = sap.Parameters(transfer=True, locate_h=LOCATE, remote_h=REMOTE)
+    problem = sap.problem(line(tie(device="C100"), b="A400"), parameters=parameters)
+    plan = {**problem.installed, len(problem.network.nodes): parameters.installed_type("A400")}
+    assert get_backend(backend).indices(problem, plan).saidi == pytest.approx(REMOTE)
+    assert switch_cost(problem, plan) == pytest.approx(annual_payment(52_817, parameters))
 
 
 @on_both_backends

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sap
-from sap.model.network import Network, Node, Tie
-from sap.model.validation import build_network, validated
+from sap.network.forest import Network, Node, Tie
+from sap.network.validation import build_network, validated
 from tests.strategies import networks
 from tests.support import refusal
 

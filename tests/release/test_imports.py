@@ -6,10 +6,12 @@ import pytest
 from tests.support import ROOT
 
 
-@pytest.mark.parametrize("package", ["model", "search", "memetic", "exact"])
+@pytest.mark.parametrize(
+    "package", ["network", "model", "extensions", "search", "memetic", "exact"]
+)
 def test_the_reference_imports_only_the_standard_library(package):
     imported = set()
-    for path in (ROOT / "sap" / package).glob("*.py"):
+    for path in (ROOT / "sap" / package).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 imported |= {alias.name for alias in node.names}

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sap.backends import get_backend
-from sap.model.network import Node
-from sap.model.validation import build_network
+from sap.network.forest import Node
+from sap.network.validation import build_network
 from sap.solving.currents import current_notes, line_currents
 from tests.strategies import FAST, REFERENCE, networks
 from tests.support import on_both_backends

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import sap
+from sap.extensions.problem import problem_as_read
 from sap.formats.own.run_log import fingerprint
-from sap.model.problem import problem_as_read
 
 TOWN = sap.load("town")
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
-from sap.model.catalogue import NO_DEVICE
-from sap.model.validation import Fault
+from sap.network.defects import Defect
+from sap.network.devices import NO_DEVICE
+from sap.remarks import Remarks
 
 LOW_VOLTAGE_KV = 1.0
 THREE_PHASES = frozenset({1, 2, 3})
@@ -85,7 +86,7 @@ class Branch:
 
 
 @dataclass
-class Grid:
+class Grid(Remarks):
     """`supplies` are the buses that feed. The steps towards a network change a grid in place."""
 
     buses: dict[str, Bus] = field(default_factory=dict)
@@ -97,9 +98,7 @@ class Grid:
     allows_unfed_load: bool = False
     # The model says that its points are longitude and latitude.
     is_geographic: bool = False
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    defects: list[Defect] = field(default_factory=list)
 
     @property
     def closed(self) -> list[Branch]:
@@ -120,13 +119,3 @@ class Grid:
         dg_kw = sum(self.buses[name].dg_kw for name in names)
         amounts = ((load_kw, "load"), (dg_kw, "DG"))
         return " and ".join(f"{kw:,.1f} kW of {what}" for kw, what in amounts if kw)
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    """The first few names, for a message.
-
-    >>> listed(["a", "b", "c"], most=2)
-    'a, b and 1 more'
-    """
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

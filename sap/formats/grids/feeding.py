@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sap.formats.grids.elements import THREE_PHASES, Branch, Bus, Conductor, Grid, Kind, listed
+from sap.formats.grids.elements import THREE_PHASES, Branch, Bus, Conductor, Grid, Kind
+from sap.wording import some_names
 
 LOOP_LINES_SHOWN = 60
 
@@ -24,7 +25,7 @@ class Loop:
 
     @property
     def names(self) -> str:
-        return listed([branch.name for branch in self.branches], LOOP_LINES_SHOWN)
+        return some_names([branch.name for branch in self.branches], LOOP_LINES_SHOWN)
 
     @property
     def cause(self) -> str:
@@ -45,17 +46,18 @@ def feeds(grid: Grid) -> dict[str, Feed | None]:
         for loop in laterals:
             _cut_at_least_current(loop, grid)
         walk = Walk(grid)
-    grid.faults += [(loop.closing.line, loop.cause) for loop in walk.loops]
+    grid.defects += [(loop.closing.line, loop.cause) for loop in walk.loops]
     for name, bus in walk.split.items():
         grid.buses[name] = Bus(grid.buses[bus].kv, point=grid.buses[bus].point)
     if walk.split:
-        grid.warnings.append(
-            f"the phases of bus {listed(list(walk.split.values()))} arrive by different ways; each"
-            " way ends in a node of its own, and the bus's own load is on the first"
+        grid.warn(
+            "split-phases",
+            f"the phases of bus {some_names(list(walk.split.values()))} arrive by different ways;"
+            " each way ends in a node of its own, and the bus's own load is on the first",
         )
     uncrossed = [branch for branch in grid.closed if branch.name not in walk.unused]
     if dead := [branch.name for branch in uncrossed if walk.found.keys() & branch.ends]:
-        grid.warnings.append(f"{listed(dead)}: left out, as no source feeds their phases")
+        grid.warn("unfed-phases", f"{some_names(dead)}: left out, as no source feeds their phases")
     return walk.found
 
 
@@ -73,9 +75,10 @@ def _cut_at_least_current(loop: Loop, grid: Grid) -> None:
     """There, the cut changes the power flow least. It is no tie, as no switch is known there."""
     line = min(filter(_is_single_phase_span, loop.branches), key=lambda b: b.current_a or ())
     grid.branches = [branch for branch in grid.branches if branch is not line]
-    grid.warnings.append(
+    grid.warn(
+        "lateral-loop",
         f"a single-phase lateral is fed by two step-downs, which is a loop; line {line.name}, which"
-        f" carries the least, is left out. To choose another place, open one of {loop.names}"
+        f" carries the least, is left out. To choose another place, open one of {loop.names}",
     )
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from sap.formats.grids.elements import Branch, Grid, Kind, listed
+from sap.errors import CAUSES_SHOWN, InputError
+from sap.formats.grids.elements import Branch, Grid, Kind
 from sap.formats.grids.feeding import Feed, feeds
 from sap.formats.grids.levels import keep_distribution_levels
 from sap.formats.grids.merging import (
@@ -12,10 +13,10 @@ from sap.formats.grids.merging import (
     merge_switchgear_loops,
 )
 from sap.formats.grids.positions import are_degrees, fill_positions
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import FAULTS_SHOWN, InputError, located
-from sap.model.network import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
-from sap.model.validation import build_network
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
+from sap.network.validation import build_network
+from sap.wording import some_names
 
 Fed = Mapping[str, Feed | None]
 
@@ -25,19 +26,20 @@ def radial_network(grid: Grid, name: str, file: str) -> Network:
     try:
         return _radial_network(grid, name, file)
     except InputError as error:
-        warnings = [located(file, 0, warning) for warning in grid.warnings]
-        shown = max(1, FAULTS_SHOWN - len(warnings))
-        faults = (*error.faults[:shown], *warnings, *error.faults[shown:])
-        raise InputError(*dict.fromkeys(faults)) from None
+        warnings = [warning.at(file) for warning in grid.warnings]
+        shown = max(1, CAUSES_SHOWN - len(warnings))
+        defects = (*error.faults[:shown], *warnings, *error.faults[shown:])
+        raise InputError(*dict.fromkeys(defects)) from None
 
 
 def _radial_network(grid: Grid, name: str, file: str) -> Network:
     if not grid.supplies:
         raise InputError(f"{file}: there is no external grid or reference bus to feed the network")
     if grid.generated_kvar:
-        grid.warnings.append(
+        grid.warn(
+            "generated-kvar",
             f"the generators' {grid.generated_kvar:,.1f} kvar are left out of the line currents,"
-            " so switches near them may be rated too low"
+            " so switches near them may be rated too low",
         )
     _negative_load_as_dg(grid)
     merge_coupled_buses(grid)
@@ -50,7 +52,7 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     fill_positions(grid, fed)
     _add_feeder_breakers(grid, fed, busbars)
     nodes = [_node(grid, bus, feed) for bus, feed in fed.items()]
-    warnings = [located(file, 0, warning) for warning in grid.warnings]
+    warnings = [warning.at(file) for warning in grid.warnings]
     notes = grid.notes if grid.counts_customers else [*grid.notes, CUSTOMERS_ESTIMATED]
     points = [point for bus in fed if (point := grid.buses[bus].point)]
     return build_network(
@@ -58,7 +60,7 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
         nodes,
         ties,
         file=file,
-        faults=grid.faults,
+        defects=grid.defects,
         notes=notes,
         warnings=warnings,
         is_geographic=are_degrees(points, grid.is_geographic),
@@ -67,7 +69,9 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
 
 def _negative_load_as_dg(grid: Grid) -> None:
     if exporting := [bus for bus in grid.buses.values() if bus.load_kw < 0]:
-        grid.warnings.append(f"{len(exporting)} buses have a negative load, which is read as DG")
+        grid.warn(
+            "negative-load", f"{len(exporting)} buses have a negative load, which is read as DG"
+        )
     for bus in exporting:
         bus.dg_kw, bus.load_kw = bus.dg_kw - bus.load_kw, 0.0
 
@@ -79,13 +83,14 @@ def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
     if not grid.allows_unfed_load:
         for name in unfed:
             if (bus := grid.buses[name]).load_kw:
-                grid.faults.append((bus.line, f"unreached load: no source feeds bus {name}"))
+                grid.defects.append((bus.line, f"unreached load: no source feeds bus {name}"))
         unfed = [name for name in unfed if not grid.buses[name].load_kw]
     if unfed:
         power = grid.power_of(unfed) or "no load"
-        grid.warnings.append(
+        grid.warn(
+            "unfed-buses",
             f"{len(unfed):,} buses with {power} are left out, as no source feeds them: "
-            + listed(sorted(unfed, key=lambda name: -grid.buses[name].load_kw))
+            + some_names(sorted(unfed, key=lambda name: -grid.buses[name].load_kw)),
         )
 
 
@@ -108,7 +113,10 @@ def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
         if feed is None or (name in inside and feed.parent in at_source):
             at_source.add(name)
     if assumed:
-        grid.notes.append(f"Each line out of a substation gets a breaker: {listed(assumed)}.")
+        grid.note(
+            "assumed-breakers",
+            f"Each line out of a substation gets a breaker: {some_names(assumed)}.",
+        )
     _warn_of_load_at_sources(grid, fed, [name for name in fed if name in at_source])
 
 
@@ -117,10 +125,11 @@ def _warn_of_load_at_sources(grid: Grid, fed: Fed, at_source: list[str]) -> None
         load_kw = sum(grid.buses[name].load_kw for name in loaded)
         everyone = sum(_customers(grid, name) for name in fed)
         share = sum(_customers(grid, name) for name in loaded) / (everyone or 1)
-        grid.warnings.append(
+        grid.warn(
+            "load-at-source",
             f"{load_kw:,.1f} kW of load, with {share:.2%} of the customers, is at the source (bus"
-            f" {listed(loaded)}), where no line's fault reaches it, and lowers SAIDI by that share;"
-            " if it stands for other feeders, take it out of service"
+            f" {some_names(loaded)}), where no line's fault reaches it, and lowers SAIDI by that"
+            " share; if it stands for other feeders, take it out of service",
         )
 
 
@@ -171,5 +180,5 @@ def _ties(grid: Grid, fed: Fed) -> list[Tie]:
         if any(end in fed for end in b.ends) and all(end in grid.buses for end in b.ends)
     ]
     if dropped := len(opened) - len(ties):
-        grid.notes.append(f"{dropped} open lines that leave the network are ignored.")
+        grid.note("dropped-ties", f"{dropped} open lines that leave the network are ignored.")
     return ties

@@ -4,8 +4,9 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sap.formats.grids.elements import LOW_VOLTAGE_KV, Branch, Grid, Kind, listed
+from sap.formats.grids.elements import LOW_VOLTAGE_KV, Branch, Grid, Kind
 from sap.formats.grids.merging import components
+from sap.wording import some_names
 
 TRANSMISSION_KV = 50.0
 # A transformer with a ratio up to this is a regulator, and its two sides are one level.
@@ -88,9 +89,9 @@ def _move_supplies_down(grid: Grid, area_of: dict[str, Area]) -> set[Area]:
             sources[bus] = None
     grid.supplies = [bus for bus in sources if area_of[bus] not in upstream]
     if upstream:
-        grid.notes.append("The secondary of each substation transformer is a source.")
+        grid.note("secondary-sources", "The secondary of each substation transformer is a source.")
     if power := grid.power_of([bus for bus, area in area_of.items() if area in upstream]):
-        grid.warnings.append(f"{power} above the substation transformers is left out")
+        grid.warn("load-above-substation", f"{power} above the substation transformers is left out")
     return upstream
 
 
@@ -134,9 +135,9 @@ def _lump(grid: Grid, lumped: list[Area], entry: dict[Area, Exit | None]) -> Non
         for way in area.exits:
             if way.end in entry and (other := primary.get(way.end, way.far)) != bus:
                 cause = f"{way.transformer.name} closes a loop through low voltage"
-                grid.faults.append((way.transformer.line, f"{cause}, from bus {bus} to {other}"))
+                grid.defects.append((way.transformer.line, f"{cause}, from bus {bus} to {other}"))
     if count := sum(len(area.buses) for area in lumped):
-        grid.notes.append(f"{count:,} low-voltage buses are lumped at their transformers.")
+        grid.note("lumped-buses", f"{count:,} low-voltage buses are lumped at their transformers.")
 
 
 def _busbars(grid: Grid, entry: dict[Area, Exit | None], kept: set[Area]) -> Iterator[str]:
@@ -153,18 +154,20 @@ def _busbars(grid: Grid, entry: dict[Area, Exit | None], kept: set[Area]) -> Ite
         yield from (way.far for way in steps if way.transformer.in_substation or share > 0.5)
         guessed = [way.transformer.name for way in steps if not way.transformer.in_substation]
         if guessed and 0.5 < share < 0.999:
-            grid.warnings.append(
-                f"{share:.0%} of the load at {area.kv:g} kV passes {listed(guessed)}, so each is"
-                " read as a substation, with a breaker on every line that leaves it"
+            grid.warn(
+                "guessed-substation",
+                f"{share:.0%} of the load at {area.kv:g} kV passes {some_names(guessed)}, so each"
+                " is read as a substation, with a breaker on every line that leaves it",
             )
 
 
 def _remove(grid: Grid, buses: set[str]) -> None:
     gone = [branch for branch in grid.branches if not buses.isdisjoint(branch.ends)]
     if rated := [branch.name for branch in gone if branch.closed and branch.failure_rate]:
-        grid.warnings.append(
-            f"the failure rates of {listed(rated)} are left out, as only the network between the"
-            " substations and the distribution transformers is kept"
+        grid.warn(
+            "dropped-failure-rates",
+            f"the failure rates of {some_names(rated)} are left out, as only the network between"
+            " the substations and the distribution transformers is kept",
         )
     grid.branches = [b for b in grid.branches if not b.closed or buses.isdisjoint(b.ends)]
     grid.buses = {name: bus for name, bus in grid.buses.items() if name not in buses}

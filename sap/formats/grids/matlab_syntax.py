@@ -5,7 +5,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from sap.model.errors import InputError, located
+from sap.errors import InputError, located
 
 FUNCTIONS: dict[str, Callable[[float], float]] = {
     name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt")

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from pathlib import Path
 
+from sap.errors import InputError, located
 from sap.formats.grids.elements import Branch, Bus, Grid, Kind
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.matlab import parse_case
 from sap.formats.text.files import FilePath, read_text
-from sap.model.errors import InputError, located
-from sap.model.network import Network
+from sap.network.forest import Network
 
 REFERENCE_BUS, ISOLATED_BUS = 3, 4
 
@@ -45,7 +45,7 @@ def read_matpower(path: FilePath) -> Network:
             closed = row["BR_STATUS"] != 0
             branch = Branch(str(number), ends, kind, closed, None, r_ohm, x_ohm, line=line)
             grid.branches.append(branch)
-    grid.notes.append("Arcs are named by their row. Line charging and taps are ignored.")
+    grid.note("taps", "Arcs are named by their row. Line charging and taps are ignored.")
     return radial_network(grid, Path(path).stem, file)
 
 
@@ -67,7 +67,9 @@ def _add_buses(grid: Grid, rows: Rows, file: str) -> set[str]:
         if row["BUS_TYPE"] == REFERENCE_BUS:
             grid.supplies.append(name)
     if isolated_mw := sum(row["PD"] for _, row in rows if row["BUS_TYPE"] == ISOLATED_BUS):
-        grid.warnings.append(f"{1000 * isolated_mw:,.1f} kW of load on isolated buses is left out")
+        grid.warn(
+            "isolated-load", f"{1000 * isolated_mw:,.1f} kW of load on isolated buses is left out"
+        )
     if shunts := sum(bool(row["GS"] or row["BS"]) for _, row in rows):
-        grid.warnings.append(f"the shunts of {shunts} buses are left out of the line currents")
+        grid.warn("shunts", f"the shunts of {shunts} buses are left out of the line currents")
     return known

@@ -4,8 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sap.formats.grids.elements import Branch, Grid, Kind, listed
-from sap.model.catalogue import NO_DEVICE
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from sap.formats.grids.elements import Branch, Grid, Kind
+from sap.network.devices import NO_DEVICE
+from sap.wording import some_names
 
 Link = tuple[str, str]
 
@@ -15,16 +20,12 @@ UPSTREAM = ""
 
 def components(buses: Iterable[str], links: Iterable[Link]) -> dict[str, str]:
     """For each bus, the first bus that it is linked to, however indirectly."""
-    neighbours = _neighbours(links)
-    first: dict[str, str] = {}
-    for start in buses:
-        stack = [start]
-        while stack:
-            bus = stack.pop()
-            if bus not in first:
-                first[bus] = start
-                stack += neighbours.get(bus, ())
-    return first
+    place = {bus: at for at, bus in enumerate(buses)}
+    ends = np.array([(place[a], place[b]) for a, b in links], dtype=np.int32).reshape(-1, 2).T
+    graph = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(place), len(place)))
+    first: dict[int, str] = {}
+    groups = connected_components(graph, directed=False)[1].tolist()
+    return {bus: first.setdefault(groups[at], bus) for bus, at in place.items()}
 
 
 def merge_coupled_buses(grid: Grid) -> None:
@@ -45,9 +46,10 @@ def merge_switchgear_loops(grid: Grid) -> None:
     looped = _on_loops(gear, grid.supplies)
     merged = [branch for branch in gear if frozenset(branch.ends) in looped]
     if lost := [branch.name for branch in merged if branch.is_protected or branch.failure_rate]:
-        grid.warnings.append(
-            f"{listed(lost)} lie on a loop of switchgear, which is read as one bus without their"
-            " protection or failures"
+        grid.warn(
+            "switchgear-loop",
+            f"{some_names(lost)} lie on a loop of switchgear, which is read as one bus without"
+            " their protection or failures",
         )
     _contract(grid, merged)
 
@@ -62,21 +64,19 @@ def merge_parallel_branches(grid: Grid) -> None:
     ties = [branch for branch in grid.branches if not branch.closed]
     grid.branches = [g[0] if len(g) == 1 else _as_one(g, grid) for g in groups.values()] + ties
     count = sum(map(len, parallel))
-    grid.notes.append(f"{count} elements that run side by side are read as {len(parallel)} arcs.")
-
-
-def _neighbours(links: Iterable[Link]) -> dict[str, list[str]]:
-    neighbours = defaultdict(list)
-    for a, b in links:
-        neighbours[a].append(b)
-        neighbours[b].append(a)
-    return neighbours
+    grid.note(
+        "parallel-elements",
+        f"{count} elements that run side by side are read as {len(parallel)} arcs.",
+    )
 
 
 def _on_loops(branches: Sequence[Branch], supplies: Sequence[str]) -> set[frozenset[str]]:
     """The pairs of neighbours that a second way joins, other than a parallel branch."""
     links = [*(branch.ends for branch in branches), *((UPSTREAM, bus) for bus in supplies)]
-    neighbours = _neighbours(links)
+    neighbours = defaultdict(list)
+    for a, b in links:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
     parent: dict[str, str] = {}
     depth: dict[str, int] = {}
     for root in neighbours:
@@ -109,7 +109,9 @@ def _contract(grid: Grid, branches: Sequence[Branch]) -> None:
     # A line from a bus to itself is a loop, and is named as one later.
     grid.branches = [b for b in grid.branches if b.ends[0] != b.ends[1] or (b.closed and b.is_span)]
     if merged:
-        grid.notes.append(f"{len(merged)} buses are merged into others across closed switches.")
+        grid.note(
+            "merged-buses", f"{len(merged)} buses are merged into others across closed switches."
+        )
 
 
 def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
@@ -122,8 +124,10 @@ def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
     currents = [branch.current_a for branch in group if branch.current_a]
     r_ohm, x_ohm = _impedance([b for b in group if b.conductors & first.conductors])
     if len({branch.is_protected for branch in group}) > 1:
-        names = listed([branch.name for branch in group])
-        grid.warnings.append(f"{names} are one arc without protection, as only some have any")
+        names = some_names([branch.name for branch in group])
+        grid.warn(
+            "partly-protected", f"{names} are one arc without protection, as only some have any"
+        )
     return replace(
         first,
         length_km=max(lengths, default=None),

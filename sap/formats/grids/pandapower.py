@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sap.errors import InputError, located
 from sap.formats.grids.elements import Branch, Bus, Grid, Kind
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.pandapower_tables import Element, Net
 from sap.formats.grids.unread import refuse_old_json
 from sap.formats.text.files import FilePath, read_text
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError, located
-from sap.model.network import Network
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Network
 
 PHASES = ("a", "b", "c")
 IGNORED_TABLES = (
@@ -29,7 +29,7 @@ WINDINGS = (
 OPEN = "open"
 
 # For the letter and name of an element, and each bus where it has one: OPEN, or a breaker.
-Switches = dict[tuple[str, str], dict[str, str]]
+Plan = dict[tuple[str, str], dict[str, str]]
 
 
 def read_pandapower(path: FilePath) -> Network:
@@ -72,8 +72,8 @@ def _grid(net: Net) -> Grid:
     _add_impedances(net, grid)
     for table in IGNORED_TABLES:
         if count := sum(element.in_service for element in net.rows(table)):
-            grid.warnings.append(f"{count} elements of the table {table!r} are ignored")
-    grid.notes.append("The lines' capacitance and the transformers' taps are ignored.")
+            grid.warn("ignored-table", f"{count} elements of the table {table!r} are ignored")
+    grid.note("taps", "The lines' capacitance and the transformers' taps are ignored.")
     return grid
 
 
@@ -115,8 +115,8 @@ def _add_power(net: Net, grid: Grid) -> None:
             grid.generate(bus, _kilo(generator, "p", "mw"), kvar)
 
 
-def _add_switches(net: Net, grid: Grid) -> Switches:
-    switches: Switches = {}
+def _add_switches(net: Net, grid: Grid) -> Plan:
+    switches: Plan = {}
     plain = 0
     for switch in net.rows("switch"):
         letter, closed = str(switch.cells.get("et")), bool(switch.number("closed"))
@@ -133,7 +133,7 @@ def _add_switches(net: Net, grid: Grid) -> Switches:
         else:
             plain += letter == "l"
     if plain:
-        grid.notes.append(f"{plain} closed line switches do not count as installed.")
+        grid.note("closed-switches", f"{plain} closed line switches do not count as installed.")
     return switches
 
 
@@ -141,7 +141,7 @@ def _devices(at: Mapping[str, str], a: str, b: str) -> tuple[str, str]:
     return at.get(a, NO_DEVICE), at.get(b, NO_DEVICE)
 
 
-def _add_lines(net: Net, grid: Grid, switches: Switches) -> None:
+def _add_lines(net: Net, grid: Grid, switches: Plan) -> None:
     for line in net.rows("line"):
         a, b = net.bus_of(line, "from_bus"), net.bus_of(line, "to_bus")
         if not (a and b):
@@ -164,7 +164,7 @@ def _add_lines(net: Net, grid: Grid, switches: Switches) -> None:
         grid.branches.append(branch)
 
 
-def _add_transformers(net: Net, grid: Grid, switches: Switches) -> None:
+def _add_transformers(net: Net, grid: Grid, switches: Plan) -> None:
     for table, letter, side, vk, vkr, ratings in WINDINGS:
         for transformer, a in net.connected(table, "hv_bus"):
             b = net.bus_of(transformer, f"{side}_bus")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sap.model.errors import InputError
+from sap.errors import InputError
 
 
 @dataclass(frozen=True)

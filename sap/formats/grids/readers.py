@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sap.formats.grids.unread import is_pandapower_workbook, refuse_pickle, refuse_workbook
 from sap.formats.text.files import suffix_of
-from sap.model.network import Network
+from sap.network.forest import Network
 
 Reader = Callable[[Path], Network]
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NoReturn
 
-from sap.model.errors import InputError
+from sap.errors import InputError
 
 SHEET_LIST_BYTES = 2**18
 

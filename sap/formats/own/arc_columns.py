@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from sap.formats.text.header import GIVEN, Layout
+from sap.formats.text.header import GIVEN, TableKind
 from sap.formats.text.table import Table, scaled
-from sap.model.faults import YEARLY_FIELDS
+from sap.network.defects import YEARLY_FIELDS
 
 # For each column, its value on every row.
 Columns = dict[str, list[Any]]
@@ -20,7 +20,7 @@ NODE_NUMBERS = ("load_kw", "customers", "dg_kw", "load_kvar", "kv", "x", "y", "e
 DEGREES = {"longitude": 180, "latitude": 90}
 LATER = ("end_device", "energy_cost_per_mwh", "transfer_kw", "power_factor")
 
-ARC_LAYOUT = Layout(
+ARC_TABLE = TableKind(
     "an arc table",
     (("from", "to"),),
     ("arc", "from", "to", "device", "end_device", "status"),
@@ -28,7 +28,7 @@ ARC_LAYOUT = Layout(
     is_lenient=True,
     later=LATER,
 )
-NODE_LAYOUT = Layout(
+NODE_TABLE = TableKind(
     "a table of nodes",
     tuple(("node", name) for name in NODE_NUMBERS),
     ("node",),
@@ -41,7 +41,7 @@ NODE_LAYOUT = Layout(
 def empty_cell(column: str) -> float | str | None:
     if column in AMOUNTS:
         return 0 if column == "customers" else 0.0
-    return "" if column in ARC_LAYOUT.texts else None
+    return "" if column in ARC_TABLE.texts else None
 
 
 def number_columns(table: Table, power_factor: float | None, has_gaps: bool) -> Columns:
@@ -61,7 +61,7 @@ def _over_length(table: Table, name: str, columns: Columns) -> Iterator[float | 
     rows = zip(table.lines, table.numbers(name), lengths, table.texts("from"), strict=True)
     for line, per_km, km, start in rows:
         if per_km and km is None and start:
-            table.faults.append((line, f"{table.heading(name)} goes by length, and there is none"))
+            table.defects.append((line, f"{table.heading(name)} goes by length, and there is none"))
         yield per_km and (None if km is None else scaled(per_km, km))
 
 
@@ -87,7 +87,7 @@ def _add_powers(table: Table, columns: Columns, stated: float | None, empty: flo
         table.lines, loads, table.numbers("power_factor", empty=stated), strict=True
     ):
         if load and not 0 < (factor or 0) <= 1:
-            table.faults.append((line, "a load needs a power factor above 0 and at most 1"))
+            table.defects.append((line, "a load needs a power factor above 0 and at most 1"))
             factor = 1.0
         active.append(load and (scaled(load, factor) if is_apparent else load))
         reactive.append(load and scaled(active[-1], math.sqrt(1 - factor**2) / factor))
@@ -101,7 +101,7 @@ def _add_degrees(table: Table, columns: Columns) -> None:
         table.ignore(present.pop())
     for name in present:
         columns[name] = table.numbers(name)
-        table.faults += [
+        table.defects += [
             (line, f"{name} {degrees:g} is not in degrees; call a projection's columns x and y")
             for line, degrees in zip(table.lines, columns[name], strict=True)
             if degrees and not abs(degrees) <= DEGREES[name]

@@ -1,12 +1,13 @@
 """From the sheets of arcs and of nodes to a network, with all that is to be said of them."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from itertools import compress
 from operator import not_
 
+from sap.errors import InputError
 from sap.formats.bulk_nodes import has_sound_numbers, nodes_of
-from sap.formats.own.arc_columns import ARC_LAYOUT, DEGREES, NODE_LAYOUT, Columns
+from sap.formats.own.arc_columns import ARC_TABLE, DEGREES, NODE_TABLE, Columns
 from sap.formats.own.arc_rows import arc_rows, infer_source_kv
 from sap.formats.own.cell_words import MANUAL, REMOTE
 from sap.formats.own.node_table import join_nodes, why_not_joined
@@ -23,18 +24,19 @@ from sap.formats.own.table_remarks import (
 from sap.formats.text.header import flag
 from sap.formats.text.sheet import Sheet
 from sap.formats.text.table import Table
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError
-from sap.model.network import CUSTOMERS_ESTIMATED, Network, Tie, estimated_customers
 from sap.model.parameters import Parameters
-from sap.model.validation import build_network, with_remarks
+from sap.network.defects import LOOP
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Tie, estimated_customers
+from sap.network.validation import build_network
+from sap.remarks import Remark, Remarks, has_kind
 
 # A sheet's title, and a heading on it or "" for all of it.
 Part = tuple[str, str]
 
 
 @dataclass
-class Input:
+class Input(Remarks):
     name: str
     arcs: list[Sheet]
     nodes: list[Sheet]
@@ -42,8 +44,6 @@ class Input:
     is_asked: bool
     options: TableOptions
     parameters: Parameters
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def network_of(given: Input, left_out: dict[Part, InputError]) -> Network:
@@ -57,8 +57,8 @@ def network_of(given: Input, left_out: dict[Part, InputError]) -> Network:
         if joined := tables[len(arcs) :]:
             join_nodes(rows, joined, given.options.power_factor, given.is_asked)
         judge_unread_columns(tables, columns_in(tables))
-        if any(table.faults for table in joined):
-            raise InputError(*(t.located(*fault) for t in tables for fault in sorted(t.faults)))
+        if any(table.defects for table in joined):
+            raise InputError(*(t.located(*defect) for t in tables for defect in sorted(t.defects)))
         notes = [] if "customers" in rows else [CUSTOMERS_ESTIMATED]
         has_plain = _has_plain_switches(rows, ties)
         network = _built(given.name, arcs, rows, ties)
@@ -66,8 +66,8 @@ def network_of(given: Input, left_out: dict[Part, InputError]) -> Network:
         raise InputError(*refusal.faults, *warnings, *_explanations(tables, refusal)) from None
     notes += [*column_notes(tables), *given.notes, *(n for table in tables for n in table.notes)]
     warnings += [warning for table in tables for warning in table.warnings]
-    warnings += [*of_reversed_rows, *network.warnings, *voltage_changes(network, file, place)]
-    network = with_remarks(network, notes, warnings)
+    later = *of_reversed_rows, *network.warnings, *voltage_changes(network, file, place)
+    network = replace(network, notes=tuple(notes), warnings=(*warnings, *later))
     return with_typed_switches(network, given.parameters) if has_plain else network
 
 
@@ -82,7 +82,7 @@ def _built(name: str, arcs: Sequence[Table], rows: Columns, ties: Sequence[Tie])
         nodes,
         ties,
         file=arcs[0].file,
-        faults=[fault for table in arcs for fault in table.faults],
+        defects=[defect for table in arcs for defect in table.defects],
         is_geographic=is_geographic,
         place=arcs[0].place,
         has_sound_numbers=is_sound,
@@ -91,35 +91,40 @@ def _built(name: str, arcs: Sequence[Table], rows: Columns, ties: Sequence[Tie])
 
 def _arc_table(given: Input, sheet: Sheet, left_out: Collection[Part]) -> Table:
     headings = [heading for title, heading in left_out if title == sheet.title]
-    table = Table(sheet, given.options.layout(ARC_LAYOUT), headings)
+    table = Table(sheet, given.options.table_kind(ARC_TABLE), headings)
     # Stored plans know the arcs of such a table by the nodes that they feed.
     is_guess = "arc" in table and table.header.meaning["arc"].rank >= 0
     if is_guess and was_once_ignored(table, heading := table.heading("arc")):
         table.ignore("arc")
-        table.notes.append(
-            f"Arcs are named after their nodes; {flag('arc', heading)} changes that."
+        table.note(
+            "arc-names", f"Arcs are named after their nodes; {flag('arc', heading)} changes that."
         )
     return table
 
 
-def _left_out_warnings(file: str, left_out: dict[Part, InputError]) -> Iterator[str]:
+def _left_out_warnings(file: str, left_out: dict[Part, InputError]) -> Iterator[Remark]:
     for (title, heading), refusal in left_out.items():
         what = f"column {heading!r}" if heading else f"sheet {title!r}"
         cause = refusal.faults[0].removeprefix(file).lstrip(",: ")
-        yield f"{file}: the {what} is ignored, since it cannot be read ({cause})"
+        yield Remark("unreadable", f"the {what} is ignored, since it cannot be read ({cause})").at(
+            file
+        )
 
 
 def _node_tables(
-    given: Input, rows: Columns, left_out: Collection[Part], warnings: list[str]
+    given: Input, rows: Columns, left_out: Collection[Part], warnings: list[Remark]
 ) -> Iterator[Table]:
     for sheet in given.nodes:
         if (sheet.title, "") not in left_out:
-            table = Table(sheet, given.options.layout(NODE_LAYOUT))
+            table = Table(sheet, given.options.table_kind(NODE_TABLE))
             if not given.is_asked and (cause := why_not_joined(table, rows)):
-                warnings.append(f"{sheet.file}: the sheet {sheet.title!r} is skipped: {cause}")
+                skipped = Remark("skipped-sheet", f"the sheet {sheet.title!r} is skipped: {cause}")
+                warnings.append(skipped.at(sheet.file))
                 continue
             if sheet.title:
-                table.notes.append(f"The sheet {sheet.title!r} is joined as a table of nodes.")
+                table.note(
+                    "joined-sheet", f"The sheet {sheet.title!r} is joined as a table of nodes."
+                )
             yield table
 
 
@@ -127,8 +132,8 @@ def _explanations(tables: Sequence[Table], refusal: InputError) -> Iterator[str]
     """What was dropped may be the cause of a refusal."""
     for table in tables:
         yield from table.warnings
-        has_loop = any("loop" in fault for fault in refusal.faults)
-        if has_loop and table.header.ignored and "status" in table.layout.columns:
+        has_loop = has_kind(refusal.faults, LOOP)
+        if has_loop and table.header.ignored and "status" in table.table_kind.columns:
             ignored = ", ".join(table.header.ignored)
             cause = f"if one of {ignored} marks the open arcs, give --column status=HEADER"
             yield table.located(table.sheet.header_line, cause)

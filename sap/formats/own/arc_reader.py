@@ -3,22 +3,22 @@
 import os
 from pathlib import Path
 
-from sap.formats.own.arc_columns import ARC_LAYOUT, NODE_LAYOUT
+from sap.errors import InputError
+from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
 from sap.formats.own.arc_network import Input, Part, network_of
 from sap.formats.own.table_options import TableOptions, table_options
 from sap.formats.own.table_remarks import (
     columns_in,
     is_in_our_words,
-    skipped_sheets,
+    tell_of_skipped,
     was_once_ignored,
 )
 from sap.formats.text.header import ours
 from sap.formats.text.rows_in_code import are_rows
 from sap.formats.text.sources import read_book
 from sap.formats.text.table import Table
-from sap.model.errors import InputError
-from sap.model.network import Network
 from sap.model.parameters import Parameters
+from sap.network.forest import Network
 
 
 def read_arc_table(
@@ -33,19 +33,18 @@ def read_arc_table(
 def _input(source: object, parameters: Parameters, loads: object, options: TableOptions) -> Input:
     if not (loads is None or isinstance(loads, str | os.PathLike) or are_rows(loads)):
         raise InputError(f"loads (--loads) must be a path or rows, not a {type(loads).__name__}")
-    node_layout = options.layout(NODE_LAYOUT)
-    book = read_book(source, options.layout(ARC_LAYOUT), beside=node_layout)
+    node_layout = options.table_kind(NODE_TABLE)
+    book = read_book(source, options.table_kind(ARC_TABLE), beside=node_layout)
     file, name = book.sheets[0].file, source.stem if isinstance(source, Path) else "network"
     given = Input(name, book.sheets, book.beside, loads is not None, options, parameters)
-    given.notes, given.warnings = skipped_sheets(file, book.others)
+    tell_of_skipped(file, book.others, given)
     if loads is not None and not (book.beside and _is_same_file(source, loads)):
         cause = "is skipped, since --loads names another table of nodes"
-        given.warnings += [f"{file}: the sheet {each.title!r} {cause}" for each in book.beside]
+        for each in book.beside:
+            given.warn("skipped-sheet", f"{file}: the sheet {each.title!r} {cause}")
         other = read_book(loads, node_layout, name="the loads")
         given.nodes = other.sheets
-        notes, warnings = skipped_sheets(other.sheets[0].file, other.others)
-        given.notes += notes
-        given.warnings += warnings
+        tell_of_skipped(other.sheets[0].file, other.others, given)
     headings = (heading for sheet in (*given.arcs, *given.nodes) for heading in sheet.headings)
     options.require_headings(file, dict.fromkeys(headings))
     return given
@@ -81,17 +80,17 @@ def _attempt(given: Input, left_out: dict[Part, InputError]) -> Network | InputE
 
 def _guesses(given: Input) -> list[Part]:
     """Load is no guess: a network without it is no network that anyone meant."""
-    table = Table(given.arcs[0], given.options.layout(ARC_LAYOUT))
+    table = Table(given.arcs[0], given.options.table_kind(ARC_TABLE))
     if len(given.arcs) > 1 or not is_in_our_words(table):
         return []
     parts = [
         (table.sheet.title, heading)
         for heading in table.sheet.headings
-        if (meaning := table.layout.meaning(heading)) and meaning.rank >= 0 and meaning.factor
+        if (meaning := table.table_kind.meaning(heading)) and meaning.rank >= 0 and meaning.factor
         if ours(meaning.name) != "load_kw" and was_once_ignored(table, heading)
     ]
     for sheet in () if given.is_asked else given.nodes:
-        nodes = Table(sheet, given.options.layout(NODE_LAYOUT))
+        nodes = Table(sheet, given.options.table_kind(NODE_TABLE))
         if "load_kw" in columns_in([table]) or "load_kw" not in columns_in([nodes]):
             parts.append((sheet.title, ""))
     return parts

@@ -7,15 +7,16 @@ from itertools import compress, count
 from operator import not_
 from typing import Any
 
+from sap.errors import suggestion
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
 from sap.formats.own.cell_words import devices_of, open_rows
 from sap.formats.own.table_options import TableOptions
 from sap.formats.text.table import Table
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import listed, suggestion
-from sap.model.faults import LINE_FIELDS
-from sap.model.network import Tie
 from sap.model.parameters import Parameters
+from sap.network.defects import LINE_FIELDS
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Tie
+from sap.wording import quoted_names
 
 
 def arc_rows(
@@ -62,27 +63,27 @@ def _take_ties(table: Table, rows: Columns) -> list[Tie]:
     ties: list[Tie] = []
     taken = set(compress(count(), rows.pop("is_open")))
     endless = set(compress(count(), map(not_, rows["to"]))) if "" in rows["to"] else set()
-    table.faults += [(rows["line"][at], "`to` is empty") for at in endless]
+    table.defects += [(rows["line"][at], "`to` is empty") for at in endless]
     for at in sorted(taken - endless):
         ties += _tie(table, {name: column[at] for name, column in rows.items()})
     _drop(rows, taken | endless)
     for line, kw in zip(rows["line"], rows.pop("transfer_kw", ()), strict=False):
         if kw is not None:
-            table.faults.append((line, "transfer_kw is a tie's limit, and this arc is not open"))
+            table.defects.append((line, "transfer_kw is a tie's limit, and this arc is not open"))
     return ties
 
 
 def _tie(table: Table, row: dict[str, Any]) -> Iterator[Tie]:
     line, start, end = row["line"], row["from"], row["to"]
     if not start:
-        table.faults.append((line, "an open arc needs a `from`"))
+        table.defects.append((line, "an open arc needs a `from`"))
         return
     if amounts := ", ".join(name for name in AMOUNTS if row.get(name)):
         cause = f"unreached load: an open arc has {amounts}"
-        table.faults.append((line, f"{cause}; put that on the closed arc to {end!r}"))
+        table.defects.append((line, f"{cause}; put that on the closed arc to {end!r}"))
     devices = [row[n] for n in ("device", "end_device") if row.get(n, "") not in ("", NO_DEVICE)]
     if len(devices) > 1:
-        table.faults.append((line, "an open arc holds one device; leave `end_device` empty"))
+        table.defects.append((line, "an open arc holds one device; leave `end_device` empty"))
     km, r_ohm, x_ohm = (row.get(name) for name in LINE_FIELDS)
     name, device = row["arc"] or f"{start}-{end}", [*devices, NO_DEVICE][0]
     yield Tie(name, start, end, device, km, r_ohm, x_ohm, line, row.get("transfer_kw"))
@@ -105,7 +106,7 @@ def _joined(tables: Sequence[Table], parts: Sequence[Columns]) -> Columns:
             column += part.get(name) or [empty_cell(name)] * len(part["to"])
         if part["to"] and (lacking := [name for name in rows if name not in part]):
             cause = f"this sheet is joined to the others, but lacks {', '.join(lacking)}"
-            table.warnings.append(table.located(table.sheet.header_line, cause))
+            table.warn("column-on-some-sheets", cause, table.sheet.header_line)
         # Feeders on their own sheets may each declare the substation that they share.
         for at in compress(count(start), map(not_, part["from"])):
             source = tuple(column[at] for name, column in rows.items() if name != "line")
@@ -113,8 +114,8 @@ def _joined(tables: Sequence[Table], parts: Sequence[Columns]) -> Columns:
                 repeated.add(at)
             sources.add(source)
     _drop(rows, repeated)
-    titles = listed([table.sheet.title for table in tables])
-    tables[0].notes.append(f"The sheets {titles} are joined.")
+    titles = quoted_names([table.sheet.title for table in tables])
+    tables[0].note("joined-sheets", f"The sheets {titles} are joined.")
     return rows
 
 
@@ -144,7 +145,7 @@ def _add_sources(table: Table, rows: Columns, ties: Sequence[Tie], names: Sequen
     for name in names:
         if name not in known:
             hint = suggestion(name, sorted(known)[:10_000])
-            table.faults.append((0, f"--source {name!r} is no node of the table{hint}"))
+            table.defects.append((0, f"--source {name!r} is no node of the table{hint}"))
             table.raise_faults()
         if name not in declared:
             for column, values in rows.items():
@@ -155,7 +156,7 @@ def _refuse_without_source(table: Table, rows: Columns) -> None:
     ends = set(rows["to"])
     unfed = [name for name in dict.fromkeys(rows["from"]) if name not in ends]
     cause = "there is no source: name it with --source NODE, or give it a row with an empty `from`"
-    table.faults.append((0, cause + (f". No arc ends at {listed(unfed)}" if unfed else "")))
+    table.defects.append((0, cause + (f". No arc ends at {quoted_names(unfed)}" if unfed else "")))
     table.raise_faults()
 
 

@@ -5,8 +5,8 @@ from operator import attrgetter
 from sap.formats.own.arc_columns import AMOUNTS, DEGREES, NUMBERS
 from sap.formats.text.files import FilePath
 from sap.formats.text.table_writer import Cell, write_table
-from sap.model.catalogue import NO_DEVICE
-from sap.model.network import Network, Node, Tie
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Network, Node, Tie
 
 # Written even when empty, for a planner to fill in.
 ALWAYS_WRITTEN = ("kv", *AMOUNTS, "failure_rate", "length_km")

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TypeVar
 
+from sap.errors import suggestion
 from sap.formats.text.header import flag
 from sap.formats.text.synonyms import key_of
 from sap.formats.text.table import NULLS, Table
-from sap.model.catalogue import FORBIDDEN, NO_DEVICE, NOT_SWITCHES, TABLE_9
-from sap.model.errors import suggestion
+from sap.model.catalogue import TABLE_9
 from sap.model.parameters import Parameters
+from sap.network.devices import FORBIDDEN, NO_DEVICE, NOT_SWITCHES
 
 T = TypeVar("T")
 
@@ -153,5 +154,5 @@ def _translated(table: Table, texts: Sequence[str], meaning: Callable[[str], T],
         counts, first = Counter(texts), dict(zip(texts[::-1], table.lines[::-1], strict=True))
         for text, said in causes.items():
             more = f" ({counts[text]:,} rows have it)" if counts[text] > 1 else ""
-            table.faults.append((first[text], said + more))
+            table.defects.append((first[text], said + more))
     return list(map(meanings.__getitem__, texts))

@@ -6,29 +6,29 @@ from collections import defaultdict
 
 from sap.formats.instances import shipped_scenario
 from sap.formats.text.files import FilePath
-from sap.formats.text.header import Layout
+from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
-from sap.model.network import Network
-from sap.model.validation import MAX_MAGNITUDE
+from sap.network.defects import MAX_MAGNITUDE
+from sap.network.forest import Network
 
-LAYOUT = Layout("a DG scenario", (("node", "dg_kw"),), ("node",), ("dg_kw",))
+TABLE_KIND = TableKind("a DG scenario", (("node", "dg_kw"),), ("node",), ("dg_kw",))
 
 
 def read_dg_scenario(path: FilePath, network: Network) -> dict[str, float]:
     """kW for each node. `path` may also be the name of a shipped scenario."""
     if not os.path.exists(path):
         path = shipped_scenario(str(path)) or path
-    table = read_table(path, LAYOUT)
+    table = read_table(path, TABLE_KIND)
     (names,) = table.ids("node", known=network.index_of_node)
     rows = zip(table.lines, names, table.texts("dg_kw"), table.numbers("dg_kw"), strict=True)
     generators = defaultdict(list)
     for line, name, text, kw in rows:
         if name not in network.index_of_node:
-            table.faults.append((line, f"{network.name} has no node {name!r}"))
+            table.defects.append((line, f"{network.name} has no node {name!r}"))
         if not text:
-            table.faults.append((line, "dg_kw is empty"))
+            table.defects.append((line, "dg_kw is empty"))
         elif kw is not None and not 0 <= kw <= MAX_MAGNITUDE:
-            table.faults.append((line, f"dg_kw {text!r} is negative or not finite"))
+            table.defects.append((line, f"dg_kw {text!r} is negative or not finite"))
         generators[name].append(kw or 0.0)
     table.raise_faults()
     return {name: math.fsum(kws) for name, kws in generators.items()}

@@ -9,8 +9,8 @@ from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_col
 from sap.formats.text.header import GIVEN, ours
 from sap.formats.text.synonyms import words_of
 from sap.formats.text.table import Table
-from sap.model.errors import listed
-from sap.model.faults import out_of_range
+from sap.network.defects import out_of_range
+from sap.wording import quoted_names
 
 # On a sheet with one of these in its title, kW and kvar are no load.
 OTHER_THINGS = frozenset(
@@ -98,11 +98,14 @@ def _check_names(
             continue
         if any(columns[column][at] for column in AMOUNTS if column in columns):
             cause = f"no closed arc has node {name!r}" if name else "`node` is empty"
-            table.faults.append((line, f"unreached load: {cause}"))
+            table.defects.append((line, f"unreached load: {cause}"))
         elif name:
             strangers.append(name)
     if strangers:
-        table.notes.append(f"These nodes have no closed arc and no load: {listed(strangers)}.")
+        table.note(
+            "nodes-without-arcs",
+            f"These nodes have no closed arc and no load: {quoted_names(strangers)}.",
+        )
 
 
 def _by_node(
@@ -118,15 +121,17 @@ def _by_node(
         if value is None:
             continue
         if cause := out_of_range(ours(column), value):
-            table.faults.append((line, f"{column} of node {name!r} {cause}"))
+            table.defects.append((line, f"{column} of node {name!r} {cause}"))
         elif column in AMOUNTS and value and elsewhere.get(name):
-            table.faults.append((line, f"another sheet has {column} for node {name!r} too"))
+            table.defects.append((line, f"another sheet has {column} for node {name!r} too"))
         elif column not in AMOUNTS and value != elsewhere.get(name, [*found[name], value][0]):
-            table.faults.append((line, f"node {name!r} is given another {column} already"))
+            table.defects.append((line, f"node {name!r} is given another {column} already"))
         elif value or name not in elsewhere:
             found[name].append(value)
     if column in AMOUNTS and (twice := [name for name in found if len(found[name]) > 1]):
-        table.notes.append(f"The rows of one node add up: {column} of {listed(twice, 3)}.")
+        table.note(
+            "added-rows", f"The rows of one node add up: {column} of {quoted_names(twice, 3)}."
+        )
     return dict(_totals(column, found))
 
 
@@ -143,5 +148,5 @@ def _warn_of_differences(
     held = rows.get(column)
     names = [rows["to"][row] for row, value in found.items() if held and held[row] != value]
     if names:
-        cause = f"{column} differs from the arcs' at {listed(names)}, and {outcome}"
-        table.warnings.append(table.located(table.sheet.header_line, cause))
+        cause = f"{column} differs from the arcs' at {quoted_names(names)}, and {outcome}"
+        table.warn("node-table", cause, table.sheet.header_line)

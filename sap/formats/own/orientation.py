@@ -5,21 +5,24 @@ from collections.abc import Sequence
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns
 from sap.formats.text.table import Table
-from sap.model.catalogue import NO_DEVICE
+from sap.network.devices import NO_DEVICE
+from sap.remarks import Remark
 
 # What a reversed row may have meant for its other end.
 AT_THE_FED_END = (*AMOUNTS, "end_device")
 ROWS_SHOWN = 20
 
 
-def orient(table: Table, rows: Columns) -> list[str]:
+def orient(table: Table, rows: Columns) -> list[Remark]:
     """Turn the reversed rows round, and warn of those that say something of a node."""
     starts, ends = rows["from"], rows["to"]
     turned = reversed_rows(starts, ends)
     for at in turned:
         starts[at], ends[at] = ends[at], starts[at]
     if turned:
-        table.notes.append(f"Arcs that are drawn against the flow are turned: {len(turned):,}.")
+        table.note(
+            "turned-arcs", f"Arcs that are drawn against the flow are turned: {len(turned):,}."
+        )
     columns = [rows[name] for name in AT_THE_FED_END if name in rows]
     loaded = [at for at in turned if any(c[at] and c[at] != NO_DEVICE for c in columns)]
     shown = [f"{table.place(rows['line'][at])} (to {ends[at]!r})" for at in loaded[:ROWS_SHOWN]]
@@ -28,7 +31,7 @@ def orient(table: Table, rows: Columns) -> list[str]:
         "these rows are reversed, so their load, customers, DG or end_device go to the node"
         f" under `from`, which the arc feeds: {', '.join(shown)}{more}"
     )
-    return [table.located(0, cause)] if loaded else []
+    return [Remark("reversed-rows", table.located(0, cause))] if loaded else []
 
 
 def reversed_rows(starts: Sequence[str], ends: Sequence[str]) -> list[int]:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sap.errors import InputError
 from sap.formats.own.cell_words import MANUAL, REMOTE
 from sap.model.catalogue import TABLE_9, can_carry
-from sap.model.errors import InputError
-from sap.model.network import Network, Node
 from sap.model.parameters import Parameters
 from sap.model.power_flow import design_currents, power_flow
-from sap.model.validation import build_network, with_remarks
+from sap.network.forest import Network, Node
+from sap.network.validation import build_network
+from sap.remarks import Remark
 
 PLAIN = (MANUAL, REMOTE)
 NOTE = "A switch of no stated type is taken as the cheapest of its kind that carries its current."
@@ -30,12 +31,16 @@ def with_typed_switches(network: Network, parameters: Parameters) -> Network:
     try:
         currents, warnings = _currents(network), []
     except InputError:
-        currents, warnings = [None] * len(network.nodes), [f"{network.name}: {NO_CURRENTS}"]
+        currents, warnings = (
+            [None] * len(network.nodes),
+            [Remark("no-currents", NO_CURRENTS).at(network.name)],
+        )
     nodes = list(map(typed_node, network.nodes, currents))
     ties = [replace(tie, device=typed(tie.device, None)) for tie in network.ties]
     # Built anew, since the order of siblings depends on their devices.
     built = build_network(network.name, nodes, ties, is_geographic=network.is_geographic)
-    return with_remarks(built, (*network.notes, NOTE), (*network.warnings, *warnings))
+    notes = *network.notes, Remark("plain-switches", NOTE)
+    return replace(built, notes=notes, warnings=(*network.warnings, *warnings))
 
 
 def _currents(network: Network) -> Sequence[float | None]:

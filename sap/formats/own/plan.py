@@ -2,35 +2,38 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from sap.errors import InputError, located, suggestion
+from sap.extensions.line_ends import END
 from sap.formats.published.brazil import read_switch_list
 from sap.formats.text.files import FilePath
-from sap.formats.text.header import Layout
+from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
 from sap.formats.text.table_writer import write_table
-from sap.model.catalogue import NO_DEVICE, SwitchType
-from sap.model.errors import InputError, located, suggestion
-from sap.model.network import Network
 from sap.model.parameters import Parameters
-from sap.model.problem import Switches
-from sap.model.validation import Fault
+from sap.network.defects import Defect
+from sap.network.devices import NO_DEVICE, SwitchType
+from sap.network.forest import Network
+from sap.network.plan import Plan
 
 COLUMNS = ("arc", "type", "from", "to", "current_a", "annual_cost")
-LAYOUT = Layout("a plan", (("arc", "type"), ("from", "to", "type")), COLUMNS)
+TABLE_KIND = TableKind("a plan", (("arc", "type"), ("from", "to", "type")), COLUMNS)
+
+END_HINT = "; that is the far end of a line, and needs --both-ends (in Python, both_ends=True)"
 
 # A line, an arc and the name of a type.
 Entry = tuple[int, str, str]
 
 
-def read_plan(path: FilePath, network: Network, parameters: Parameters) -> Switches:
-    faults: list[Fault] = []
+def read_plan(path: FilePath, network: Network, parameters: Parameters) -> Plan:
+    defects: list[Defect] = []
     if str(path).lower().endswith("_switches.txt"):
         entries = [(row.number, row.words[0], name) for row, name in read_switch_list(path)]
     else:
-        entries = list(_table_entries(path, network, parameters, faults))
-    return _switches(str(path), entries, network, parameters, faults)
+        entries = list(_table_entries(path, network, parameters, defects))
+    return _switches(str(path), entries, network, parameters, defects)
 
 
-def switches_of(plan: Mapping[str, str], network: Network, parameters: Parameters) -> Switches:
+def switches_of(plan: Mapping[str, str], network: Network, parameters: Parameters) -> Plan:
     entries = [(0, str(arc), str(name)) for arc, name in plan.items()]
     return _switches("the plan", entries, network, parameters, [])
 
@@ -42,9 +45,9 @@ def write_plan(
 
 
 def _table_entries(
-    path: FilePath, network: Network, parameters: Parameters, faults: list[Fault]
+    path: FilePath, network: Network, parameters: Parameters, defects: list[Defect]
 ) -> Iterator[Entry]:
-    table = read_table(path, LAYOUT)
+    table = read_table(path, TABLE_KIND)
     ends_of = {tie.arc: {tie.from_node, tie.to_node} for tie in network.ties}
     ends_of |= {node.arc: {node.parent, node.name} for node in network.nodes if node.parent}
     # A closed arc comes later, and so wins over a tie between the same nodes.
@@ -52,13 +55,13 @@ def _table_entries(
     (arcs,) = table.ids("arc", known=ends_of)
     starts, ends = table.ids("from", "to", known=network.index_of_node)
     (names,) = table.ids("type", known=[switch.name for switch in parameters.catalogue])
-    faults += table.faults
+    defects += table.defects
     for line, arc, start, end, name in zip(table.lines, arcs, starts, ends, names, strict=True):
         if not arc and frozenset((start, end)) not in arc_between:
             cause = f"no arc joins {start!r} and {end!r}" if start or end else "`arc` is empty"
-            faults.append((line, cause))
+            defects.append((line, cause))
         elif arc in ends_of and not {start, end} - {""} <= ends_of[arc]:
-            faults.append((line, f"arc {arc!r} does not join {start!r} and {end!r}"))
+            defects.append((line, f"arc {arc!r} does not join {start!r} and {end!r}"))
         else:
             yield line, arc or arc_between[frozenset((start, end))], name
 
@@ -68,12 +71,12 @@ def _switches(
     entries: Iterable[Entry],
     network: Network,
     parameters: Parameters,
-    faults: list[Fault],
-) -> Switches:
+    defects: list[Defect],
+) -> Plan:
     ties = {tie.arc: tie for tie in network.ties}
     catalogue = {switch.name.casefold(): switch for switch in parameters.catalogue}
     switches: dict[int, SwitchType] = {}
-    listed = set()
+    seen = set()
     for line, arc, name in entries:
         i, folded = network.index_of_arc.get(arc), name.casefold()
         holder = ties.get(arc) if i is None else network.nodes[i]
@@ -82,17 +85,19 @@ def _switches(
         if switch is None and folded != NO_DEVICE:
             known = [each.name for each in parameters.catalogue]
             hint = suggestion(name, known) or f"; the catalogue has {', '.join(known)}"
-            faults.append((line, f"unknown switch type {name!r} on arc {arc!r}{hint}"))
+            defects.append((line, f"unknown switch type {name!r} on arc {arc!r}{hint}"))
         if holder is None:
-            faults.append((line, f"{network.name} has no arc {arc!r}"))
-        elif arc in listed:
-            faults.append((line, f"arc {arc!r} is listed twice"))
+            defects.append(
+                (line, f"{network.name} has no arc {arc!r}{END_HINT * arc.endswith(END)}")
+            )
+        elif arc in seen:
+            defects.append((line, f"arc {arc!r} is listed twice"))
         elif i is None and not is_installed:
             cause = f"arc {arc!r} is an open tie with {holder.device!r}; a plan cannot change that"
-            faults.append((line, cause))
+            defects.append((line, cause))
         elif i is not None and switch:
             switches[i] = switch
-        listed.add(arc)
-    if faults:
-        raise InputError(*(located(file, *fault) for fault in sorted(faults)))
+        seen.add(arc)
+    if defects:
+        raise InputError(*(located(file, *defect) for defect in sorted(defects)))
     return switches

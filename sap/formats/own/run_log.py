@@ -6,13 +6,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 
+from sap.errors import InputError, located
+from sap.extensions.problem import Problem
 from sap.formats.text.files import FilePath, read_bytes, write_text
 from sap.memetic.settings import MemeticSettings
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError, located
-from sap.model.network import Network
 from sap.model.parameters import Parameters
-from sap.model.problem import Problem
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Network
 
 FORMAT_VERSION = 1
 NUMBERS = ("total_cost", "ens_cost", "switch_cost", "saidi", "seconds")

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, TypeVar
 
+from sap.errors import InputError, located, suggestion
 from sap.formats.text.files import FilePath, read_text, write_text
 from sap.memetic.settings import MemeticSettings
-from sap.model.catalogue import TABLE_9, SwitchType
-from sap.model.errors import InputError, located, suggestion
+from sap.model.catalogue import TABLE_9
 from sap.model.parameters import Parameters
+from sap.network.devices import SwitchType
 
 FORMAT_VERSION = 1
 TOP_LEVEL = ("format_version", "parameters", "catalogue", "memetic")

@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
-from sap.formats.own.arc_columns import ARC_LAYOUT, NODE_LAYOUT
+from sap.errors import InputError, suggestion
+from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
 from sap.formats.own.cell_words import PLAIN_SWITCHES, device_names
-from sap.formats.text.header import GIVEN, Layout, column_name, flag, ours
+from sap.formats.text.header import GIVEN, TableKind, column_name, flag, ours
 from sap.formats.text.rows_in_code import cell_text
 from sap.formats.text.synonyms import WITH_UNITS, Meaning, meaning_of, stated_unit
-from sap.model.errors import InputError, listed, suggestion
 from sap.model.parameters import Parameters
+from sap.wording import quoted_names
 
 STATUSES = ("closed", "open")
-COLUMNS = tuple(dict.fromkeys((*ARC_LAYOUT.meanings, *NODE_LAYOUT.meanings)))
+COLUMNS = tuple(dict.fromkeys((*ARC_TABLE.meanings, *NODE_TABLE.meanings)))
 
 
 @dataclass
@@ -28,14 +29,14 @@ class TableOptions:
     # The entries of --column that must name a heading.
     headings: dict[str, str] = field(default_factory=dict)
 
-    def layout(self, plain: Layout) -> Layout:
+    def table_kind(self, plain: TableKind) -> TableKind:
         return replace(plain, given=self.given, unread=self.unread)
 
     def require_headings(self, file: str, found: Collection[str]) -> None:
         names = set(map(column_name, found))
         for name, heading in self.headings.items():
             if column_name(heading) not in names:
-                hint = suggestion(heading, found) or f"; there are {listed(list(found), 30)}"
+                hint = suggestion(heading, found) or f"; there are {quoted_names(list(found), 30)}"
                 raise InputError(f"{file}: {flag(name, heading)} names no column{hint}")
 
 

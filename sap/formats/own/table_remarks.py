@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sap.formats.text.header import column_name, near_misses, ours
 from sap.formats.text.table import Table
-from sap.model.errors import listed, located
-from sap.model.faults import YEARLY_FIELDS, Place
-from sap.model.network import Network
 from sap.model.power_flow import arc_kv
+from sap.network.defects import YEARLY_FIELDS, Place
+from sap.network.forest import Network
+from sap.remarks import Remark, Remarks
+from sap.wording import quoted_names
 
 FAILURE_DATA = ("failure_rate", "length_km", *YEARLY_FIELDS)
 # Without one of each, the result rests on a default.
@@ -29,7 +30,11 @@ def was_once_ignored(table: Table, heading: str) -> bool:
     It knew only our own names, and refused a heading that resembled an absent one.
     """
     name, names = column_name(heading), set(map(column_name, table.sheet.headings))
-    near = [known for known in near_misses(name, table.layout) if known not in table.layout.later]
+    near = [
+        known
+        for known in near_misses(name, table.table_kind)
+        if known not in table.table_kind.later
+    ]
     absent = [known for known in near if known not in names]
     was_refused = absent and (near[0] == absent[0] or name.split("_")[0] not in names)
     return is_in_our_words(table) and not was_refused
@@ -43,21 +48,21 @@ def judge_unread_columns(tables: Sequence[Table], present: Collection[str]) -> N
         for column, heading, cause in table.header.hints:
             if column in present or (column == "length_km" and "failure_rate" in present):
                 continue
-            is_load = column == "load_kw" and table.layout.meaning(heading)
+            is_load = column == "load_kw" and table.table_kind.meaning(heading)
             if is_load and not was_once_ignored(table, heading):
-                table.faults.append((line, cause))
+                table.defects.append((line, cause))
             else:
-                table.warnings.append(table.located(line, cause))
+                table.warn("unread-column", cause, line)
             unknown = [other for other in unknown if other != heading]
         if unknown and absent:
             cause = (
                 f"there is no column for {' or for '.join(absent)}, and these are ignored:"
                 f" {', '.join(unknown)}; to read one, give --column OURS=THEIRS"
             )
-            table.warnings.append(table.located(line, cause))
+            table.warn("unread-columns", cause, line)
 
 
-def column_notes(tables: Sequence[Table]) -> Iterator[str]:
+def column_notes(tables: Sequence[Table]) -> Iterator[Remark]:
     taken = dict.fromkeys(
         f"{table.heading(name)} as {name}" + ("" if m.factor == 1 else f" (times {m.factor:g})")
         for table in tables
@@ -65,25 +70,26 @@ def column_notes(tables: Sequence[Table]) -> Iterator[str]:
         if column_name(table.heading(name)) != name
     )
     if taken:
-        yield f"These columns are read: {', '.join(taken)}."
+        yield Remark("columns-read", f"These columns are read: {', '.join(taken)}.")
     if ignored := dict.fromkeys(name for table in tables for name in table.header.ignored):
-        yield f"These columns are ignored: {', '.join(ignored)}."
+        yield Remark("columns-ignored", f"These columns are ignored: {', '.join(ignored)}.")
 
 
 def columns_in(tables: Sequence[Table]) -> set[str]:
     return {ours(name) for table in tables for name in table.header.place}
 
 
-def skipped_sheets(file: str, others: Mapping[str, bool]) -> tuple[list[str], list[str]]:
+def tell_of_skipped(file: str, others: Mapping[str, bool], remarks: Remarks) -> None:
     """Notes for sheets that hold a few words, and warnings for those that hold data."""
     cause = "is skipped: it has no header of nodes, nor the arcs' (--column names a header)"
-    return (
-        [f"The sheet {title!r} is skipped." for title, has_data in others.items() if not has_data],
-        [f"{file}: the sheet {title!r} {cause}" for title, has_data in others.items() if has_data],
-    )
+    for title, has_data in others.items():
+        if has_data:
+            remarks.warn("skipped-sheet", f"{file}: the sheet {title!r} {cause}")
+        else:
+            remarks.note("skipped-sheet", f"The sheet {title!r} is skipped.")
 
 
-def voltage_changes(network: Network, file: str, place: Place) -> Iterator[str]:
+def voltage_changes(network: Network, file: str, place: Place) -> Iterator[Remark]:
     if len({node.kv for node in network.nodes} - {None}) < 2:
         return
     changes = [
@@ -94,8 +100,10 @@ def voltage_changes(network: Network, file: str, place: Place) -> Iterator[str]:
     if changes:
         (node, above), more = changes[0], len(changes) - 1
         others = (
-            f" (and at {more:,} more: {listed([n.name for n, _ in changes[1:]])})" if more else ""
+            f" (and at {more:,} more: {quoted_names([n.name for n, _ in changes[1:]])})"
+            if more
+            else ""
         )
         cause = f"kv changes from {above:g} to {node.kv:g} at node {node.name!r}{others}"
         outcome = "that is taken as a transformer there, so correct it if it is a typing error"
-        yield located(file, node.line and place(node.line), f"{cause}; {outcome}")
+        yield Remark("kv-change", f"{cause}; {outcome}").at(file, node.line and place(node.line))

@@ -5,17 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from sap.errors import InputError, suggestion
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines
-from sap.model.catalogue import NO_DEVICE, PROTECTION
-from sap.model.errors import InputError, suggestion
-from sap.model.network import Network, Node, Tie
 from sap.model.parameters import Parameters
-from sap.model.validation import Fault, build_network
+from sap.network.defects import Defect
+from sap.network.devices import NO_DEVICE, PROTECTION
+from sap.network.forest import Network, Node, Tie
+from sap.network.validation import build_network
+from sap.remarks import Remark
 
 # The artificial root, the substations, their busbars and the feeders' breakers.
 SUBSTATION_DEPTH = 3
-NOTE = "Line lengths are the straight distances between the nodes."
+NOTE = Remark("lengths", "Line lengths are the straight distances between the nodes.")
 
 
 def read_brazil(path: FilePath, parameters: Parameters) -> Network:
@@ -23,13 +25,13 @@ def read_brazil(path: FilePath, parameters: Parameters) -> Network:
     kv, node_rows, arc_rows = _split(read_lines(dat))
     devices = _devices(dat, {row.words[0] for row in arc_rows}, parameters)
     row_of: dict[str, Line] = {}
-    faults: list[Fault] = []
+    defects: list[Defect] = []
     for row in node_rows:
         if row_of.setdefault(row.words[0], row) is not row:
-            faults.append((row.number, f"duplicate id: node {row.words[0]!r} is given twice"))
+            defects.append((row.number, f"duplicate id: node {row.words[0]!r} is given twice"))
     point = {name: (row.value(4, "x"), row.value(5, "y")) for name, row in row_of.items()}
     for row in arc_rows:
-        faults += [(row.number, f"unknown node {n!r}") for n in row.words[1:3] if n not in point]
+        defects += [(row.number, f"unknown node {n!r}") for n in row.words[1:3] if n not in point]
     arc_rows = [row for row in arc_rows if row.words[1] in point and row.words[2] in point]
     closed = [row for row in arc_rows if row.words[5] == "1"]
     fed = {row.words[2] for row in closed}
@@ -72,10 +74,10 @@ def read_brazil(path: FilePath, parameters: Parameters) -> Network:
 
     for name in point.keys() - fed - set(roots):
         if row_of[name].value(1, "kW") or row_of[name].value(3, "customers"):
-            faults.append((row_of[name].number, f"unreached load: no closed arc feeds {name!r}"))
+            defects.append((row_of[name].number, f"unreached load: no closed arc feeds {name!r}"))
     nodes = [node(name, None) for name in roots] + [node(row.words[2], row) for row in closed]
     ties = [tie(row) for row in arc_rows if row.words[5] == "0"]
-    return build_network(dat.stem, nodes, ties, file=str(dat), faults=faults, notes=[NOTE])
+    return build_network(dat.stem, nodes, ties, file=str(dat), defects=defects, notes=[NOTE])
 
 
 def _dat_file(path: Path) -> Path:

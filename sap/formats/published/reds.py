@@ -4,13 +4,13 @@ from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from sap.errors import InputError
 from sap.formats.bulk_nodes import nodes_of
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines, value_column, word_columns
-from sap.model.catalogue import FORBIDDEN, NO_DEVICE
-from sap.model.errors import InputError
-from sap.model.network import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
-from sap.model.validation import build_network
+from sap.network.devices import FORBIDDEN, NO_DEVICE
+from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
+from sap.network.validation import build_network
 
 SECTIONS = (".branch", ".tie", ".node")
 REQUIRED = (".PU", ".V_base", ".Branch_count", ".Tie_count", ".Nodes", ".Feeder_node_ids")

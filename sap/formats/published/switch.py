@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from sap.errors import InputError, located
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError, located
-from sap.model.network import Network, Node, Tie
-from sap.model.validation import Fault, build_network
+from sap.network.defects import Defect
+from sap.network.devices import NO_DEVICE
+from sap.network.forest import Network, Node, Tie
+from sap.network.validation import build_network
+from sap.remarks import Remark
 
 FORMS = {
     "v": "v ID THETA_L THETA_R KW CUSTOMERS",
@@ -17,16 +19,18 @@ FORMS = {
 }
 SUBSTATION = -1
 ROOT = "root"
-NOTE = "The substations hang from one artificial root, by arcs that can take a switch."
+NOTE = Remark(
+    "root", "The substations hang from one artificial root, by arcs that can take a switch."
+)
 
 
 def read_switch(path: FilePath) -> Network:
     rows = _split(read_lines(path))
-    faults: list[Fault] = []
+    defects: list[Defect] = []
     row_of: dict[str, Line] = {}
     for row in rows["v"]:
         if row_of.setdefault(row.words[1], row) is not row:
-            faults.append((row.number, f"duplicate id: node {row.words[1]!r} is given twice"))
+            defects.append((row.number, f"duplicate id: node {row.words[1]!r} is given twice"))
     _refuse_broken_release(str(path), row_of, rows["e"])
 
     substations = [row for row in row_of.values() if row.whole(5, "CUSTOMERS") == SUBSTATION]
@@ -39,14 +43,16 @@ def read_switch(path: FilePath) -> Network:
             device = "breaker" if protected == "1" else NO_DEVICE
             nodes.append(_node(row_of[end], start, device, edge.number))
         else:
-            faults.append((edge.number, f"unknown node {end!r}"))
+            defects.append((edge.number, f"unknown node {end!r}"))
     for name in row_of.keys() - {node.name for node in nodes}:
         if row_of[name].value(4, "KW") or row_of[name].value(5, "CUSTOMERS"):
-            faults.append((row_of[name].number, f"unreached load: no arc feeds node {name!r}"))
+            defects.append((row_of[name].number, f"unreached load: no arc feeds node {name!r}"))
     # A pair of nodes may be tied more than once, and the format has no names to tell those apart.
     pairs = {(row.words[1], row.words[2]): row.number for row in rows["t"]}
     ties = [Tie(f"{start}-{end}", start, end, line=line) for (start, end), line in pairs.items()]
-    return build_network(Path(path).stem, nodes, ties, file=str(path), faults=faults, notes=[NOTE])
+    return build_network(
+        Path(path).stem, nodes, ties, file=str(path), defects=defects, notes=[NOTE]
+    )
 
 
 def _split(lines: Sequence[Line]) -> dict[str, list[Line]]:
@@ -69,15 +75,15 @@ def _split(lines: Sequence[Line]) -> dict[str, list[Line]]:
 
 
 def _refuse_broken_release(file: str, row_of: Mapping[str, Line], edges: Sequence[Line]) -> None:
-    faults = []
+    defects = []
     named = {name for edge in edges for name in edge.words[1:3]}
     if "0" in row_of and "0" not in named and str(len(row_of)) in named - row_of.keys():
         cause = "the `v` lines count nodes from 0, but the `e` lines count them from 1"
-        faults.append(located(file, row_of["0"].number, cause))
+        defects.append(located(file, row_of["0"].number, cause))
     if not any(row.value(2, "THETA_L") or row.value(3, "THETA_R") for row in row_of.values()):
-        faults.append(f"{file}: every THETA is 0, so nothing ever fails")
-    if faults:
-        raise InputError(*faults, f"{file}: `sap instances` lists whole versions of the n* files")
+        defects.append(f"{file}: every THETA is 0, so nothing ever fails")
+    if defects:
+        raise InputError(*defects, f"{file}: `sap instances` lists whole versions of the n* files")
 
 
 def _node(row: Line, parent: str, device: str, line: int) -> Node:

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from sap.errors import InputError, located
 from sap.formats.text.sheet import Row, Sheet
-from sap.model.errors import InputError, located
 
 DELIMITERS = ",;\t|"
 CHUNK_CHARACTERS = 60_000

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sap.model.errors import InputError, located
+from sap.errors import InputError, located
 
 FilePath = str | os.PathLike[str]
 

@@ -18,6 +18,7 @@ from sap.formats.text.synonyms import (
     stated_unit,
     words_of,
 )
+from sap.remarks import Remarks
 
 NEAR_MISS_RATIO = 0.8
 # The ranks of a heading that --column names, and of one that is our own.
@@ -25,7 +26,7 @@ GIVEN, OWN = -2, -1
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableKind:
     """The columns of one kind of table. A header has all the columns of one `required` set."""
 
     kind: str
@@ -73,11 +74,10 @@ def ours(name: str) -> str:
 
 
 @dataclass
-class Header:
+class Header(Remarks):
     place: dict[str, int] = field(default_factory=dict)
     meaning: dict[str, Meaning] = field(default_factory=dict)
-    faults: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    defects: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     # For columns that are absent: a heading that may hold each, and how to say so.
     hints: list[tuple[str, str, str]] = field(default_factory=list)
@@ -110,9 +110,9 @@ def is_near_miss(name: str, known: str) -> bool:
     return words <= known_words or name.startswith(f"{known}_") or _is_alike(name, known)
 
 
-def near_misses(name: str, layout: Layout) -> list[str]:
+def near_misses(name: str, table_kind: TableKind) -> list[str]:
     """The columns that a name resembles, the closest first."""
-    near = [known for known in layout.columns if is_near_miss(name, known)]
+    near = [known for known in table_kind.columns if is_near_miss(name, known)]
     return sorted(near, key=lambda known: -_likeness(name, known))
 
 
@@ -140,9 +140,11 @@ def is_typo(name: str, known: str) -> bool:
     return len(meant) > 3 or sorted(word) == sorted(meant)
 
 
-def read_header(cells: Sequence[str], layout: Layout, left_out: Collection[str] = ()) -> Header:
+def read_header(
+    cells: Sequence[str], table_kind: TableKind, left_out: Collection[str] = ()
+) -> Header:
     header = Header()
-    meanings = [None if cell in left_out else layout.meaning(cell) for cell in cells]
+    meanings = [None if cell in left_out else table_kind.meaning(cell) for cell in cells]
     _read_spanish_longitude(cells, meanings)
     ranked = sorted((m.rank, at, m) for at, m in enumerate(meanings) if m and m.factor)
     chosen: dict[str, tuple[int, int]] = {}
@@ -151,16 +153,16 @@ def read_header(cells: Sequence[str], layout: Layout, left_out: Collection[str] 
         if first == at:
             header.place[meaning.name], header.meaning[meaning.name] = at, meaning
         elif first_rank == rank < 0:
-            header.faults.append(f"the column {meaning.name!r} appears twice")
+            header.defects.append(f"the column {meaning.name!r} appears twice")
         elif first_rank == rank and meaning.name not in IDENTIFIERS:
-            header.faults.append(
+            header.defects.append(
                 f"both {cells[first]!r} and {cells[at]!r} may be {ours(meaning.name)};"
                 f" choose one, as in {flag(meaning.name, cells[at])}"
             )
     read = set(header.place.values())
     for at, cell in enumerate(cells):
         if at not in read and column_name(cell) and cell not in left_out:
-            _judge_unread(cell, meanings[at], {*chosen, *layout.unread}, layout, header)
+            _judge_unread(cell, meanings[at], {*chosen, *table_kind.unread}, table_kind, header)
     return header
 
 
@@ -174,35 +176,39 @@ def _read_spanish_longitude(cells: Sequence[str], meanings: list[Meaning | None]
 
 
 def _judge_unread(
-    cell: str, meaning: Meaning | None, present: Collection[str], layout: Layout, header: Header
+    cell: str,
+    meaning: Meaning | None,
+    present: Collection[str],
+    table_kind: TableKind,
+    header: Header,
 ) -> None:
     name = column_name(cell)
-    closest = next(iter(near_misses(name, layout)), "")
+    closest = next(iter(near_misses(name, table_kind)), "")
     if closest and closest not in present and not meaning and is_typo(name, closest):
         cause = f"unknown column {cell!r}; did you mean {closest!r}?"
-        if closest in layout.later:
-            header.warnings.append(f"{cause} It is ignored")
+        if closest in table_kind.later:
+            header.warn("misspelt-column", f"{cause} It is ignored")
         else:
-            header.faults.append(f"{cause} If not, give it a name that is less alike")
+            header.defects.append(f"{cause} If not, give it a name that is less alike")
         return
     if closest in present and (name.startswith(f"{closest}_") or _is_alike(name, closest)):
-        header.warnings.append(f"the column {cell!r} is ignored; {closest!r} is used")
+        header.warn("duplicate-column", f"the column {cell!r} is ignored; {closest!r} is used")
     else:
         header.ignored.append(cell)
-    if layout.is_lenient:
-        suspected = [ours(meaning.name)] if meaning else _suspected(cell, layout)
+    if table_kind.is_lenient:
+        suspected = [ours(meaning.name)] if meaning else _suspected(cell, table_kind)
         if column := next((each for each in suspected if each not in present), None):
             header.hints.append((column, cell, _how_to_read(cell, column, bool(meaning))))
 
 
-def _suspected(cell: str, layout: Layout) -> Iterator[str]:
+def _suspected(cell: str, table_kind: TableKind) -> Iterator[str]:
     """The columns that one of a heading's words is a name of."""
     words = {word for word in words_of(cell) if len(word) > 1}
     if words & {"fail", "failure", "fault", "falha", "falla", "outages"}:
         words.add("faults")
     if "switching" in words:
         words.add("locate")
-    for name in layout.meanings:
+    for name in table_kind.meanings:
         is_data = ours(name) not in (*IDENTIFIERS, "x", "y", "power_factor")
         # Reactive load goes by the names of any load.
         is_told_apart = name != "load_kvar" or stated_unit(cell, name)

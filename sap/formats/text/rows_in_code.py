@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
+from sap.errors import InputError
 from sap.formats.text.numbers import TypedNumber, Unreadable
 from sap.formats.text.sheet import Sheet
-from sap.model.errors import InputError
 
 # By name, since pandas and NumPy need not be loaded.
 MISSING_TYPES = ("NoneType", "NAType", "NaTType")

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
-from sap.model.faults import Fault, Place
+from sap.network.defects import Defect, Place
 
 # A row's line number and its cells.
 Row = tuple[int, list[str]]
@@ -70,7 +70,7 @@ class Sheet:
         text = "\n".join(cells)
         return text if self.delimiter and text.count("\n") < len(cells) else list(cells)
 
-    def shifted_rows(self) -> Iterator[Fault]:
+    def shifted_rows(self) -> Iterator[Defect]:
         for line, count, has_content in self.wide:
             # An unquoted decimal comma shifts a row, and may push out only empty cells.
             if has_content or (self.delimiter == "," and len(self.widths) > 1):

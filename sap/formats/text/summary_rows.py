@@ -4,25 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sap.formats.text.header import Layout, ours
+from sap.formats.text.header import TableKind, ours
 from sap.formats.text.numbers import Notation
 from sap.formats.text.sheet import Sheet, cells_of, unpacked
 from sap.formats.text.synonyms import IDENTIFIERS, UNITS, WITH_UNITS, key_of, stated_unit, words_of
-from sap.model.faults import Fault
+from sap.network.defects import Defect
 
 TOTALS = frozenset({"total", "totals", "totais", "totales", "subtotal", "sum", "soma", "suma"})
 
 
-def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | None:
+def with_units_row(sheet: Sheet, table_kind: TableKind) -> tuple[Sheet, list[Defect]] | None:
     """If the first row holds units: the sheet with those in its headings, and their conflicts."""
     if not sheet.lines:
         return None
     cells = [unpacked(column[0])[0] for column in sheet.columns]
-    meanings = [layout.meaning(heading) for heading in sheet.headings]
+    meanings = [table_kind.meaning(heading) for heading in sheet.headings]
     measured = [
         (at, meaning)
         for at, meaning in enumerate(meanings)
-        if meaning and ours(meaning.name) in layout.numbers and cells[at]
+        if meaning and ours(meaning.name) in table_kind.numbers and cells[at]
     ]
     names = [cell for cell, m in zip(cells, meanings, strict=True) if m and m.name in IDENTIFIERS]
     units = [key_of(cells[at]) for at, _ in measured]
@@ -32,7 +32,7 @@ def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | 
         or any(key_of(name) not in ("", "id", "text", "name") for name in names)
     ):
         return None
-    headings, faults = list(sheet.headings), []
+    headings, defects = list(sheet.headings), []
     for at, meaning in measured:
         column, unit = ours(meaning.name), cells[at]
         if column not in WITH_UNITS or not key_of(unit):
@@ -44,8 +44,8 @@ def with_units_row(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[Fault]] | 
             headings[at] += f" ({unit})"
         elif not stated or (stated.name, stated.factor) != (meaning.name, meaning.factor):
             cause = f"the column {headings[at]!r} is read in another unit than this row's {unit!r}"
-            faults.append((sheet.lines[0], f"{cause}; correct one of the two"))
-    return replace(sheet.without({sheet.lines[0]}), headings=headings), faults
+            defects.append((sheet.lines[0], f"{cause}; correct one of the two"))
+    return replace(sheet.without({sheet.lines[0]}), headings=headings), defects
 
 
 def totals_rows(sheet: Sheet, places: Sequence[int]) -> Iterator[int]:

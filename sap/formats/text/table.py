@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
+from sap.errors import InputError, located
 from sap.formats.text.files import FilePath
-from sap.formats.text.header import Layout, column_name, ours, read_header
+from sap.formats.text.header import TableKind, column_name, ours, read_header
 from sap.formats.text.numbers import (
     Merged,
     Notation,
@@ -19,8 +20,8 @@ from sap.formats.text.numbers import (
 from sap.formats.text.sheet import Column, Sheet, cells_of, unpacked
 from sap.formats.text.sources import read_book
 from sap.formats.text.summary_rows import totals_rows, with_units_row
-from sap.model.errors import InputError, located
-from sap.model.faults import Fault
+from sap.network.defects import Defect
+from sap.remarks import Remark
 
 SPREADSHEET_INTEGER = re.compile(r"([+-]?\d+)[.,]0+")
 SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d+")
@@ -35,20 +36,22 @@ SHARED_WHEN_MERGED = ("from", "kv", "status")
 
 
 class Table:
-    """The known columns of a sheet. Reading a column adds what is wrong with it to `faults`."""
+    """The known columns of a sheet. Reading a column adds what is wrong with it to `defects`."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, left_out: Collection[str] = ()) -> None:
-        self.file, self.place, self.layout = sheet.file, sheet.place, layout
-        self.faults: list[Fault] = list(sheet.shifted_rows())
-        self.notes: list[str] = []
-        if layout.is_lenient and (found := with_units_row(sheet, layout)):
-            self.notes.append(f"The row of units ({self.place(sheet.lines[0])}) is skipped.")
+    def __init__(self, sheet: Sheet, table_kind: TableKind, left_out: Collection[str] = ()) -> None:
+        self.file, self.place, self.table_kind = sheet.file, sheet.place, table_kind
+        self.defects: list[Defect] = list(sheet.shifted_rows())
+        self.notes: list[Remark] = []
+        if table_kind.is_lenient and (found := with_units_row(sheet, table_kind)):
+            self.note("units-row", f"The row of units ({self.place(sheet.lines[0])}) is skipped.")
             sheet, conflicts = found
-            self.faults += conflicts
+            self.defects += conflicts
         self.sheet = sheet
-        self.header = read_header(sheet.headings, layout, left_out)
-        self.faults += [(sheet.header_line, cause) for cause in self.header.faults]
-        self.warnings = [self.located(sheet.header_line, cause) for cause in self.header.warnings]
+        self.header = read_header(sheet.headings, table_kind, left_out)
+        self.defects += [(sheet.header_line, cause) for cause in self.header.defects]
+        self.warnings: list[Remark] = []
+        for cause in self.header.warnings:
+            self.warn(cause.kind, cause, sheet.header_line)
         self._columns: dict[str, Column] = {}
 
     @property
@@ -73,7 +76,13 @@ class Table:
         if lines := list(totals_rows(self.sheet, [self.header.place[name] for name in names])):
             self.sheet = self.sheet.without(set(lines))
             more = f" and {len(lines) - 1} more" if lines[1:] else ""
-            self.notes.append(f"The row of totals ({self.place(lines[0])}{more}) is skipped.")
+            self.note("totals-row", f"The row of totals ({self.place(lines[0])}{more}) is skipped.")
+
+    def note(self, kind: str, text: str) -> None:
+        self.notes.append(Remark(kind, text))
+
+    def warn(self, kind: str, cause: str, line: int = 0) -> None:
+        self.warnings.append(Remark(kind, self.located(line, cause)))
 
     def _column(self, name: str) -> Column:
         if name not in self._columns:
@@ -93,13 +102,11 @@ class Table:
             if isinstance(cell, Merged) and name in SHARED_WHEN_MERGED:
                 cells[at] = cell.value
             else:
-                self.faults.append((self.lines[at], f"{heading} holds {cell}"))
+                self.defects.append((self.lines[at], f"{heading} holds {cell}"))
         zeros = (n for n, cell in zip(self.lines, cells, strict=True) if type(cell) is SuspectZero)
         if line := next(zeros, 0):
             cause = f"{heading} holds a formula saved as 0, in a workbook that awaits calculation"
-            self.warnings.append(
-                self.located(line, f"{cause}; save it in a spreadsheet to be sure")
-            )
+            self.warn("unsaved-formula", f"{cause}; save it in a spreadsheet to be sure", line)
         return cells
 
     def texts(self, name: str) -> list[str]:
@@ -129,7 +136,7 @@ class Table:
         for name, column in zip(names, columns, strict=True):
             if CONTROL_CHARACTER.search("".join(column)):
                 cause = f"{name} holds a line break or control character; is a quote left open?"
-                self.faults += [
+                self.defects += [
                     (line, cause)
                     for line, text in zip(self.lines, column, strict=True)
                     if CONTROL_CHARACTER.search(text)
@@ -156,7 +163,9 @@ class Table:
 
     @cached_property
     def _notation(self) -> Notation:
-        names = [n for n in self.layout.meanings if n in self and ours(n) in self.layout.numbers]
+        names = [
+            n for n in self.table_kind.meanings if n in self and ours(n) in self.table_kind.numbers
+        ]
         blocks = chain.from_iterable(map(self._column, names))
         return notation_of(blocks, usual_mark="," if self.sheet.delimiter == ";" else ".")
 
@@ -182,7 +191,7 @@ class Table:
                 is_empty = not text or text.casefold() in NULLS
                 yield empty if is_empty else self._notation.parse(text, whole)
             except ValueError as cause:
-                self.faults.append((self.lines[at], f"{self.label(name)} {text[:40]!r} {cause}"))
+                self.defects.append((self.lines[at], f"{self.label(name)} {text[:40]!r} {cause}"))
                 yield empty
 
     def label(self, name: str) -> str:
@@ -190,8 +199,8 @@ class Table:
         return name if column_name(self.heading(name)) == name else self.heading(name)
 
     def raise_faults(self) -> None:
-        if self.faults:
-            raise InputError(*(self.located(*fault) for fault in sorted(self.faults)))
+        if self.defects:
+            raise InputError(*(self.located(*defect) for defect in sorted(self.defects)))
 
 
 def scaled(value: float, factor: float) -> float:
@@ -203,9 +212,9 @@ def scaled(value: float, factor: float) -> float:
     return float(f"{value * factor:.15g}")
 
 
-def read_table(path: FilePath, layout: Layout) -> Table:
-    sheets = read_book(path, layout).sheets
+def read_table(path: FilePath, table_kind: TableKind) -> Table:
+    sheets = read_book(path, table_kind).sheets
     if len(sheets) > 1:
         titles = " and ".join(repr(sheet.title) for sheet in sheets)
-        raise InputError(f"{path}: the sheets {titles} each hold {layout.kind}; keep one")
-    return Table(sheets[0], layout)
+        raise InputError(f"{path}: the sheets {titles} each hold {table_kind.kind}; keep one")
+    return Table(sheets[0], table_kind)

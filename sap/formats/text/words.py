@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from sap.errors import InputError, located
 from sap.formats.text.files import FilePath, read_text
 from sap.formats.text.numbers import PLAIN
-from sap.model.errors import InputError, located
-from sap.model.validation import MAX_NODES
+from sap.network.validation import MAX_NODES
 
 # These formats take a line for each node and for each arc, and a few for ties.
 MAX_LINES = 3 * MAX_NODES

@@ -8,12 +8,12 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from sap.errors import InputError, SapError
 from sap.formats.extras import require_extra
 from sap.formats.text import files
 from sap.formats.text.numbers import Merged, SuspectZero, Unreadable
 from sap.formats.text.rows_in_code import cell_text
 from sap.formats.text.sheet import Row
-from sap.model.errors import InputError, SapError
 
 MAX_SHEET_ROWS = 1_048_576
 AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")

@@ -6,13 +6,13 @@ Any choice of rivals within a group is valid; a better one only leaves fewer lab
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
-from sap_fast.exact.labels.layout import Layout
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
+from sap_fast.exact.labels.rows import Rows
 
 NEIGHBOURS = np.outer(range(1, 6), (-1, 1)).reshape(-1, 1)
 SAMPLES, MOST_AXES = 8, 12
-# Where in some labels' boxes the champions are chosen: scattered, and mostly near the low corner,
-# since a box reaches far beyond what good plans have.
+# A *champion* is the best label at a sample point. The points are scattered over some labels'
+# boxes, mostly near the low corner, which is where good plans lie.
 SHARES = (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(MOST_AXES) + 1.5)) % 1) ** 4
 
 
@@ -21,12 +21,12 @@ class Contest:
     `start` and `size` of its group. In a group they stand by falling surplus, then by value."""
 
     def __init__(
-        self, labels: Floats, lines: Floats, group: Floats, value: Floats, layout: Layout
+        self, labels: Floats, lines: Floats, group: Floats, value: Floats, rows: Rows
     ) -> None:
         self.place = order = np.lexsort((value, -lines[RANK], group))
-        self.labels, self._layout = labels, layout
+        self.labels, self._rows = labels, rows
         self.lines, self._group = lines.take(order, axis=1), group[order]
-        self._boxes = labels[layout.low.start :].take(order, axis=1)
+        self._boxes = labels[rows.low.start :].take(order, axis=1)
         # The lines of `labels` in each figure alone, once they are needed.
         self.by_figure: list[Floats] = []
         self._find_groups()
@@ -38,23 +38,23 @@ class Contest:
             self._find_groups()
 
     def _find_groups(self) -> None:
-        self.low, self.high = self._boxes[: self._layout.axes], self._boxes[self._layout.axes :]
+        self.low, self.high = self._boxes[: self._rows.axes], self._boxes[self._rows.axes :]
         self.start = np.searchsorted(self._group, self._group)
         self.size = np.searchsorted(self._group, self._group, side="right") - self.start
 
     def survivors(self) -> Floats:
         labels = self.labels.take(self.place, axis=1)
-        labels[self._layout.low.start :] = self._boxes
+        labels[self._rows.low.start :] = self._boxes
         return labels
 
     def neighbours(self, places: Ints) -> Ints:
-        """Those that stand nearest to each, which in a small group is all the others."""
+        """The labels that stand next to each of these. In a small group, that is all the others."""
         start, steps = self.start[places], NEIGHBOURS[: self.size.max() - 1]
         rivals: Ints = start + (places - start + steps) % self.size[places]
         return rivals
 
     def champions(self, form: Lines) -> Ints:
-        """For some points and each label, the best label there among those with no less surplus."""
+        """For each sample point and label: the champion among the labels with no less surplus."""
         lines, start, places = self.lines, self.start, np.arange(len(self.start))
         starts = run_starts(start)
         sizes = self.size[starts]
@@ -62,8 +62,8 @@ class Contest:
         low, high = (each[:, hosts].swapaxes(0, 1) for each in (self.low, self.high))
         points = np.repeat(low + SHARES[:, : len(self.low), None] * (high - low), sizes, axis=2)
         values = lines[VALUE] + (points * lines[form.slopes]).sum(axis=1)
-        for axis, rows in form.held:
-            values[1::2] -= points[1::2, axis] * lines[rows.start]
+        for axis, far in form.far_rows:
+            values[1::2] -= points[1::2, axis] * lines[far.start]
         # Each group is set below the one before, so that one running minimum serves them all.
         values -= values.take(start, axis=1)
         values -= np.repeat(np.arange(len(starts)) * 2.5 * abs(values).max(), sizes)

@@ -1,20 +1,24 @@
-"""Where islands or ties spare some weight, the zones on the way to them make one part together."""
+"""The parts that labels solve.
+
+A fault in one zone can be felt through an island or a tie in a zone below. Such zones make one
+part, which is usually a feeder.
+"""
 
 from collections.abc import Iterator
 from copy import copy
 
 import numpy as np
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
-from sap_fast.exact.goal import WorkBudget
 from sap_fast.exact.labels.island_bounds import IslandBounds
-from sap_fast.exact.labels.layout import COVER, MARK, PAIR, REMOTES
+from sap_fast.exact.labels.rows import COVER, MARK, PAIR, REMOTES
 from sap_fast.exact.labels.search import LabelSearch, Wanted
 from sap_fast.exact.labels.surplus_rounding import Rounding
 from sap_fast.exact.parts import Front, Plans, numbered
 from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.pruning import without_unprofitable
-from sap_fast.exact.tree import OBJECTIVE, Tree, priced
+from sap_fast.exact.tree import OBJECTIVE, Tree, lagrangian
 from sap_fast.exact.undominated import undominated
 
 FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 1024, 4, 100_000
@@ -25,7 +29,7 @@ BATCH_NODES = 25_000
 def is_coupled(tree: Tree) -> Bools:
     """The nodes of the zones in or below which something can be spared after a fault above."""
     can_fail = (tree.zones.totals(abs(tree.rates).sum(axis=0)) > 0).astype(np.float64)
-    coupled: Bools = tree.has_relief_below[tree.zone] & (tree.tour.path_sums(can_fail) > 0)
+    coupled: Bools = tree.can_spare_below[tree.zone] & (tree.tour.path_sums(can_fail) > 0)
     return coupled
 
 
@@ -45,68 +49,73 @@ class Feeders:
         return self._width <= MAX_WIDTH
 
     def counting(self, part: int, counts: int, remote_margin: float) -> "Feeders":
-        """The same, with a best plan for 0, 1, ... and `counts` - 1 or more RCSs in a further part.
+        """The same parts, but one more of them has a best plan for each number of RCSs, from 0 to
+        `counts` - 1 or more.
 
-        An RCS that cannot pay by `remote_margin` is left out. Plans with one are dearer by that
-        much than one with fewer, which bounds them.
+        An RCS is left out if it costs `remote_margin` more than it can save. A plan with one is
+        worse by that much than the same plan without it, which gives a bound for such plans.
         """
         other = copy(self)
         other._counts, other._remote_margin = counts, remote_margin
         other.counted = self.counted | (np.arange(len(self.counted)) == part)
         return other
 
-    def solve(self, price: float, active: Bools) -> Plans:
+    def solve(self, multiplier: float, active: Bools) -> Plans:
         shape = self._counts, len(active)
         kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
         plans = Plans(kinds, np.zeros((2, *shape)), np.full(shape, np.inf))
         plans.pairs[OBJECTIVE] = np.inf
-        wanted = self._wanted(price, 0.0, upward=True)
-        is_unreal = self._enter_best(plans, wanted, active)
-        plans.bounds[:] = priced(plans.pairs, price)
-        if is_unreal.any():
-            wanted = self._wanted(price, 0.0, upward=False)
-            plans.pairs[OBJECTIVE, is_unreal] = np.inf
-            self._enter_best(plans, wanted, is_unreal.max(axis=0))
+        wanted = self._wanted(multiplier, 0.0, upward=True)
+        has_false_island = self._enter_best(plans, wanted, active)
+        plans.bounds[:] = lagrangian(plans.pairs, multiplier)
+        if has_false_island.any():
+            wanted = self._wanted(multiplier, 0.0, upward=False)
+            plans.pairs[OBJECTIVE, has_false_island] = np.inf
+            self._enter_best(plans, wanted, has_false_island.max(axis=0))
         with_fewer = np.minimum.accumulate(plans.bounds, axis=0) + self._remote_margin
         np.minimum(plans.bounds, with_fewer, out=plans.bounds)
         return plans
 
-    def _wanted(self, price: float, margin: float, upward: bool) -> Wanted:
+    def _wanted(self, multiplier: float, margin: float, upward: bool) -> Wanted:
         width = self._width * (self._counts + 1) // 2 * (2 if margin else 1)
-        return Wanted(price, margin, self._counts - 1, Rounding(width, upward))
+        return Wanted(multiplier, margin, self._counts - 1, Rounding(width, upward))
 
     def _enter_best(self, plans: Plans, wanted: Wanted, active: Bools) -> Bools:
-        """Enter each plan that beats the one there. Returns which have an island that is not."""
-        is_unreal, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
+        """Record each plan that beats the one recorded. Returns, for each count and part, whether
+        its plan relies on an island that exists only by rounding."""
+        has_false_island, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
         for search, part, labels in self._searched(wanted, active, trail, self._budget):
-            count, values = labels[REMOTES].astype(np.intp), priced(labels[PAIR], wanted.price)
+            count, values = (
+                labels[REMOTES].astype(np.intp),
+                lagrangian(labels[PAIR], wanted.multiplier),
+            )
             order = np.lexsort((values, count, part))
             best = order[run_starts((part * self._counts + count)[order])]
-            so_far = priced(plans.pairs[:, count[best], part[best]], wanted.price)
+            so_far = lagrangian(plans.pairs[:, count[best], part[best]], wanted.multiplier)
             best = best[values[best] < so_far]
             count, part, labels = count[best], part[best], labels[:, best]
             plans.pairs[:, count, part] = labels[PAIR]
-            is_new = np.zeros_like(is_unreal)
+            is_new = np.zeros_like(has_false_island)
             is_new[count, part] = True
             plans.kinds[is_new[:, self.part]] = 0
             for each in np.unique(count).tolist():
                 genes, kinds = trail.switches(*labels[MARK, count == each].astype(int).tolist())
                 plans.kinds[each, self.tree.places_of(genes)] = kinds
-            if islands := search.layout.islands:
-                is_unreal[count, part] = labels[islands.unreal] > 0
-        return is_unreal
+            if islands := search.rows.islands:
+                has_false_island[count, part] = labels[islands.false_islands] > 0
+        return has_false_island
 
     def _searched(
         self, wanted: Wanted, active: Bools, trail: Trail, budget: WorkBudget
     ) -> Iterator[tuple[LabelSearch, Ints, Floats]]:
         """For each batch: its search, and the labels for its parts, with the part of each."""
-        tree, price = self.tree, wanted.price
+        tree, multiplier = self.tree, wanted.multiplier
         batch = np.cumsum(np.bincount(self.part) * active) // BATCH_NODES
         for each in np.unique(batch[active]).tolist():
             nodes = (active & (batch == each))[self.part]
-            gain = priced(self._island_gain[:, nodes], price)
+            gain = lagrangian(self._island_gain[:, nodes], multiplier)
             small = without_unprofitable(
-                tree.only(nodes), price, wanted.margin, gain, self._remote_margin
+                tree.only(nodes), multiplier, wanted.margin, gain, self._remote_margin
             )
             places = tree.places_of(small.gene)
             search = LabelSearch(
@@ -116,14 +125,14 @@ class Feeders:
             yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
 
     def fronts(
-        self, price: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
+        self, multiplier: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
-        wanted, fronts = self._wanted(price, margin, upward=True), []
+        wanted, fronts = self._wanted(multiplier, margin, upward=True), []
         for _, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):
             kept = np.flatnonzero(allowed[labels[REMOTES].astype(np.intp), part])
             kept = kept[undominated(labels[PAIR][:, kept], part[kept])]
             for own in np.split(kept, run_starts(part[kept])[1:]) if len(kept) else ():
-                excess = priced(labels[PAIR][:, own], price)
+                excess = lagrangian(labels[PAIR][:, own], multiplier)
                 excess -= excess.min()
                 own, excess = own[excess <= margin], excess[excess <= margin]
                 fronts.append(Front(labels[PAIR][:, own], excess, labels[MARK, own].astype(int)))

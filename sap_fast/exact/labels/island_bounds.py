@@ -6,9 +6,10 @@ from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.exact.tree import REPAIR, Tree
 
-# Added to each generator, so that a set of nodes without one never reaches half of it.
+# Each generator gets this much extra. A surplus of half of it then shows both that a sector has a
+# generator and that its DG covers its load.
 GENERATOR_BONUS_KW = 1000 * ISLAND_TOLERANCE_KW
-# Shares of the weight per kW of load that are tried as the knapsack's multiplier.
+# The quantiles of weight per kW of load that are tried as the multiplier of the surplus.
 RATIO_QUANTILES = (0, 0.5, 0.75, 0.9, 0.97, 1)
 
 
@@ -56,7 +57,8 @@ class IslandBounds:
         return gain
 
     def _most_weight(self, weight: Floats, patch: Ints) -> Floats:
-        """In islands, in each node's patch: a connected set of nodes that could each be in one.
+        """The most weight that islands can hold in each node's *patch*: a connected set of nodes
+        that could each be in an island.
 
         An island's surplus is at least 0, so adding any multiple of it to its weight, and then
         dropping the nodes that count less than 0, can only raise the sum.

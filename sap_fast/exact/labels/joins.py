@@ -5,34 +5,34 @@ from itertools import pairwise
 
 import numpy as np
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Floats, prefix_sums, spans
-from sap_fast.exact.goal import WorkBudget
-from sap_fast.exact.labels.layout import COVER, MARK, NEW_MARK, PAIR, PROMISED, Layout
-from sap_fast.exact.tree import priced
+from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PAIR, PROMISED, Rows
+from sap_fast.exact.tree import lagrangian
 
 PAIRS_AT_ONCE = 40_000
 
 
 def joined(
-    left: Floats, right: Floats, layout: Layout, price: float, budget: WorkBudget
+    left: Floats, right: Floats, rows: Rows, multiplier: float, budget: WorkBudget
 ) -> Iterator[Floats]:
     """In blocks, each left label with each right one that has its COVER and its promise, and whose
     box meets its own."""
     (left, wanted), (right, keys) = _by_key(left), _by_key(right)
     starts, stops = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
     for labels in (left, right):
-        _shift_boxes(labels, layout, price, -1.0)
+        _shift_boxes(labels, rows, multiplier, -1.0)
     block = prefix_sums(stops - starts)[:-1] // PAIRS_AT_ONCE
     edges = np.searchsorted(block, np.append(np.unique(block), np.inf)).tolist()
     for first, last in pairwise(edges):
         j, i = spans(starts[first:last], stops[first:last])
         i += first
         budget.spend(len(i))
-        for low in range(layout.low.start, layout.low.stop):
-            high = low + layout.axes
+        for low in range(rows.low.start, rows.low.stop):
+            high = low + rows.axes
             meet = (left[low][i] <= right[high][j]) & (right[low][j] <= left[high][i])
             i, j = i[meet], j[meet]
-        yield _sum(left.take(i, axis=1), right.take(j, axis=1), layout, price)
+        yield _sum(left.take(i, axis=1), right.take(j, axis=1), rows, multiplier)
 
 
 def _by_key(labels: Floats) -> tuple[Floats, Floats]:
@@ -41,25 +41,28 @@ def _by_key(labels: Floats) -> tuple[Floats, Floats]:
     return labels.take(order, axis=1), keys[order]
 
 
-def _shift_boxes(labels: Floats, layout: Layout, price: float, sign: float) -> None:
-    """In place. With -1 a box is over the whole open sector, the label's own share included, and
-    so means the same to both sides. With 1 it is over the outside again."""
-    corners = labels[layout.low.start :].reshape(2, layout.axes, -1)
-    for rows, relief in layout.reliefs:
-        corners[:, rows.waiting_axis] += sign * priced(labels[relief.near], price)
-        for axis in filter(None, (relief.total_axis, relief.own_axis)):
-            corners[:, axis] -= sign * labels[rows.rate]
+def _shift_boxes(labels: Floats, rows: Rows, multiplier: float, sign: float) -> None:
+    """A box describes what lies outside its label, which differs for the two sides of a join.
+
+    With -1 it is shifted, in place, to describe the whole open sector, so that both sides' boxes
+    can be compared. With 1 it is shifted back.
+    """
+    corners = labels[rows.low.start :].reshape(2, rows.axes, -1)
+    for of_wait, spared in rows.sparing_waits:
+        corners[:, of_wait.waiting_axis] += sign * lagrangian(labels[spared.near], multiplier)
+        for axis in filter(None, (spared.total_axis, spared.own_axis)):
+            corners[:, axis] -= sign * labels[of_wait.rate]
 
 
-def _sum(labels: Floats, other: Floats, layout: Layout, price: float) -> Floats:
-    needs = np.maximum(labels[layout.needs], other[layout.needs])
-    for rows, relief in layout.reliefs:
+def _sum(labels: Floats, other: Floats, rows: Rows, multiplier: float) -> Floats:
+    needs = np.maximum(labels[rows.needs], other[rows.needs])
+    for of_wait, spared in rows.sparing_waits:
         # Faults on one side of the open sector no longer keep out what is spared on the other.
-        labels[PAIR] -= labels[rows.rate] * other[relief.near]
-        labels[PAIR] -= other[rows.rate] * labels[relief.near]
-    labels[layout.sums] += other[layout.sums]
-    labels[layout.needs], labels[NEW_MARK] = needs, other[MARK]
-    np.maximum(labels[layout.low], other[layout.low], out=labels[layout.low])
-    np.minimum(labels[layout.high], other[layout.high], out=labels[layout.high])
-    _shift_boxes(labels, layout, price, 1.0)
+        labels[PAIR] -= labels[of_wait.rate] * other[spared.near]
+        labels[PAIR] -= other[of_wait.rate] * labels[spared.near]
+    labels[rows.sums] += other[rows.sums]
+    labels[rows.needs], labels[NEW_MARK] = needs, other[MARK]
+    np.maximum(labels[rows.low], other[rows.low], out=labels[rows.low])
+    np.minimum(labels[rows.high], other[rows.high], out=labels[rows.high])
+    _shift_boxes(labels, rows, multiplier, 1.0)
     return labels

@@ -1,78 +1,78 @@
 """A label's value as a linear function of what the rest of the plan decides.
 
-A line is a column: the label's RANK by surplus, its VALUE, a slope for each axis of its box, and
-the weights that are multiplied by `above`, or by a part of it. That is no axis, and is only known
-to lie between 0 and `total`.
+A *line* is a column of numbers: the label's RANK by surplus, its VALUE, a slope for each axis of
+its box, and last some weights that count only for the faults in the sectors above. The box has no
+axis for the rate of those faults. We only know that it lies between 0 and `total`.
 """
 
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.exact.labels.layout import COVER, PAIR, Layout
+from sap_fast.exact.labels.rows import COVER, PAIR, Rows
 from sap_fast.exact.tree import REPAIR
 
 RANK, VALUE = 0, 1
 
 
 class Lines:
-    """`held` has, for some waits, the axis of `total` and the rows of the weights that go with it.
+    """`far_rows` has, for some waits, the axis of `total` and the rows of those last weights.
 
-    `is_fed` says for each wait and cover that nothing is `above`, so that `own` is `total`.
+    `is_fed` says for each wait and cover that a tie feeds it after every fault above its sector.
     """
 
-    def __init__(self, layout: Layout, is_fed: Bools) -> None:
-        self._layout, self._is_fed = layout, is_fed
-        self.slopes = slice(VALUE + 1, VALUE + 1 + layout.axes)
-        self.held: list[tuple[int, slice]] = []
-        self._rows = self.slopes.stop
-        for rows, relief in layout.reliefs:
-            has_open = bool(layout.islands) and rows is layout.waits[REPAIR]
-            if count := len(relief.far) - 1 + has_open:
-                self.held.append((relief.total_axis, slice(self._rows, self._rows + count)))
-                self._rows += count
+    def __init__(self, rows: Rows, is_fed: Bools) -> None:
+        self._rows, self._is_fed = rows, is_fed
+        self.slopes = slice(VALUE + 1, VALUE + 1 + rows.axes)
+        self.far_rows: list[tuple[int, slice]] = []
+        self._size = self.slopes.stop
+        for of_wait, spared in rows.sparing_waits:
+            has_open = bool(rows.islands) and of_wait is rows.waits[REPAIR]
+            if count := len(spared.far) - 1 + has_open:
+                self.far_rows.append((spared.total_axis, slice(self._size, self._size + count)))
+                self._size += count
 
     def of(self, labels: Floats, factors: tuple[float, float]) -> Floats:
         """The two figures of each pair are added up with these `factors`."""
-        layout, lines = self._layout, np.zeros((self._rows, labels.shape[1]))
+        rows, lines = self._rows, np.zeros((self._size, labels.shape[1]))
 
         def seen(pair: slice) -> Floats:
             value: Floats = factors[0] * labels[pair.start] + factors[1] * labels[pair.start + 1]
             return value
 
-        lines[VALUE], slopes, held = seen(PAIR), lines[self.slopes], []
-        for wait, rows in enumerate(layout.waits):
-            slopes[rows.waiting_axis] = labels[rows.rate]
-            if not (relief := rows.relief):
+        lines[VALUE], slopes, far_rows = seen(PAIR), lines[self.slopes], []
+        for wait, of_wait in enumerate(rows.waits):
+            slopes[of_wait.waiting_axis] = labels[of_wait.rate]
+            if not (spared := of_wait.spared):
                 continue
-            far = [seen(each) for each in relief.far]
-            slopes[relief.total_axis] = -far[0]
+            far = [seen(each) for each in spared.far]
+            slopes[spared.total_axis] = -far[0]
             more = [each - far[0] for each in far[1:]]
-            if relief.own_axis is not None:
-                by_loop = seen(relief.near) - far[0]
+            if spared.own_axis is not None:
+                by_loop = seen(spared.near) - far[0]
                 is_fed = self._is_fed[wait, labels[COVER].astype(np.intp)]
-                slopes[relief.total_axis] -= by_loop * is_fed
-                slopes[relief.own_axis] = -by_loop * ~is_fed
+                slopes[spared.total_axis] -= by_loop * is_fed
+                slopes[spared.own_axis] = -by_loop * ~is_fed
                 more = [each * ~is_fed for each in more]
-            if wait == REPAIR and layout.islands:
-                opened = seen(layout.islands.open)
+            if wait == REPAIR and rows.islands:
+                opened = seen(rows.islands.open)
                 more = [opened, *(each + opened for each in more)]
-            held += more
-        if held:
-            lines[self.slopes.stop :] = held
-        if islands := layout.islands:
-            # A sector that could end as an island needs no generator from outside.
+            far_rows += more
+        if far_rows:
+            lines[self.slopes.stop :] = far_rows
+        if islands := rows.islands:
+            # At equal surplus, a sector that has its own generator ranks above one that has none.
             bonus = 2 * ISLAND_TOLERANCE_KW * islands.keeps_promise(labels)
             lines[RANK] = labels[islands.surplus] + bonus
         return lines
 
     def less(self, lines: Floats, places: Ints, rivals: Ints) -> Floats:
-        """Some lines less those of their rivals, with `above` as it favours the former most.
+        """Some lines less those of their rivals. The faults above count as favours the former most.
 
         `rivals` has a column for each of `places`.
         """
         difference = lines.take(rivals, axis=1)
         np.subtract(lines.take(places, axis=1)[:, None, :], difference, out=difference)
-        for axis, rows in self.held:
-            difference[self.slopes][axis] -= difference[rows].max(axis=0, initial=0)
+        for axis, far in self.far_rows:
+            difference[self.slopes][axis] -= difference[far].max(axis=0, initial=0)
         return difference

@@ -4,7 +4,7 @@ import numpy as np
 
 from sap_fast.arrays import Floats
 from sap_fast.exact.labels.island_bounds import IslandBounds, always_fed
-from sap_fast.exact.labels.layout import Layout, Relief
+from sap_fast.exact.labels.rows import Rows, SparedRows
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.tree import LIMITED, OBJECTIVE, REPAIR, Tree
 from sap_fast.ties import NEVER
@@ -18,33 +18,35 @@ class OutsideRanges:
     """The last axis of each array is the cover.
 
     `low_pairs` and `high_pairs` have a pair for each axis; a rate stands in both places. `low` and
-    `high` are the same at the price. `is_fed` says for each wait that nothing is `above`. `surplus`
-    is the most DG less load that the rest of the open sector can add.
+    `high` are their Lagrangian values. `is_fed` says for each wait that a tie feeds the open sector
+    after every fault above it. `surplus` is the most DG less load that the rest of the open sector
+    can add.
     """
 
     def __init__(
-        self, tree: Tree, layout: Layout, schedule: Schedule, islands: IslandBounds, price: float
+        self, tree: Tree, rows: Rows, schedule: Schedule, islands: IslandBounds, multiplier: float
     ) -> None:
         self._tree, self._schedule, node = tree, schedule, schedule.node
-        self.low_pairs, self.high_pairs = np.zeros((2, 2, layout.axes, len(node)))
+        self.low_pairs, self.high_pairs = np.zeros((2, 2, rows.axes, len(node)))
         self.is_fed = np.array(
             [always_fed(tree, schedule.parent, w)[node] for w in range(len(tree.rates))]
         )
-        prices = np.zeros((layout.axes, 1))
-        for wait, rows in enumerate(layout.waits):
-            spared = tree.weight_below * tree.has_tie_below[wait]
-            if wait == REPAIR and layout.islands:
-                spared = np.maximum(
-                    spared, tree.tour.subtree_sums(tree.weight * islands.can_island)
-                )
-            least = tree.weight_below[:, node] - self._beside(spared)
+        multipliers = np.zeros((rows.axes, 1))
+        for wait, of_wait in enumerate(rows.waits):
+            fed = tree.weight_below * tree.has_tie_below[wait]
+            if wait == REPAIR and rows.islands:
+                fed = np.maximum(fed, tree.tour.subtree_sums(tree.weight * islands.can_island))
+            least = tree.weight_below[:, node] - self._beside(fed)
             most = tree.weight_below[:, tree.zone[node]]
-            self._set(rows.waiting_axis, least, most, tree.weight_below.sum(axis=1, keepdims=True))
-            prices[rows.waiting_axis] = price
-            if rows.relief:
-                self._set_rates(wait, rows.relief)
+            self._set(
+                of_wait.waiting_axis, least, most, tree.weight_below.sum(axis=1, keepdims=True)
+            )
+            multipliers[of_wait.waiting_axis] = multiplier
+            if of_wait.spared:
+                self._set_rates(wait, of_wait.spared)
         self.low, self.high = (
-            each[OBJECTIVE] + prices * each[LIMITED] for each in (self.low_pairs, self.high_pairs)
+            each[OBJECTIVE] + multipliers * each[LIMITED]
+            for each in (self.low_pairs, self.high_pairs)
         )
         joining = np.maximum(islands.surplus_below, 0) * ~tree.trips
         best = islands.surplus_above + islands.surplus_below
@@ -57,16 +59,16 @@ class OutsideRanges:
         beside: Floats = whole[:, schedule.node + 1] - schedule.summed(of_subtrees)
         return beside
 
-    def _set_rates(self, wait: int, relief: Relief) -> None:
+    def _set_rates(self, wait: int, spared: SparedRows) -> None:
         tree, node = self._tree, self._schedule.node
         rate, below = tree.rates[wait], tree.rates_below[wait]
         inside, scale = self._schedule.summed(below * ~tree.trips), float(rate.sum())
         most_own = below[tree.zone[node]] - inside
         most = np.where(self.is_fed[wait], most_own, tree.rates_around[wait, node] - inside)
         unfed = Regions(tree.tour, (tree.fed_from[wait] < NEVER) | (self._schedule.parent < 0))
-        self._set(relief.total_axis, unfed.path_sums(rate)[node], most, scale)
-        if relief.own_axis is not None:
-            self._set(relief.own_axis, rate[node], most_own, scale)
+        self._set(spared.total_axis, unfed.path_sums(rate)[node], most, scale)
+        if spared.own_axis is not None:
+            self._set(spared.own_axis, rate[node], most_own, scale)
 
     def _set(self, axis: int, least: Floats, most: Floats, scale: Floats | float) -> None:
         self.low_pairs[:, axis] = least - SLACK * scale

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.goal import WorkBudget, require_room
+from sap_fast.exact.goal import require_room
 from sap_fast.exact.labels.arcs import Arcs
+from sap_fast.exact.labels.dominance import Dominance
 from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW, IslandBounds
 from sap_fast.exact.labels.joins import joined
-from sap_fast.exact.labels.layout import COVER, MARK, NEW_MARK, PROMISED, REMOTES, Layout, chosen
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
-from sap_fast.exact.labels.rival_pruning import RivalPruning
+from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, REMOTES, Rows, chosen
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.labels.surplus_rounding import Rounding
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail
@@ -23,11 +24,10 @@ STEP_WORK = 10_000
 
 @dataclass(frozen=True)
 class Wanted:
-    """The best plans at a price; with a `margin`, all that are within it and that no other beats in
-    both figures. Plans compete only with those that have as many RCSs, counted up to
-    `most_remotes`."""
+    """The best plans at a multiplier, or all undominated plans within a `margin` of them. Plans
+    compete only with those that have as many RCSs, counted up to `most_remotes`."""
 
-    price: float
+    multiplier: float
     margin: float = 0.0
     most_remotes: int = 0
     rounding: Rounding | None = None
@@ -48,18 +48,18 @@ class LabelSearch:
         self._wanted, self._trail, self._budget = wanted, trail, budget
         self._schedule = schedule = Schedule(tree, is_head)
         islands = IslandBounds(tree, schedule.parent)
-        self.layout = layout = Layout(tree, bool(islands.can_island.any()))
-        self._ranges = OutsideRanges(tree, layout, schedule, islands, wanted.price)
+        self.rows = rows = Rows(tree, bool(islands.can_island.any()))
+        self._ranges = OutsideRanges(tree, rows, schedule, islands, wanted.multiplier)
         self._arcs = Arcs(
-            tree, layout, schedule.parent, islands.can_island, is_counted, wanted.price
+            tree, rows, schedule.parent, islands.can_island, is_counted, wanted.multiplier
         )
-        self._pruning = RivalPruning(
-            tree, layout, self._ranges, wanted.price, wanted.margin, budget
+        self._dominance = Dominance(
+            tree, rows, self._ranges, wanted.multiplier, wanted.margin, budget
         )
 
     def run(self) -> Floats:
         """Labels for whole parts. Each one's COVER is the part's head, and PAIR is its value."""
-        schedule, labels = self._schedule, self.layout.blank(0)
+        schedule, labels = self._schedule, self.rows.blank(0)
         for depth in reversed(range(len(schedule.turns))):
             labels[COVER] = schedule.node[labels[COVER].astype(np.intp)]
             if len(leaves := schedule.leaves[depth]):
@@ -77,8 +77,8 @@ class LabelSearch:
         labels[COVER] = np.where(is_joining, schedule.into[cover], cover)
         sides = chosen(labels, is_joining & ~is_right), chosen(labels, is_joining & is_right)
         found = [chosen(labels, ~is_joining)]
-        last = self.layout.blank(0)
-        for block in joined(*sides, self.layout, self._wanted.price, self._budget):
+        last = self.rows.blank(0)
+        for block in joined(*sides, self.rows, self._wanted.multiplier, self._budget):
             # Only the last cover of one block can go on in the next.
             block = self._pruned(np.concatenate([last, block], axis=1))
             goes_on = block[COVER] == block[COVER].max(initial=0)
@@ -89,14 +89,14 @@ class LabelSearch:
     def _pruned(self, labels: Floats) -> Floats:
         self._budget.spend(STEP_WORK + 10 * labels.shape[1])
         np.minimum(labels[REMOTES], self._wanted.most_remotes, out=labels[REMOTES])
-        islands, rounding = self.layout.islands, self._wanted.rounding
+        islands, rounding = self.rows.islands, self._wanted.rounding
         if islands:
             surplus = labels[islands.surplus] + GENERATOR_BONUS_KW * labels[islands.generators]
             surplus += self._ranges.surplus[labels[COVER].astype(np.intp)]
             labels = chosen(labels, (surplus >= GENERATOR_BONUS_KW / 2) | (labels[PROMISED] == 0))
-        labels = self._pruning.pruned(labels)
-        if rounding and rounding.apply(labels, self.layout):
-            labels = self._pruning.pruned(labels)
+        labels = self._dominance.pruned(labels)
+        if rounding and rounding.apply(labels, self.rows):
+            labels = self._dominance.pruned(labels)
         require_room(max(4 * labels.shape[1], self._trail.size // 8))
         return labels
 

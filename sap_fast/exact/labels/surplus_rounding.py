@@ -1,11 +1,11 @@
-"""Which loads fit a generator is a knapsack, whose labels can grow without end."""
+"""Choosing the loads that fit a generator is a knapsack problem, so labels can become too many."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from sap_fast.arrays import Floats, run_starts
-from sap_fast.exact.labels.layout import COVER, PROMISED, Layout
+from sap_fast.exact.labels.rows import COVER, PROMISED, Rows
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,9 @@ class Rounding:
     width: int
     upward: bool
 
-    def apply(self, labels: Floats, layout: Layout) -> bool:
+    def apply(self, labels: Floats, rows: Rows) -> bool:
         """In place. Returns whether any surplus has changed."""
-        if not (islands := layout.islands) or labels.shape[1] <= self.width:
+        if not (islands := rows.islands) or labels.shape[1] <= self.width:
             return False
         cover = labels[COVER].astype(np.intp)
         promising = np.bincount(cover, labels[PROMISED])[cover] * labels[PROMISED]
@@ -31,7 +31,7 @@ class Rounding:
         surplus = labels[islands.surplus, crowded]
         starts = run_starts(cover[crowded])
         sizes = np.diff(starts, append=len(crowded))
-        # Steps are even in the rank and in the surplus at once, so that none is long in either.
+        # Each step covers a bounded share both of the labels and of the range of their surpluses.
         first, span = surplus[starts], surplus[starts + sizes - 1] - surplus[starts]
         by_size = (surplus - np.repeat(first, sizes)) / np.repeat(np.where(span, span, 1), sizes)
         by_rank = (np.arange(len(crowded)) - np.repeat(starts, sizes)) / np.repeat(sizes, sizes)
@@ -43,5 +43,5 @@ class Rounding:
         labels[islands.rounding, crowded] += change
         # Their boxes came from comparisons with the old surpluses.
         raised = crowded[change > 0]
-        labels[layout.low, raised], labels[layout.high, raised] = -np.inf, np.inf
+        labels[rows.low, raised], labels[rows.high, raised] = -np.inf, np.inf
         return bool(change.any())

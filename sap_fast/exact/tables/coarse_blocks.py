@@ -1,20 +1,20 @@
 """Smaller stand-ins for zones whose tables would not fit in memory.
 
-Both cut each long line into blocks. Allowing a switch only at the top of a block leaves plans
-that are real. Letting one switch isolate a whole block while it puts out only what lies below the
-block's end flatters every real plan, so its bounds hold.
+Both cut each long line into blocks. The *restricted* tree allows a switch only at the top of a
+block, so its plans are real. In the *relaxed* tree one switch isolates the faults of a whole block
+and keeps out only what lies below the block's end. No real plan does better, so its bounds hold.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from sap.search.watch import OutOfReach
 from sap_fast.arrays import Bools, Floats, run_starts
-from sap_fast.evaluator import NONE
-from sap_fast.exact.goal import OutOfReach
+from sap_fast.evaluator import ACTS, NONE
 from sap_fast.exact.tree import Tree
 
-# The outside pass keeps 8 bytes for each state of a zone.
+# The pass for the reduced costs keeps 8 bytes for each state of a zone.
 MAX_ZONE_STATES = 100_000_000
 
 
@@ -50,7 +50,7 @@ def _is_heaviest_child(tree: Tree) -> Bools:
 
 def _restricted(tree: Tree, is_top: Bools) -> Tree:
     cheapest = tree.option_cost.argmin(axis=0)
-    return tree.barring(~is_top & (np.arange(3)[:, None] != cheapest)).contracted()
+    return tree.barring(~is_top & (np.arange(len(ACTS))[:, None] != cheapest)).contracted()
 
 
 def _relaxed(tree: Tree, is_top: Bools) -> Tree:

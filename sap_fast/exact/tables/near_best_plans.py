@@ -1,38 +1,39 @@
-"""Pareto labels (objective, limited), carried up through the states that lie within a margin."""
+"""The undominated plans within a margin, carried up through the states of low reduced cost."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Floats, Ints, spans
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.goal import WorkBudget, require_room
+from sap_fast.exact.goal import require_room
 from sap_fast.exact.parts import Front
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail, switch_mark
-from sap_fast.exact.tables.state_tables import Regrets, Tables
+from sap_fast.exact.tables.state_tables import ReducedCosts, Tables
 from sap_fast.exact.tree import Tree
 from sap_fast.exact.undominated import undominated
 
-# The work of one step apart from its labels, and of sorting one label, in the budget's units.
-STEP_WORK, LABEL_WORK = 2000, 5
+# The work of one step apart from its plans, and of sorting one plan, in the budget's units.
+STEP_WORK, PLAN_WORK = 2000, 5
 
 
 @dataclass(frozen=True)
-class Contexts:
-    """The states of a node's parent that are within the margin, with their regret, and the
+class ParentStates:
+    """The states of a node's parent that are within the margin, with their reduced cost, and the
     excess of each kind of option at the node in each of them."""
 
     r: Ints
     d: Ints
-    regret: Floats
+    reduced_cost: Floats
     excess: Floats
 
 
 @dataclass(frozen=True)
-class Labels:
-    """Plans for a subtree, each in one of the `Contexts`, and in the order of those."""
+class PartialPlans:
+    """Plans for a subtree, each in one of the `ParentStates`, and in the order of those."""
 
-    context: Ints
+    state: Ints
     pairs: Floats
     excess: Floats
     marks: Ints
@@ -45,41 +46,43 @@ class FrontSearch:
 
     def fronts(self, tables: Tables) -> list[Front]:
         """One for each zone of `tables`."""
-        contexts: dict[int, Contexts] = {}
+        states: dict[int, ParentStates] = {}
         held = 0
-        for regrets in tables.regrets():
-            for place, node in enumerate(regrets.level.nodes.tolist()):
-                contexts[node] = self._contexts(regrets, place)
-                held += len(contexts[node].r)
+        for reduced_costs in tables.reduced_costs():
+            for place, node in enumerate(reduced_costs.level.nodes.tolist()):
+                states[node] = self._states(reduced_costs, place)
+                held += len(states[node].r)
             require_room(held // 4)
-        below: dict[int, tuple[Contexts, Labels]] = {}
-        for node in sorted(contexts, reverse=True):
-            own = contexts.pop(node)
-            labels = self._at_arc(node, own, below.pop(node, None))
+        below: dict[int, tuple[ParentStates, PartialPlans]] = {}
+        for node in sorted(states, reverse=True):
+            own = states.pop(node)
+            plans = self._at_arc(node, own, below.pop(node, None))
             parent = int(self._tree.tour.parent[node])
             if parent in below:
-                labels = self._joined(own, below[parent][1], labels)
-            below[parent] = own, labels
+                plans = self._joined(own, below[parent][1], plans)
+            below[parent] = own, plans
         return [self._front(head, below[head][1]) for head in tables.by_depth[0].tolist()]
 
-    def _contexts(self, regrets: Regrets, place: int) -> Contexts:
-        level = regrets.level
-        r, d = np.nonzero(regrets.context[place] <= self._margin)
+    def _states(self, reduced_costs: ReducedCosts, place: int) -> ParentStates:
+        level = reduced_costs.level
+        r, d = np.nonzero(reduced_costs.state[place] <= self._margin)
         cut = level.cut[place, d]
         values = [
             level.through[place, r, d],
             level.manual[place, r] + cut,
             level.remote[place, r] + cut,
         ]
-        excess = np.array(values) - regrets.cheapest[place, r, d]
-        return Contexts(r, d, regrets.context[place, r, d], excess)
+        excess = np.array(values) - reduced_costs.cheapest[place, r, d]
+        return ParentStates(r, d, reduced_costs.state[place, r, d], excess)
 
-    def _at_arc(self, node: int, own: Contexts, below: tuple[Contexts, Labels] | None) -> Labels:
-        """Each option of the node's arc, on top of the labels of the state that it leads to."""
+    def _at_arc(
+        self, node: int, own: ParentStates, below: tuple[ParentStates, PartialPlans] | None
+    ) -> PartialPlans:
+        """Each option of the node's arc, on top of the plans of the state that it leads to."""
         tree = self._tree
-        kind, context = np.nonzero(own.excess + own.regret <= self._margin)
-        r = np.where(kind == REMOTE, tree.remote_depth[node], own.r[context])
-        d = np.where(kind == NONE, own.d[context], tree.depth[node])
+        kind, state = np.nonzero(own.excess + own.reduced_cost <= self._margin)
+        r = np.where(kind == REMOTE, tree.remote_depth[node], own.r[state])
+        d = np.where(kind == NONE, own.d[state], tree.depth[node])
         path = self._path(node)
         remotes = path[(tree.option_cost[REMOTE, path] < np.inf) | tree.trips[path]]
         pairs = tree.locating[node] * tree.weight_below[:, remotes[r]]
@@ -87,43 +90,51 @@ class FrontSearch:
         pairs += tree.option_pairs(kind, node)
         gene = int(tree.gene[node])
         marks = np.array([NO_SWITCHES, switch_mark(gene, MANUAL), switch_mark(gene, REMOTE)])
-        options = Labels(context, pairs, own.excess[kind, context], marks[kind])
+        options = PartialPlans(state, pairs, own.excess[kind, state], marks[kind])
         if below is None:
-            nothing = Labels(context[:1], np.zeros((2, 1)), np.zeros(1), marks[:1])
+            nothing = PartialPlans(state[:1], np.zeros((2, 1)), np.zeros(1), marks[:1])
             return self._combined(own, options, nothing, np.zeros_like(r), np.zeros_like(r[:1]))
-        states, labels = below
-        keys = (states.r * self._stride + states.d)[labels.context]
-        return self._combined(own, options, labels, r * self._stride + d, keys)
+        states, plans = below
+        keys = (states.r * self._stride + states.d)[plans.state]
+        return self._combined(own, options, plans, r * self._stride + d, keys)
 
     def _path(self, node: int) -> Ints:
         """From the head of its zone down to the node."""
         head = int(self._tree.zone[node])
         return head + np.flatnonzero(self._tree.tour.end[head : node + 1] > node)
 
-    def _joined(self, contexts: Contexts, left: Labels, right: Labels) -> Labels:
-        return self._combined(contexts, left, right, left.context, right.context)
+    def _joined(
+        self, states: ParentStates, left: PartialPlans, right: PartialPlans
+    ) -> PartialPlans:
+        return self._combined(states, left, right, left.state, right.state)
 
     def _combined(
-        self, contexts: Contexts, left: Labels, right: Labels, wanted: Ints, keys: Ints
-    ) -> Labels:
-        """Each left label with each right label whose key it wants, pruned."""
+        self,
+        states: ParentStates,
+        left: PartialPlans,
+        right: PartialPlans,
+        wanted: Ints,
+        keys: Ints,
+    ) -> PartialPlans:
+        """Each left plan with each right plan whose key is the one `wanted` for it, if
+        undominated."""
         starts, stops = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
         count = int((stops - starts).sum())
         require_room(max(count, self._trail.size // 8))
         self._budget.spend(STEP_WORK + count)
         j, i = spans(starts, stops)
         excess = left.excess[i] + right.excess[j]
-        near = np.flatnonzero(excess + contexts.regret[left.context][i] <= self._margin)
-        self._budget.spend(LABEL_WORK * len(near))
+        near = np.flatnonzero(excess + states.reduced_cost[left.state][i] <= self._margin)
+        self._budget.spend(PLAN_WORK * len(near))
         i, j, excess = i[near], j[near], excess[near]
         pairs = left.pairs.take(i, axis=1) + right.pairs.take(j, axis=1)
-        kept = undominated(pairs, left.context[i])
+        kept = undominated(pairs, left.state[i])
         i, j = i[kept], j[kept]
         marks = self._trail.union(left.marks[i], right.marks[j])
-        return Labels(left.context[i], pairs[:, kept], excess[kept], marks)
+        return PartialPlans(left.state[i], pairs[:, kept], excess[kept], marks)
 
-    def _front(self, head: int, labels: Labels) -> Front:
+    def _front(self, head: int, plans: PartialPlans) -> Front:
         tree = self._tree
         own = tree.locating[head] * tree.weight_below[:, head]
         own += tree.repairing[head] * tree.weight_below[:, head]
-        return Front(labels.pairs + own[:, None], labels.excess, labels.marks)
+        return Front(plans.pairs + own[:, None], plans.excess, plans.marks)

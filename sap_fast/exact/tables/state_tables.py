@@ -1,4 +1,4 @@
-"""The tree dynamic programme at one price, with all nodes of one depth in one array.
+"""The tree dynamic programme at one multiplier, with all nodes of one depth in one array.
 
 A node's state is (r, d): which of the nodes at or above it holds the nearest RCS or protection,
 and which the nearest device. d is that node's depth in the zone, and r counts only the nodes
@@ -14,7 +14,7 @@ import numpy as np
 from sap.search.watch import Watch
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import REPAIR, Tree, priced
+from sap_fast.exact.tree import REPAIR, Tree, lagrangian
 
 # Zones are solved in groups of about this many states, so that memory does not grow with the
 # network and the tables of one depth stay in the cache.
@@ -53,22 +53,23 @@ class Level:
 
 
 class Tables:
-    """The inside pass over some whole zones. Without `keep_values` only decisions are stored."""
+    """The pass from the leaves up, over some whole zones. Without `keep_values` only decisions are
+    stored."""
 
     def __init__(
-        self, tree: Tree, nodes: Ints, price: float, watch: Watch, keep_values: bool = False
+        self, tree: Tree, nodes: Ints, multiplier: float, watch: Watch, keep_values: bool = False
     ) -> None:
         self._tree, self._watch = tree, watch
         nodes = nodes[np.argsort(tree.depth[nodes], kind="stable")]
         self.by_depth = np.split(nodes, run_starts(tree.depth[nodes])[1:])
         self.levels: list[Level] = []
-        self._descend(price)
+        self._descend(multiplier)
         self._ascend(keep_values)
 
-    def _descend(self, price: float) -> None:
+    def _descend(self, multiplier: float) -> None:
         """What a switch at each node saves on the faults below it, for each ancestor."""
         tree, heads = self._tree, self.by_depth[0]
-        weight, option = priced(tree.weight_below, price), tree.option_values(price)
+        weight, option = lagrangian(tree.weight_below, multiplier), tree.option_values(multiplier)
         repairing, locating = tree.rates_below[REPAIR], tree.rates_below[REPAIR + 1 :].sum(axis=0)
         remote_above = repair_above = weight[heads, None]
         unused = np.empty(0)
@@ -121,16 +122,16 @@ class Tables:
             r = np.where(remote, self._tree.remote_depth[level.nodes], r)
             d = np.where(switched, depth, d)
 
-    def regrets(self) -> Iterator["Regrets"]:
-        """The outside pass, level by level from the top."""
+    def reduced_costs(self) -> Iterator["ReducedCosts"]:
+        """The pass from the heads down, level by level."""
         of_state = np.zeros((len(self.by_depth[0]), 1, 1))
         for depth, level in enumerate(self.levels, start=1):
             self._watch.check()
             count, rows = level.remote.shape
             cheapest = np.minimum(level.manual, level.remote)[:, :, None] + level.cut[:, None, :]
             np.minimum(cheapest, level.through, out=cheapest)
-            context = of_state[level.above]
-            base = context - cheapest
+            state = of_state[level.above]
+            base = state - cheapest
             switched = (base + level.cut[:, None, :]).min(axis=2)
             manual, remote = switched + level.manual, (switched + level.remote).min(axis=1)
 
@@ -139,16 +140,16 @@ class Tables:
             of_state[:, :rows, depth] = manual
             own = (np.arange(count), self._tree.remote_depth[level.nodes], depth)
             of_state[own] = np.minimum(of_state[own], remote)
-            yield Regrets(level, context, cheapest, np.array([none, manual.min(axis=1), remote]))
+            yield ReducedCosts(level, state, cheapest, np.array([none, manual.min(axis=1), remote]))
 
 
 @dataclass(frozen=True)
-class Regrets:
-    """How far above the optimum is the best plan that has a parent in each state (`context`), or
-    a node with each kind (`of_option`). `cheapest` is the node's best value in that state."""
+class ReducedCosts:
+    """How far above the optimum the best plan lies that has a node's parent in each `state`, or
+    that gives the node each kind (`of_option`). `cheapest` is its best value in each state."""
 
     level: Level
-    context: Floats
+    state: Floats
     cheapest: Floats
     of_option: Floats
 

@@ -118,7 +118,7 @@ def test_low_voltage_fed_from_two_places_is_a_loop():
 
 def test_a_refusal_says_what_was_left_out():
     grid = grid_of([line("sa"), line("bc")], c=Bus(20, 5))
-    grid.warnings.append("1 elements of the table 'dcline' are ignored")
+    grid.warn("test", "1 elements of the table 'dcline' are ignored")
     message = refusal(read, grid)
     assert "no source feeds bus c" in message and "'dcline' are ignored" in message
 

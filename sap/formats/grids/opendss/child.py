@@ -7,9 +7,9 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from sap.errors import InputError
 from sap.formats.grids.elements import Grid
 from sap.formats.grids.opendss.circuit import read_grid
-from sap.model.errors import InputError
 
 
 def main(path: str, seconds: int) -> None:

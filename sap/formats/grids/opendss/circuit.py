@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from sap.formats.grids.elements import Bus, Grid, listed
+from sap.errors import InputError, located
+from sap.formats.grids.elements import Bus, Grid
 from sap.formats.grids.opendss.branches import Element, bus_of, bus_voltages, series_elements
 from sap.formats.grids.opendss.definitions import PROTECTION, Definitions
 from sap.formats.grids.opendss.engine import Engine
@@ -12,8 +13,8 @@ from sap.formats.grids.opendss.lines import add_line_data
 from sap.formats.grids.opendss.power import add_currents, add_generators, add_loads, connected
 from sap.formats.grids.opendss.script import Script
 from sap.formats.grids.opendss.syntax import unquoted, words
-from sap.model.catalogue import NO_DEVICE
-from sap.model.errors import InputError, located
+from sap.network.devices import NO_DEVICE
+from sap.wording import some_names
 
 # They take part in the power flow, but are neither load nor DG to us.
 UNCOUNTED = ("isource", "vccs", "indmach012", "upfc", "vsconverter", "gicline", "gictransformer")
@@ -35,9 +36,11 @@ def read_grid(path: Path) -> Grid:
     _add_coordinates(script, path, grid)
     _spell_as_in_the_script(definitions, grid)
     if others := [each.key for each, _ in connected(engine, definitions, *UNCOUNTED)]:
-        grid.warnings.append(f"{listed(others)}: left out, except from the power flow")
+        grid.warn("ignored-elements", f"{some_names(others)}: left out, except from the power flow")
     if script.skipped:
-        grid.notes.append(f"Skipped in the script: {listed(list(script.skipped), 20)}.")
+        grid.note(
+            "skipped-commands", f"Skipped in the script: {some_names(list(script.skipped), 20)}."
+        )
     return grid
 
 
@@ -70,16 +73,17 @@ def _add_protection(definitions: Definitions, elements: Sequence[Element], grid:
             branch.protects_itself = True
             disabled += not control.is_enabled
     if disabled:
-        grid.warnings.append(
+        grid.warn(
+            "disabled-protection",
             f"{disabled:,} fuses, reclosers or relays are disabled, as is usual for a power flow,"
-            " and still count as protection; delete those that do not exist"
+            " and still count as protection; delete those that do not exist",
         )
 
 
 def _add_coordinates(script: Script, path: Path, grid: Grid) -> None:
     coordinates = script.coordinates
     if not coordinates.points and (file := coordinates.look_in(path.parent, grid.buses)):
-        grid.notes.append(f"The coordinates are those in {file.name}.")
+        grid.note("coordinates", f"The coordinates are those in {file.name}.")
     grid.is_geographic = coordinates.are_degrees
     for name, bus in grid.buses.items():
         bus.point = coordinates.points.get(name)

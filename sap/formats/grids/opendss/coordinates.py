@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from sap.errors import InputError
 from sap.formats.grids.opendss.syntax import commands, unquoted
-from sap.model.errors import InputError
-from sap.model.validation import MAX_MAGNITUDE
+from sap.network.defects import MAX_MAGNITUDE
 
 USUAL_NAME = re.compile(r".*(coord|xy).*\.(dss|csv|dat|txt)", re.IGNORECASE)
 

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind, listed
+from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind
 from sap.formats.grids.opendss.branches import Element
 from sap.formats.grids.opendss.definitions import Definition, Definitions
 from sap.formats.grids.opendss.engine import Engine
 from sap.formats.grids.opendss.syntax import unquoted
+from sap.wording import some_names
 
 # By the first two letters, which is how the engine tells them apart.
 KM_PER_UNIT = {
@@ -58,7 +59,8 @@ def add_line_data(
     joining = {element.definition.key for element in elements}
     if circling := [line.name for line in definitions.of("line") if line.key not in joining]:
         doubts[ONE_BUS] = circling
-    grid.warnings += [f"{listed(names, 3)}: {doubt}" for doubt, names in doubts.items()]
+    for doubt, names in doubts.items():
+        grid.warn("line-data", f"{some_names(names, 3)}: {doubt}")
 
 
 def _measure(lines: Any, definitions: Definitions, element: Element) -> Iterator[str]:

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate
 
-from sap.formats.grids.elements import Bus, Grid, listed
+from sap.formats.grids.elements import Bus, Grid
 from sap.formats.grids.opendss.branches import Element, bus_of
 from sap.formats.grids.opendss.definitions import LOADS_A_LIBRARY, Definition, Definitions
 from sap.formats.grids.opendss.engine import Engine
 from sap.formats.grids.opendss.syntax import ScriptError
+from sap.wording import some_names
 
 FULL_OUTPUT = {
     "generator": "forceon=yes",
@@ -45,9 +46,11 @@ def add_loads(engine: Engine, definitions: Definitions, grid: Grid) -> None:
         bus.load_kvar += loads.kvar * factor
         bus.customers += loads.NumCust
     if multiplier != 1:
-        grid.warnings.append(f"the loads are multiplied by {multiplier:g}, the script's loadmult")
+        grid.warn("loadmult", f"the loads are multiplied by {multiplier:g}, the script's loadmult")
     if count := sum("numcust" not in load.stated for load in definitions.of("load")):
-        grid.notes.append(f"{count:,} loads give no NumCust, and count as one customer each.")
+        grid.note(
+            "default-customers", f"{count:,} loads give no NumCust, and count as one customer each."
+        )
 
 
 def add_generators(engine: Engine, definitions: Definitions, grid: Grid) -> list[Definition]:
@@ -62,7 +65,9 @@ def add_generators(engine: Engine, definitions: Definitions, grid: Grid) -> list
             engine.run(f"edit {definition.quoted} model=1")
             custom.append(definition.key)
     if custom:
-        grid.warnings.append(f"{listed(custom)}: no library is loaded, so their power is constant")
+        grid.warn(
+            "user-model", f"{some_names(custom)}: no library is loaded, so their power is constant"
+        )
     return generators
 
 
@@ -94,9 +99,10 @@ def add_currents(
     attempts = list(flows(engine, elements, generators))
     solved = [currents for currents in attempts if currents is not None]
     if len(solved) < len(attempts):
-        grid.warnings.append(
+        grid.warn(
+            "no-power-flow",
             "the power flow of OpenDSS does not converge, so the currents are a balanced sweep's;"
-            " a single-phase line carries up to three times as much"
+            " a single-phase line carries up to three times as much",
         )
         return
     for element in elements:
@@ -105,9 +111,10 @@ def add_currents(
             a, b = element.branch.ends
             forth, back = (max(each.pop(way, 0.0) for each in solved) for way in ((a, b), (b, a)))
             element.branch.current_a = forth, back
-    grid.notes.append(
+    grid.note(
+        "phase-currents",
         "Currents are the largest phase's in the power flow of OpenDSS, with DG off and at full"
-        " output, and with no protection operating."
+        " output, and with no protection operating.",
     )
 
 

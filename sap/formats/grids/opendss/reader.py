@@ -9,11 +9,11 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from sap.errors import InputError
 from sap.formats.extras import require_extra
 from sap.formats.grids.elements import Grid
 from sap.formats.grids.grid import radial_network
-from sap.model.errors import InputError
-from sap.model.network import Network
+from sap.network.forest import Network
 
 TIME_LIMIT_S = 120.0
 # The child loads this very copy of the package, without putting its folder on the search path.

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from sap.errors import InputError, located
 from sap.formats.grids.opendss.coordinates import Coordinates
 from sap.formats.grids.opendss.definitions import METERS, SHAPES, Definition, Definitions
 from sap.formats.grids.opendss.engine import Engine
@@ -20,7 +21,7 @@ from sap.formats.grids.opendss.syntax import (
     unquoted,
     written,
 )
-from sap.model.errors import InputError, located
+from sap.remarks import Remark
 
 MAX_DEPTH = 50
 PASSED_ON = ("calcvoltagebases", "setkvbase", "makebuslist", "setloadandgenkv")
@@ -86,9 +87,11 @@ class Script:
                 raise InputError(located(str(path), line, str(error))) from None
         self._open_files.pop()
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Remark]:
         return [
-            f"{first} {DOUBTS[kind]}" + (f"; so are {len(others):,} more" if others else "")
+            Remark(
+                kind, f"{first} {DOUBTS[kind]}" + f"; so are {len(others):,} more" * bool(others)
+            )
             for kind, (first, *others) in self._doubts.items()
         ]
 

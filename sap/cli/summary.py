@@ -1,0 +1,149 @@
+"""The parts of an answer, for people. Each stays short however large the network is."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from sap import Evaluation, Result
+from sap.cli.output import number, print_list, print_table
+from sap.wording import with_currency
+
+if TYPE_CHECKING:
+    from sap.extensions.problem import Problem
+    from sap.solving.rows import PlacedSwitch, SwitchChange
+
+SWITCHES_SHOWN, FEEDERS_SHOWN, VIOLATIONS_SHOWN, REMOVALS_SHOWN = 10, 5, 8, 5
+BOUGHT = ("install", "replace")
+
+
+def print_network(problem: Problem) -> None:
+    network, dg_kw = problem.network, sum(problem.dg_kw)
+    feeders = len(network.outgoing_feeders)
+    facts = [
+        f"{len(network.nodes):,} nodes",
+        f"{feeders:,} feeder{'s' * (feeders != 1)}",
+        f"{sum(node.load_kw for node in network.nodes):,.0f} kW",
+        f"{sum(node.customers for node in network.nodes):,} customers",
+        f"{dg_kw:,.0f} kW of DG" if dg_kw else "no DG",
+    ]
+    print(f"{network.name}: {', '.join(facts)}\n")
+
+
+def differs_from_today(evaluation: Evaluation) -> bool:
+    return any(change.action != "keep" for change in evaluation.changes)
+
+
+def print_figures(e: Evaluation) -> None:
+    """Today's stand beside them, unless this is today's plan."""
+    yearly = f"{e.currency} a year"
+    sides = (e.today, e) if differs_from_today(e) else (e,)
+    limit = "" if e.saidi_limit is None else f" (limit {e.saidi_limit:.4f})"
+    types = _inventory(switch.type for switch in e.switches)
+    rows: list[tuple[str, list[float | None], int, str]] = [
+        ("SAIDI", [x.saidi for x in sides], 4, f"h a year{limit}"),
+        ("SAIFI", [x.saifi for x in sides], 4, "interruptions a year"),
+        ("MAIFI", [x.maifi for x in sides], 4, "momentary interruptions a year"),
+        ("CAIDI", [x.caidi for x in sides], 4, "h an interruption"),
+        ("ASAI", [100 * x.asai for x in sides], 4, "%"),
+        ("ENS", [x.ens_kwh for x in sides], 2, "kWh a year"),
+        ("ENS cost", [x.ens_cost for x in sides], 2, yearly),
+        ("Switches", [x.switch_cost - x.tie_cost for x in sides], 2, f"{yearly} ({types})"),
+        ("Tie switches", [x.tie_cost for x in sides], 2, yearly),
+        ("Total cost", [x.total_cost for x in sides], 2, yearly),
+    ]
+    cells = [
+        (name, *(number(value, decimals) for value in values), unit)
+        for name, values, decimals, unit in rows
+        if name != "MAIFI" or any(values)
+    ]
+    if isinstance(e, Result) and e.gap is not None:
+        unit = {"cost": yearly, "saidi": "h a year of SAIDI", "ens": "kWh a year of ENS"}
+        bound = number(e.lower_bound, 4 if e.objective == "saidi" else 2)
+        blank = [""] * (len(sides) - 1)
+        cells.append(("Lower bound", *blank, bound, f"{unit[e.objective]} (gap {e.gap:.4%})"))
+    heading = [("", "Today", "Plan", "")] if len(sides) > 1 else []
+    print_table([*heading, *cells], align=f"l{'r' * len(sides)}l")
+
+
+def _inventory(names: Iterable[str | None]) -> str:
+    counts = sorted(Counter(map(str, names)).items())
+    return ", ".join(f"{count:,} x {name}" for name, count in counts) or "none"
+
+
+def print_changes(e: Evaluation) -> None:
+    if not differs_from_today(e):
+        return
+    print()
+    actions = ("install", "replace", "keep", "remove")
+    alike = {action: [c for c in e.changes if c.action == action] for action in actions}
+    rows = [(action.title(), _summary(each)) for action, each in alike.items() if each]
+    rows.append(("Purchase price", with_currency(number(e.purchase_price), e.currency)))
+    print_table(rows, align="ll")
+
+
+def _summary(changes: Sequence[SwitchChange]) -> str:
+    if changes[0].action == "replace":
+        return _inventory(f"{change.was} by {change.type}" for change in changes)
+    if changes[0].action != "remove":
+        return _inventory(change.type for change in changes)
+    arcs = ", ".join(change.arc for change in changes[:REMOVALS_SHOWN])
+    more = f" and {len(changes) - REMOVALS_SHOWN:,} more" if len(changes) > REMOVALS_SHOWN else ""
+    return f"{_inventory(change.was for change in changes)}, from {arcs}{more}"
+
+
+def print_switches(switches: Sequence[PlacedSwitch], changes: Sequence[SwitchChange] = ()) -> None:
+    """Purchases first, and then by what each saves."""
+    if not switches:
+        return
+    action = {change.arc: change.action for change in changes}
+    shown = sorted(switches, key=lambda s: (action.get(s.arc) not in BOUGHT, -s.saidi_saved))
+    rows = [
+        (
+            *(s.arc, s.from_node, s.to_node, s.type, *([action[s.arc]] if changes else [])),
+            *(number(s.current_a, 1), number(s.saidi_saved, 4), number(s.ens_saved_kwh)),
+        )
+        for s in shown[:SWITCHES_SHOWN]
+    ]
+    names = "Arc", "From", "To", "Type", *(["Action"] if changes else [])
+    print()
+    print_table(
+        rows, (*names, "Current (A)", "SAIDI saved (h)", "ENS saved (kWh)"), "l" * len(names)
+    )
+    _print_rest(len(switches) - SWITCHES_SHOWN, "-o FILE writes them all")
+
+
+def print_feeders(e: Evaluation) -> None:
+    """With one feeder, these are the figures above."""
+    if len(e.feeders) < 2:
+        return
+    rows = [
+        (
+            *(f.feeder, f"{f.customers:,}", number(f.load_kw, 0)),
+            *(number(f.saidi, 4), number(f.saifi, 4), number(f.ens_kwh)),
+        )
+        for f in e.feeders[:FEEDERS_SHOWN]
+    ]
+    print()
+    print_table(rows, ("Feeder", "Customers", "Load (kW)", "SAIDI (h)", "SAIFI", "ENS (kWh)"))
+    _print_rest(len(e.feeders) - FEEDERS_SHOWN, "--json and --report have them all")
+
+
+def _print_rest(count: int, where: str) -> None:
+    if count > 0:
+        print(f"... and {count:,} more; {where}")
+
+
+def print_verdict(evaluation: Evaluation) -> None:
+    if evaluation.feasible:
+        print("\nThe plan is feasible.")
+    print_list("The plan is infeasible:", evaluation.violations[:VIOLATIONS_SHOWN])
+    _print_rest(len(evaluation.violations) - VIOLATIONS_SHOWN, "--json has them all")
+
+
+def print_plan(evaluation: Evaluation) -> None:
+    print_changes(evaluation)
+    changes = evaluation.changes if differs_from_today(evaluation) else ()
+    print_switches(evaluation.switches, changes)
+    print_feeders(evaluation)

@@ -1,0 +1,65 @@
+"""A label is a plan for some subtrees, reduced to what the rest of the plan can depend on.
+
+The subtrees hang in one *open sector*, whose head lies above them and is not chosen yet. All that
+does not depend on that head is already summed up in the label's `plan`.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from sap.exact.effects import NO_EFFECT, Effect, PartialPlan
+
+# The ties with both ends below a sector's head. They close a loop inside the part that is out, and
+# so feed nobody after a fault in that sector. To the ties, all heads with the same loops are alike.
+Loops = frozenset[str]
+
+
+class OpenWait(NamedTuple):
+    """One wait of the faults in the open sector, whose `rate` adds up until a device ends it.
+
+    `spared` is the weight that islands and ties in the subtrees feed after a fault above them, and
+    `saved` is what that has saved on the faults so far. Both are kept for each of the `Loops` that
+    a head above can have. `own` is the weight of the open sector, if that is to be an island.
+    """
+
+    rate: float
+    spared: Mapping[Loops, Effect]
+    saved: Mapping[Loops, Effect]
+    own: Effect = NO_EFFECT
+
+    def joined(self, other: "OpenWait") -> "OpenWait":
+        """The faults of each side no longer keep out what is spared on the other side."""
+        spared, saved = {}, {}
+        for loops, theirs in other.spared.items():
+            mine = self.spared[loops]
+            spared[loops] = mine + theirs
+            saved[loops] = self.saved[loops] + other.saved[loops]
+            saved[loops] += self.rate * theirs + other.rate * mine
+        return OpenWait(self.rate + other.rate, spared, saved, self.own + other.own)
+
+
+class Promise(NamedTuple):
+    """A label may promise that its open sector will be an island. This is its supply so far."""
+
+    dg_kw: float
+    load_kw: float
+
+    def is_as_safe_as(self, other: "Promise") -> bool:
+        """Whatever joins the sector: if the other is an island, so is this one."""
+        has_surplus = self.dg_kw - self.load_kw >= other.dg_kw - other.load_kw
+        return has_surplus and (self.dg_kw > 0 or other.dg_kw == 0)
+
+
+class Label(NamedTuple):
+    plan: PartialPlan
+    waits: tuple[OpenWait, ...]
+    promise: Promise | None
+
+    def joined(self, other: "Label") -> "Label":
+        """Two labels in one open sector. Either both make the promise, or neither does."""
+        mine, theirs = self.promise, other.promise
+        return Label(
+            self.plan.plus(other.plan),
+            tuple(map(OpenWait.joined, self.waits, other.waits)),
+            mine and theirs and Promise(mine.dg_kw + theirs.dg_kw, mine.load_kw + theirs.load_kw),
+        )

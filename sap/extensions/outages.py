@@ -1,0 +1,88 @@
+"""Table 1 fault by fault, for what the average fault of a sector cannot tell."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from sap.extensions.problem import Problem
+from sap.extensions.transfer import Backfeed, TieEnd, backfeeds, ends_in_use, first_past
+from sap.model.reliability import outage_times
+from sap.model.restoration import duration, outcome, restoration_time
+from sap.model.sectors import Sector, by_feeder, find_sectors
+from sap.network.plan import Plan
+
+
+class Times(NamedTuple):
+    locate_h: float
+    repair_h: float
+    remote_h: float
+
+
+class Outage(NamedTuple):
+    """How long a sector is out after a fault, and the backfeed that ends it, if one does."""
+
+    hours: float
+    backfeed: Backfeed | None = None
+    is_remote: bool = False
+
+
+def times_of(problem: Problem, node: int) -> Times:
+    return Times(problem.locate_h[node], problem.repair_h[node], problem.parameters.remote_h)
+
+
+class Outages:
+    """What each fault does to each sector under one plan. `ends` are the ties that are used, by
+    default those of the study."""
+
+    def __init__(self, problem: Problem, plan: Plan, ends: Sequence[TieEnd] | None = None) -> None:
+        self.problem, self.plan, self.sectors = problem, plan, find_sectors(problem, plan)
+        ends = ends_in_use(problem, plan) if ends is None else ends
+        self.backfeeds = backfeeds(problem, plan, self.sectors, ends) if ends else {}
+
+    def of(self, k: Sector, l: Sector, times: Times) -> Outage:
+        """Sector k after a fault in sector l: the shortest of Table 1 and the transfers."""
+        shortest = Outage(duration(outcome(k, l), *times))
+        if options := self.backfeeds.get(k):
+            if times.locate_h < shortest.hours and (by_hand := first_past(l.below, options)):
+                shortest = Outage(times.locate_h, by_hand)
+            remote = first_past(l.below_remote, (each for each in options if each.is_remote))
+            if remote and times.remote_h < shortest.hours:
+                shortest = Outage(times.remote_h, remote, is_remote=True)
+        return shortest
+
+    @cached_property
+    def faults(self) -> dict[Sector, dict[Times, float]]:
+        """Each sector's faults a year. Those of arcs with the same times are alike."""
+        found: dict[Sector, dict[Times, float]] = {l: defaultdict(float) for l in self.sectors}
+        for l, rates in found.items():
+            for i in filter(self.problem.failure_rate.__getitem__, l.nodes):
+                rates[times_of(self.problem, i)] += self.problem.failure_rate[i]
+        return found
+
+    def __iter__(self) -> Iterator[tuple[Sector, Sector, Times, float, Outage]]:
+        """Each sector k with each kind of fault that reaches it: that fault's sector l, its times
+        and its rate, and what it means for k."""
+        for feeder in by_feeder(self.problem, self.sectors):
+            for l in feeder:
+                reached = [k for k in feeder if k.head in l.below_trip]
+                for times, rate in self.faults[l].items():
+                    yield from ((k, l, times, rate, self.of(k, l, times)) for k in reached)
+
+    def t_kl(self, k: Sector, l: Sector) -> float:
+        """Table 1's time, unless a tie can feed k. It is 0 for a sector l that never fails."""
+        if l.failure_rate and not self.backfeeds.get(k):
+            return restoration_time(k, l, self.problem.parameters.remote_h)
+        faults = self.faults[l].items()
+        return math.fsum(rate / l.failure_rate * self.of(k, l, t).hours for t, rate in faults)
+
+    @cached_property
+    def hours(self) -> dict[Sector, float]:
+        """U_k of every sector."""
+        if not self.backfeeds:
+            return outage_times(self.problem, self.sectors)
+        outage_h = dict.fromkeys(self.sectors, 0.0)
+        for k, _, _, rate, outage in self:
+            outage_h[k] += rate * outage.hours
+        return outage_h

@@ -1,0 +1,65 @@
+"""The devices that an arc can hold: protection, which is given, and switches, which are chosen."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from sap.errors import InputError, require_number
+
+
+class Acts(IntEnum):
+    """When a device separates a fault below it from the customers above it."""
+
+    NEVER = 0
+    BY_HAND = 1
+    REMOTELY = 2
+    AT_ONCE = 3
+
+
+class Kind(NamedTuple):
+    """Devices of one kind restore alike, whatever their rating and price."""
+
+    name: str
+    acts: Acts
+    is_remote_controlled: bool
+
+
+EMPTY = Kind("none", Acts.NEVER, False)
+MANUAL = Kind("manual", Acts.BY_HAND, False)
+RCS = Kind("remote-controlled (RCS)", Acts.REMOTELY, True)
+BREAKER = Kind("breaker", Acts.AT_ONCE, True)
+RECLOSER = Kind("recloser", Acts.AT_ONCE, True)
+FUSE = Kind("fuse", Acts.AT_ONCE, False)
+SECTIONALIZER = Kind("sectionalizer", Acts.AT_ONCE, False)
+
+PROTECTION = {kind.name: kind for kind in (BREAKER, RECLOSER, FUSE, SECTIONALIZER)}
+# What a plan chooses from for an arc. Each kind acts earlier than the one before it.
+PLACEABLE = (EMPTY, MANUAL, RCS)
+
+NO_DEVICE = "none"
+FORBIDDEN = "forbidden"
+NOT_SWITCHES = frozenset({*PROTECTION, NO_DEVICE, FORBIDDEN})
+
+
+@dataclass(frozen=True)
+class SwitchType:
+    """A row of Table 9. `remote` marks a remote-controlled switch (RCS)."""
+
+    name: str
+    capacity_a: float
+    price: float
+    remote: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name or self.name != self.name.strip():
+            raise InputError(f"a switch type needs a name without outer spaces, not {self.name!r}")
+        if self.name.casefold() in NOT_SWITCHES:
+            raise InputError(f"{self.name!r} already has a meaning and cannot name a switch type")
+        require_number(f"capacity_a of {self.name}", self.capacity_a)
+        require_number(f"price of {self.name}", self.price)
+        if not isinstance(self.remote, bool):
+            raise InputError(f"remote of {self.name} must be true or false, not {self.remote!r}")
+
+    @property
+    def kind(self) -> Kind:
+        return RCS if self.remote else MANUAL

@@ -1,0 +1,241 @@
+"""Section 2.2: a radial network is a forest of nodes, each with the arc that feeds it."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from sap.network.devices import NO_DEVICE, NOT_SWITCHES, PROTECTION
+from sap.remarks import Remark
+
+NO_PARENT = -1
+KVA_PER_CUSTOMER = 2.5
+CUSTOMERS_ESTIMATED = Remark(
+    "customers-estimated",
+    f"Customers are estimated from the load, one for each {KVA_PER_CUSTOMER} kVA.",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A node together with its feeding arc. A source has no `parent`. None means unknown."""
+
+    name: str
+    parent: str | None = None
+    arc: str = ""
+    # The nominal voltage from here down. Below a source, a new one is a step-down at this node.
+    kv: float | None = None
+    load_kw: float = 0.0
+    load_kvar: float = 0.0
+    customers: int = 0
+    dg_kw: float = 0.0
+    failure_rate: float | None = None
+    length_km: float | None = None
+    r_ohm: float | None = None
+    x_ohm: float | None = None
+    x: float | None = None
+    y: float | None = None
+    locate_h: float | None = None
+    repair_h: float | None = None
+    # For data that gives only failure rate x t_d and failure rate x t_r, and so no SAIFI.
+    locate_h_per_year: float | None = None
+    repair_h_per_year: float | None = None
+    device: str = NO_DEVICE
+    line: int = field(default=0, compare=False, repr=False)
+    # The rest is beyond the paper.
+    end_device: str = NO_DEVICE
+    current_a: float | None = None
+    energy_cost_per_mwh: float | None = None
+
+    @property
+    def trips(self) -> bool:
+        """A fault below is cleared here: by protection on the feeding arc, or by the source."""
+        return self.parent is None or self.device in PROTECTION
+
+    @property
+    def has_switch(self) -> bool:
+        return self.device not in NOT_SWITCHES
+
+    @property
+    def has_yearly_hours(self) -> bool:
+        return self.locate_h_per_year is not None or self.repair_h_per_year is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Tie:
+    """An open arc. A switch on it is paid for. It restores nobody, unless transfer is on."""
+
+    arc: str
+    from_node: str
+    to_node: str
+    device: str = NO_DEVICE
+    length_km: float | None = None
+    r_ohm: float | None = None
+    x_ohm: float | None = None
+    line: int = field(default=0, compare=False, repr=False)
+    transfer_kw: float | None = None
+
+    @property
+    def has_switch(self) -> bool:
+        return self.device not in NOT_SWITCHES
+
+
+class Checked(NamedTuple):
+    """The nodes and ties that validation has passed, and the links that it found on the way."""
+
+    nodes: tuple[Node, ...]
+    ties: tuple[Tie, ...]
+    parent: list[int]
+    end: list[int] | None
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """A validated network, from `sap.load`.
+
+    Nodes stand in depth-first order, and the code refers to a node by its place in that order.
+    So node j is at or below node i exactly when i <= j < end[i].
+    """
+
+    name: str = field(compare=False)
+    nodes: tuple[Node, ...]
+    ties: tuple[Tie, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    # Each node's x is then its longitude and y its latitude, in degrees.
+    is_geographic: bool = False
+    was_loaded_with_parameters: bool = field(default=False, compare=False)
+    checked: Checked | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name}: {len(self.nodes)} nodes, {len(self.ties)} ties>"
+
+    @property
+    def is_checked(self) -> bool:
+        """`dataclasses.replace` copies `checked`, but it holds only for the same nodes and ties."""
+        checked = self.checked
+        return checked is not None and checked.nodes is self.nodes and checked.ties is self.ties
+
+    def at(self, site: int) -> Node | Tie:
+        """The closed or open arc at a site of a plan."""
+        return self.nodes[site] if site < len(self.nodes) else self.ties[site - len(self.nodes)]
+
+    @cached_property
+    def index_of_node(self) -> dict[str, int]:
+        return {node.name: i for i, node in enumerate(self.nodes)}
+
+    @cached_property
+    def index_of_tied_node(self) -> dict[str, int]:
+        """Only the ends of ties, which spares a very large network the whole index."""
+        ends = {end for tie in self.ties for end in (tie.from_node, tie.to_node)}
+        return {node.name: i for i, node in enumerate(self.nodes) if node.name in ends}
+
+    @cached_property
+    def index_of_arc(self) -> dict[str, int]:
+        """For each closed arc, the node that it feeds."""
+        return {node.arc: i for i, node in enumerate(self.nodes) if node.parent is not None}
+
+    @cached_property
+    def parent(self) -> list[int]:
+        if self.checked and self.is_checked:
+            return self.checked.parent
+        index = self.index_of_node
+        return [NO_PARENT if node.parent is None else index[node.parent] for node in self.nodes]
+
+    @cached_property
+    def children(self) -> list[list[int]]:
+        children: list[list[int]] = [[] for _ in self.nodes]
+        for i, parent in enumerate(self.parent):
+            if parent != NO_PARENT:
+                children[parent].append(i)
+        return children
+
+    @cached_property
+    def end(self) -> list[int]:
+        """For each node, the place just after the last node below it."""
+        if self.checked and self.checked.end and self.is_checked:
+            return self.checked.end
+        end = list(range(1, len(self.nodes) + 1))
+        for i, parent in zip(reversed(range(len(end))), reversed(self.parent), strict=True):
+            if parent != NO_PARENT and end[i] > end[parent]:
+                end[parent] = end[i]
+        return end
+
+    @cached_property
+    def zone(self) -> list[int]:
+        """For each node, the head of its zone: the nearest given protection or source."""
+        zone: list[int] = []
+        for i, (node, parent) in enumerate(zip(self.nodes, self.parent, strict=True)):
+            zone.append(i if node.trips else zone[parent])
+        return zone
+
+    @cached_property
+    def feeder_heads(self) -> list[int]:
+        """The topmost protection zones that can fail. No fault reaches from one to another."""
+        can_fail = {
+            zone
+            for node, zone in zip(self.nodes, self.zone, strict=True)
+            if node.parent is not None and node.failure_rate != 0
+        }
+        heads: list[int] = []
+        for head in sorted(can_fail):
+            if not heads or head >= self.end[heads[-1]]:
+                heads.append(head)
+        return heads
+
+    @cached_property
+    def outgoing_feeders(self) -> list[int]:
+        """The heads of the feeders as a utility counts them. A zone without load that leads only
+        to breakers is a busbar's incomer, so the feeders are those below it."""
+        nodes, found, pending = self.nodes, [], self.feeder_heads[::-1]
+        while pending:
+            head, below = pending.pop(), []
+            i = head
+            while i < self.end[head]:
+                if i > head and nodes[i].device == "breaker":
+                    below.append(i)
+                    i = self.end[i]
+                elif nodes[i].load_kw or nodes[i].customers:
+                    found.append(head)
+                    break
+                else:
+                    i += 1
+            else:
+                pending += reversed(below)
+        return found
+
+    @cached_property
+    def feeder(self) -> list[int]:
+        """For each node, the head of its feeder; inside a substation, the head of its zone."""
+        feeder = list(self.zone)
+        for head in self.feeder_heads:
+            feeder[head : self.end[head]] = [head] * (self.end[head] - head)
+        return feeder
+
+    def feeder_head(self, i: int) -> Node:
+        """Of the outgoing feeder that holds a node, or else of its zone inside the substation."""
+        heads = self.outgoing_feeders
+        place = bisect_right(heads, i) - 1
+        is_inside = place >= 0 and i < self.end[heads[place]]
+        return self.nodes[heads[place] if is_inside else self.zone[i]]
+
+    def feeder_name(self, i: int) -> str:
+        head = self.feeder_head(i)
+        return head.name if head.parent is None else head.arc
+
+    def feeder_title(self, i: int) -> str:
+        is_source = self.feeder_head(i).parent is None
+        return f"{'source' if is_source else 'feeder'} {self.feeder_name(i)}"
+
+
+def estimated_customers(load_kw: float, load_kvar: float) -> int:
+    """Customers of a node that has only a load: one for each 2.5 kVA, halves rounded up.
+
+    >>> estimated_customers(100, 60), estimated_customers(6.25, 0), estimated_customers(0.1, 0)
+    (47, 3, 1)
+    """
+    kva = math.hypot(load_kw, load_kvar)
+    if not 0 < kva < math.inf:
+        return 0
+    return max(1, math.floor(kva / KVA_PER_CUSTOMER + 0.5))

@@ -1,0 +1,138 @@
+"""The top of the page: what to do, before and after, the price and the proof."""
+
+import math
+from collections import Counter
+
+from sap.extensions.problem import Problem
+from sap.report.markup import Html, bullets, joined, tag
+from sap.solving.results import Evaluation, Result
+from sap.wording import counted, money, number
+
+ALERTS_SHOWN = 5
+
+
+def is_as_installed(evaluation: Evaluation) -> bool:
+    return all(change.action == "keep" for change in evaluation.changes)
+
+
+def decision(problem: Problem, e: Evaluation) -> Html:
+    return joined(
+        [
+            tag("p", tag("b", problem.network.name), _size(problem), style="network"),
+            tag("h1", _headline(e)),
+            tag("p", _question(problem, e), style="question"),
+            tag("dl", *_figures(problem, e), style="figures"),
+            _proof(e) if isinstance(e, Result) else "",
+            _alert("The plan breaks these conditions", e.violations, "broken"),
+            _alert("Warnings", e.warnings, "doubt"),
+        ]
+    )
+
+
+def _size(problem: Problem) -> str:
+    network, dg_kw = problem.network, sum(problem.dg_kw)
+    facts = [
+        counted(len(network.outgoing_feeders), "feeder"),
+        counted(sum(node.customers for node in network.nodes), "customer"),
+        f"{sum(node.load_kw for node in network.nodes):,.0f} kW of load",
+        *([f"{dg_kw:,.0f} kW of distributed generation (DG)"] if dg_kw else []),
+    ]
+    return "".join(" · " + fact.replace(" ", "\N{NO-BREAK SPACE}", 1) for fact in facts)
+
+
+def _headline(e: Evaluation) -> str:
+    if is_as_installed(e):
+        return "Change nothing" if isinstance(e, Result) else "The network as it is today"
+    actions = Counter(change.action for change in e.changes)
+    bought, removed = actions["install"] + actions["replace"], actions["remove"]
+    # Only a plan that was searched for is advice.
+    buy, remove = ("buy", "remove") if isinstance(e, Result) else ("buys", "removes")
+    text = f"{remove} {counted(removed, 'switch', 'switches')} and {buy} none"
+    if bought:
+        price = money(e.purchase_price, e.currency)
+        text = f"{buy} {counted(bought, 'switch', 'switches')} for {price}"
+        text += f", and {remove} {removed:,}" if removed else ""
+    return text[0].upper() + text[1:] if isinstance(e, Result) else f"This plan {text}"
+
+
+def _question(problem: Problem, e: Evaluation) -> str:
+    limit = f"SAIDI at or below {problem.saidi_limit:.5g} h a year"
+    if not isinstance(e, Result):
+        if is_as_installed(e):
+            return "These are the figures of the installed switches."
+        met = f" It keeps {limit}." if e.feasible and math.isfinite(problem.saidi_limit) else ""
+        return f"The plan was given, and no better one was searched for.{met}"
+    aim = f"The aim is the least yearly cost that keeps {limit}"
+    for budget in problem.budgets:
+        least = "SAIDI" if e.objective == "saidi" else "energy not supplied"
+        spent = counted(int(budget.most), "switch", "switches")
+        spent = money(budget.most, e.currency) if budget.figure == "price" else spent
+        aim = f"The aim is the least {least} for purchases of at most {spent}"
+    if problem.keep_existing:
+        return f"{aim}. Every installed switch stays, or gives way to a better one."
+    afresh = ", wherever they stand today" if any(change.was for change in e.changes) else ""
+    return f"{aim}. All switches are placed afresh{afresh}."
+
+
+def _figures(problem: Problem, e: Evaluation) -> list[Html]:
+    def written(name: str, value: float) -> str:
+        if name == "total_cost":
+            return money(value, e.currency)
+        return number(value, 0 if name == "ens_kwh" else 2)
+
+    shown = [
+        ("saidi", "SAIDI", "hours out a year, per customer"),
+        ("saifi", "SAIFI", "interruptions a year, per customer"),
+        *([("maifi", "MAIFI", "momentary ones a year")] if problem.parameters.momentary_h else []),
+        ("ens_kwh", "Energy not supplied", "kWh a year"),
+        ("total_cost", "Yearly cost", "of all switches and lost energy"),
+    ]
+    tiles = []
+    for name, title, unit in shown:
+        after, before = getattr(e, name), getattr(e.today, name)
+        if after is not None:
+            parts = [tag("dd", written(name, after), style="value"), tag("dd", unit, style="unit")]
+            if not is_as_installed(e):
+                parts.append(tag("dd", f"today {written(name, before)}", _change(before, after)))
+            tiles.append(tag("div", tag("dt", title), *parts))
+    return tiles
+
+
+def _change(before: float, after: float) -> str:
+    if not before or abs(after / before - 1) < 0.0005:
+        return ""
+    share = f"{after / before - 1:+.1%}".replace("-", "\N{MINUS SIGN}")
+    return joined([" ", tag("b", share, style="better" if after < before else "worse")])
+
+
+def _proof(result: Result) -> Html:
+    bound, gap = result.lower_bound, result.gap
+    if bound is None or gap is None:
+        verdict = "Not proven best."
+        reason = f"The {result.method} method gives no bound, so a better plan may exist."
+    else:
+        # Rounded away from the claim, which must stay true as it is written.
+        percent = f"{math.ceil(round(gap * 1e6, 3)) / 1e4:g}%"
+        if result.status != "optimal":
+            verdict = f"Not proven best: the search stopped with a gap of {percent}."
+        else:
+            verdict = "Proven best." if percent == "0%" else f"Proven within {percent} of the best."
+        reason = f"Under the assumptions below, no plan that {_floor(result, bound)}."
+    return tag("p", tag("b", verdict), f" {reason}", style="proof")
+
+
+def _floor(result: Result, bound: float) -> str:
+    if result.objective == "saidi":
+        return f"the budget buys has a SAIDI below {math.floor(bound * 1e4) / 1e4:.4f} h a year"
+    if result.objective == "ens":
+        return f"the budget buys loses less than {math.floor(bound):,} kWh a year"
+    return f"meets the limit costs less than {money(math.floor(bound), result.currency)} a year"
+
+
+def _alert(title: str, sentences: tuple[str, ...], style: str) -> str:
+    if not sentences:
+        return ""
+    parts, rest = [tag("b", title), bullets(sentences[:ALERTS_SHOWN])], sentences[ALERTS_SHOWN:]
+    if rest:
+        parts.append(tag("details", tag("summary", f"{len(rest):,} more"), bullets(rest)))
+    return tag("div", *parts, style=f"alert {style}")

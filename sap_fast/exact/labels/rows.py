@@ -1,0 +1,126 @@
+"""What a label records. A set of labels is one array, with a column for each.
+
+A label is a plan for some subtrees that hang in one *open sector*, which continues above them. In
+each wait it has the open sector's `rate`, and the weight that its islands and ties spare: `near`,
+after a fault in the open sector, and `far`, after one in a sector above. Its value is
+
+    PAIR + rate x waiting - far x total - (near - far) x own - open x above,
+
+summed over the waits, where the rest of the plan decides
+
+    waiting  the weight below the open sector's head, less what is spared outside these subtrees;
+    own      the open sector's rate outside these subtrees;
+    above    the rate of the sectors above, but for those after whose faults a tie feeds it all;
+    total    own + above.
+
+A device that a tie feeds spares its whole subtree. `near` exceeds `far` only where a label
+*claims* a tie within the feeder. It then `needs` the open sector's head to have some loop depth.
+
+A label may promise that its open sector will be an island. It then carries that sector's weight,
+`open`, and its surplus. Each label also has a *box*: a range of `waiting`, `total` and `own` (its
+*axes*), outside which some other label dominates it.
+"""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from sap.model.sectors import ISLAND_TOLERANCE_KW
+from sap_fast.arrays import Bools, Floats
+from sap_fast.exact.tree import REPAIR, Tree
+from sap_fast.ties import NEVER
+
+# What the label covers (see `schedule`), whether it promises an island, and its switches: a mark
+# in the trail, and one more that is yet to be joined to it.
+COVER, PROMISED, MARK, NEW_MARK = range(4)
+# From here on rows add up when two labels join.
+PAIR, REMOTES = slice(4, 6), 6
+
+
+@dataclass(frozen=True)
+class SparedRows:
+    """The rows and axes of a wait in which something can be spared.
+
+    `far` has one pair, unless a tie within the feeder can feed a device but not those above it.
+    Then what is spared depends on the faulted sector's loop depth, and there is a pair for each.
+    """
+
+    far: list[slice]
+    near: slice
+    total_axis: int
+    own_axis: int | None
+    needs: int | None
+
+
+@dataclass(frozen=True)
+class WaitRows:
+    rate: int
+    waiting_axis: int
+    spared: SparedRows | None
+
+
+@dataclass(frozen=True)
+class IslandRows:
+    """`rounding` is what `surplus_rounding` has added to the surplus, and `false_islands` counts
+    the sectors that pass for islands only thanks to that."""
+
+    open: slice
+    surplus: int
+    generators: int
+    rounding: int
+    false_islands: int
+
+    @property
+    def of_open_sector(self) -> slice:
+        return slice(self.open.start, self.rounding + 1)
+
+    def keeps_promise(self, labels: Floats) -> Bools:
+        kept: Bools = (labels[self.generators] > 0) & (labels[self.surplus] >= -ISLAND_TOLERANCE_KW)
+        return kept
+
+
+class Rows:
+    """Only the rows and axes that a tree needs."""
+
+    def __init__(self, tree: Tree, has_islands: bool) -> None:
+        self._rows, self._axes = count(REMOTES + 1), count()
+        self.islands = (
+            IslandRows(self._pair(), *(next(self._rows) for _ in range(4))) if has_islands else None
+        )
+        self.waits = [
+            WaitRows(next(self._rows), next(self._axes), self._spared(tree, wait))
+            for wait in range(len(tree.rates))
+        ]
+        self.sparing_waits = [(wait, wait.spared) for wait in self.waits if wait.spared]
+        self.needs = [each.needs for _, each in self.sparing_waits if each.needs is not None]
+        first, self.axes = next(self._rows), next(self._axes)
+        self.sums = slice(PAIR.start, first)
+        self.low = slice(first, first + self.axes)
+        self.high = slice(self.low.stop, self.low.stop + self.axes)
+        self.size = self.high.stop
+
+    def _pair(self) -> slice:
+        return slice(next(self._rows), next(self._rows) + 1)
+
+    def _spared(self, tree: Tree, wait: int) -> SparedRows | None:
+        fed_from, depth, parent = tree.fed_from[wait], tree.loop_depth[wait], tree.tour.parent
+        if (fed_from == NEVER).all() and not (wait == REPAIR and self.islands):
+            return None
+        by_loop = (fed_from > 0) & (fed_from < NEVER) & (parent >= 0)
+        if not by_loop.any():
+            return SparedRows([far := self._pair()], far, next(self._axes), None, None)
+        is_unfed_above = (fed_from[parent] > fed_from) & (parent[parent] >= 0)
+        reaches_far = by_loop & is_unfed_above & (depth[parent[parent]] >= fed_from)
+        pairs = [self._pair() for _ in range(fed_from[reaches_far].max(initial=0) + 1)]
+        return SparedRows(pairs, self._pair(), next(self._axes), next(self._axes), next(self._rows))
+
+    def blank(self, size: int) -> Floats:
+        """Labels without nodes or switches, whose boxes are unbounded."""
+        labels = np.zeros((self.size, size))
+        labels[self.low], labels[self.high] = -np.inf, np.inf
+        return labels
+
+
+def chosen(labels: Floats, mask: Bools) -> Floats:
+    return labels.take(mask.nonzero()[0], axis=1)

@@ -1,0 +1,111 @@
+"""The search for the Lagrange multiplier that gives the highest lower bound."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sap_fast.arrays import Bools
+from sap_fast.exact.goal import Goal
+from sap_fast.exact.known_plans import KnownPlans
+from sap_fast.exact.parts import BestPlan
+from sap_fast.exact.tree import LIMITED, OBJECTIVE
+
+MAX_PASSES = 60
+WIDEST_STEP = 4.0
+OVERSHOOT, NEAR_ENOUGH = 1.5, 0.05
+
+
+@dataclass
+class Bracket:
+    """`low` is the last plan over the limit and `high` the last within it. `best` has the highest
+    bound."""
+
+    best: BestPlan
+    low: BestPlan | None = None
+    high: BestPlan | None = None
+
+
+def search_multiplier(
+    known_plans: KnownPlans,
+    allowed: Bools,
+    goal: Goal,
+    multiplier: float = 0.0,
+    step: float = WIDEST_STEP,
+) -> Iterator[Bracket]:
+    """Scale the multiplier by `step` until there is a best plan on each side of the limit. From
+    then on, try the multiplier at which those two have the same Lagrangian value.
+
+    The bracket is yielded after each pass, so that the caller may stop early. A small first `step`
+    says that passes take long, and then as few as possible are made.
+    """
+    plans = list(known_plans.known(allowed)) or [known_plans.at(multiplier, allowed)]
+    bracket, is_slow = Bracket(plans[0]), step < WIDEST_STEP
+    for done in range(1, MAX_PASSES):
+        for plan in plans:
+            _record(goal, bracket, plan)
+        _offer(goal, bracket)
+        yield bracket
+        goal.watch.report("searching for the multiplier", done)
+        low, high = bracket.low, bracket.high
+        if goal.is_reached or (high and high.multiplier == 0):
+            return
+        if low and high:
+            multiplier = (high.objective - low.objective) / (low.limited - high.limited)
+            highest = low.objective + multiplier * (low.limited - goal.limit) - 4 * high.noise
+            # `highest` is the best bound that any multiplier could give. If a gap will remain even
+            # then, a bound that comes near it saves passes and hardly widens that gap.
+            highest -= is_slow * NEAR_ENOUGH * max(0.0, goal.target - highest)
+            is_found = bracket.best.lower_bound(goal.limit) + bracket.best.rounding_gap >= highest
+            if is_found or not low.multiplier < multiplier < high.multiplier:
+                return
+        elif low:
+            multiplier = low.multiplier * step or _first_multiplier(low, goal)
+            multiplier = (
+                min(multiplier, _enough(low, goal)) if is_slow and low.multiplier else multiplier
+            )
+        elif high:
+            multiplier = high.multiplier / step if step < WIDEST_STEP else 0.0
+            multiplier = max(multiplier, _enough(high, goal)) if is_slow else multiplier
+        step = min(step * step, WIDEST_STEP)
+        plans = [known_plans.at(multiplier, allowed)]
+
+
+def _first_multiplier(over: BestPlan, goal: Goal) -> float:
+    """At this multiplier the two figures weigh the same."""
+    return (over.objective or goal.cost) / over.limited
+
+
+def _enough(plan: BestPlan, goal: Goal) -> float:
+    """Somewhat past the multiplier at which the bound would reach the goal, if this plan stayed
+    the best."""
+    missing = goal.target - plan.lower_bound(goal.limit)
+    return plan.multiplier + OVERSHOOT * missing / (plan.limited - goal.limit or -1e-300)
+
+
+def _record(goal: Goal, bracket: Bracket, plan: BestPlan) -> None:
+    if plan.lower_bound(goal.limit) >= bracket.best.lower_bound(goal.limit):
+        bracket.best = plan
+    goal.prove(plan.lower_bound(goal.limit))
+    if plan.limited > goal.limit:
+        bracket.low = plan
+    elif not bracket.high or plan.multiplier < bracket.high.multiplier:
+        bracket.high = plan
+
+
+def _offer(goal: Goal, bracket: Bracket) -> None:
+    if bracket.high:
+        plan = _mixed(bracket.low, bracket.high, goal.limit) if bracket.low else bracket.high
+        goal.offer(*plan.switches)
+
+
+def _mixed(low: BestPlan, high: BestPlan, limit: float) -> BestPlan:
+    """The feasible plan, with the cheaper infeasible one in as many parts as the limit allows."""
+    change, slack = low.pairs - high.pairs, limit - high.limited
+    parts = np.flatnonzero((change[OBJECTIVE] < 0) & (change[LIMITED] > 0))
+    keep = np.ones(len(high.bounds), dtype=bool)
+    for part in parts[np.argsort(change[OBJECTIVE, parts] / change[LIMITED, parts])].tolist():
+        if change[LIMITED, part] <= slack:
+            keep[part] = False
+            slack -= change[LIMITED, part]
+    return replace(high, kinds=np.where(keep[high.parts.part], high.kinds, low.kinds))
