@@ -37,13 +37,19 @@ def column(network: Network, name: str, unknown: float = 0.0) -> Floats:
 
 @dataclass(frozen=True)
 class WaitArrays:
-    """One of `sap.search.waits`. `rate` is its hours a year at each node."""
+    """One of `sap.search.waits`. `rate` is its hours a year at each node.
+
+    An interruption counts in the wait during which it grows longer than some time. `sustained` and
+    `momentary` are those counts for a year, or None if they are 0 everywhere.
+    """
 
     rule: Wait
     tour: Tour
     rate: Floats
     transfers: Transfers | None
     has_islands: bool
+    sustained: Floats | None
+    momentary: Floats | None
 
     @cached_property
     def rate_below(self) -> Floats:
@@ -63,6 +69,7 @@ class NetworkArrays:
         columns = problem.failure_rate, problem.locate_h, problem.repair_h
         self.rate, locate_h, repair_h = (np.asarray(each, np.float64) for each in columns)
         self._times, self._dg_kw = (locate_h, repair_h, problem.parameters.remote_h), problem.dg_kw
+        self._brief = problem.parameters.momentary_h
         self.waits = list(self.waits_with(ends_in_use(problem, {})))
 
     def waits_with(self, ends: Sequence[TieEnd]) -> Iterator[WaitArrays]:
@@ -72,10 +79,17 @@ class NetworkArrays:
             for acts in (Acts.BY_HAND, Acts.REMOTELY)
         }
         for place, rule in enumerate(waits(self._times, bool(ties[Acts.REMOTELY]), np.minimum)):
-            rate, has_islands = self.rate * (rule.stop - rule.start), any(self._dg_kw)
+            rate, has_islands = (
+                self.rate * (rule.stop - rule.start),
+                rule.has_islands and any(self._dg_kw),
+            )
             if place < 2 or rate.any():
                 fed = ties[rule.fed_by] if rule.fed_by else None
-                yield WaitArrays(rule, self.tour, rate, fed, rule.has_islands and has_islands)
+                long, lasting = (
+                    np.int8(rule.stop > h) - (rule.start > h) for h in (self._brief, 0)
+                )
+                counts = (self.rate * n if n.any() else None for n in (long, lasting - long))
+                yield WaitArrays(rule, self.tour, rate, fed, has_islands, *counts)
 
     def waits_under(self, problem: Problem, plan: Plan) -> list[WaitArrays]:
         if max(plan, default=0) < len(self.tour):
@@ -100,7 +114,7 @@ class NetworkArrays:
     def acts(self, plan: Plan) -> Levels:
         """When the device on each arc acts."""
         acts = np.zeros(len(self.tour) + len(self._network.ties), dtype=np.int8)
-        acts[list(plan)] = [switch.kind.acts.value for switch in plan.values()]
+        acts[list(plan)] = bytearray([switch.kind.acts for switch in plan.values()])
         return np.maximum(acts[: len(self.tour)], self.given_acts)
 
     @cached_property

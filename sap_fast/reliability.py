@@ -69,27 +69,19 @@ def savings(problem: Problem, switches: Plan) -> dict[int, tuple[float, float]]:
 def _caused(
     problem: Problem, switches: Plan, waits: Iterable[WaitArrays], edges: Sequence[int]
 ) -> Floats:
-    """What the faults between each two edges cause. The rows are the weighted hours, and then the
-    sustained and the momentary interruptions of customers."""
-    arrays, brief = arrays_of(problem), problem.parameters.momentary_h
+    """What the faults between each two edges cause, where a sector begins at the first. The rows
+    are the weighted hours, and then the sustained and the momentary interruptions of customers."""
+    arrays = arrays_of(problem)
     acts, groups = arrays.acts(switches), len(edges) - 1
     caused, size = np.zeros((2, len(arrays.weight) + 2, groups))
-    thresholds = [brief, 0.0] if brief else [0.0]
     for wait in waits:
         sectors = Sectors(arrays, wait, np.flatnonzero(acts >= wait.rule.ends_at.value))
-        start, stop, count = wait.rule.start, wait.rule.stop, len(sectors.heads)
-        # An interruption counts in the wait during which it grows longer than some time.
-        longer = [np.subtract(stop > h, start > h, dtype=np.int8) for h in thresholds]
-        counted = [
-            totals(sectors.of_node, arrays.rate * each, count) if each.any() else np.zeros(count)
-            for each in longer
-        ]
-        terms = [*(totals(sectors.of_node, wait.rate, count) * sectors.waiting)]
-        terms += [
-            each * sectors.waiting[CUSTOMERS] for each in (counted[0], counted[-1] - counted[0])
-        ]
-        group = np.searchsorted(edges, sectors.heads, side="right") - 1
-        for row, term in enumerate(terms):
-            caused[row] += totals(group, term, groups + 1)[:groups]
-            size[row] += totals(group, abs(term), groups + 1)[:groups]
+        terms = np.zeros((len(caused), len(sectors.heads) + 1))
+        for rows, rate in ((slice(-2), wait.rate), (-2, wait.sustained), (-1, wait.momentary)):
+            if rate is not None:
+                weight = sectors.waiting if rate is wait.rate else sectors.waiting[CUSTOMERS]
+                terms[rows, :-1] = weight * totals(sectors.of_node, rate, len(sectors.heads))
+        starts = np.searchsorted(sectors.heads, edges)
+        caused += np.add.reduceat(terms, starts, axis=1)[:, :-1]
+        size += np.add.reduceat(abs(terms), starts, axis=1)[:, :-1]
     return np.where(caused > CANCELLED * size, caused, 0.0)

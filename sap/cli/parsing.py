@@ -14,11 +14,11 @@ def add(
 ) -> None:
     """`usage` is as the help shows it: "--json", "-o --output FILE" or "--claim KEY=VALUE ..."."""
     flags = [word for word in usage.split() if word.startswith("-")]
-    value, *repeats = usage.split()[len(flags) :] or [None]
+    value, *repeats = usage.split()[len(flags) :] or [""]
     if repeats:
         more |= {"action": "extend", "nargs": "+", "default": []}
     takes_value = value or read or "choices" in more
-    more |= {"type": read, "metavar": value} if takes_value else {"action": "store_true"}
+    more |= {"type": read, "metavar": value or None} if takes_value else {"action": "store_true"}
     group.add_argument(*flags, help=meaning, **more)
 
 

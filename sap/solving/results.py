@@ -159,11 +159,9 @@ def required_origin(result: Linked) -> Origin:
     return origin
 
 
-def _made(kind: type[E], details: Details, **more: Any) -> E:
+def _made(kind: type[E], details: Details, switches: Plan, **more: Any) -> E:
     problem = details.problem
-    more |= figures(problem, details.by_site, details.indices) | dict.fromkeys(
-        ON_FIRST_USE, details
-    )
+    more |= figures(problem, switches, details.indices) | dict.fromkeys(ON_FIRST_USE, details)
     return kind(
         saidi_limit=None if problem.budgets else problem.saidi_limit,
         currency=problem.parameters.currency,
@@ -173,16 +171,16 @@ def _made(kind: type[E], details: Details, **more: Any) -> E:
 
 
 def evaluate_switches(problem: Problem, backend: Backend, switches: Plan) -> Evaluation:
-    return _made(
-        Evaluation, Details(problem, backend, switches, backend.indices(problem, switches))
-    )
+    details = Details(problem, backend, switches, backend.indices(problem, switches))
+    return _made(Evaluation, details, switches)
 
 
 def extended(evaluation: Evaluation, kind: type[E], notes: Sequence[str] = (), **more: Any) -> E:
     """An evaluation from `evaluate_switches`, as a subclass with more fields and more notes."""
     old = details_of(evaluation)
     assert old
-    return _made(kind, Details(old.problem, old.backend, old.by_site, old.indices, notes), **more)
+    details = Details(old.problem, old.backend, old.by_site, old.indices, notes)
+    return _made(kind, details, old.by_site, **more)
 
 
 def result_of(

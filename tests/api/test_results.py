@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import sap
 from sap.backends import get_backend
 from sap.model.catalogue import TABLE_9
-from sap.solving.results import evaluate_switches
+from sap.solving.results import details_of, evaluate_switches
 from tests.support import on_both_backends, problem_of
 
 
@@ -20,7 +20,7 @@ def deferred(network="town", plan=None):
 
 
 def test_details_wait_for_their_first_use_and_the_result_is_a_plain_dataclass_all_the_same():
-    assert "switches" not in vars(deferred())
+    assert "switches" not in vars(details_of(deferred()))
     whole = sap.Evaluation(
         **{each.name: getattr(deferred(), each.name) for each in fields(deferred())}
     )
