@@ -38,7 +38,15 @@ def _can_fail(node: Node) -> bool:
 
 
 def _line_and_end(node: Node, name: str) -> tuple[Node, Node]:
-    of_node = ("kv", "load_kw", "load_kvar", "customers", "dg_kw", "energy_cost_per_mwh")
+    of_node = (
+        "kv",
+        "load_kw",
+        "load_kvar",
+        "customers",
+        "dg_kw",
+        "energy_cost_per_mwh",
+        "customer_class",
+    )
     bare = Node(name)
     line = replace(
         node, name=name, end_device=NO_DEVICE, **{each: getattr(bare, each) for each in of_node}

@@ -29,6 +29,8 @@ class Parameters:
     transfer: bool = False
     momentary_h: float = 0.0
     currency: str = "R$"
+    min_voltage_pu: float = 0.9
+    source_voltage_pu: float = 1.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -37,6 +39,8 @@ class Parameters:
         require_number("load_factor", self.load_factor, high=1)
         require_number("interest_rate (a fraction: 0.1 is 10%)", self.interest_rate, high=1)
         require_number("amortization_years", self.amortization_years, low=1)
+        require_number("min_voltage_pu", self.min_voltage_pu, high=1.5)
+        require_number("source_voltage_pu", self.source_voltage_pu, low=0.5, high=1.5)
         if not isinstance(self.transfer, bool):
             raise InputError(f"transfer must be true or false, not {self.transfer!r}")
         if not isinstance(self.currency, str) or not self.currency.strip().isprintable():

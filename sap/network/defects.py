@@ -24,12 +24,12 @@ MAX_MAGNITUDE = 1e15
 
 SIGNED_FIELDS = ("load_kvar", "x", "y")
 LINE_FIELDS = ("length_km", "r_ohm", "x_ohm")
-TIE_FIELDS = (*LINE_FIELDS, "transfer_kw")
 FAILURE_FIELDS = ("failure_rate", "locate_h", "repair_h")
+TIE_FIELDS = (*LINE_FIELDS, *FAILURE_FIELDS, "transfer_kw", "ampacity_a", "price")
 YEARLY_FIELDS = ("locate_h_per_year", "repair_h_per_year")
 ARC_FIELDS = (*LINE_FIELDS, *FAILURE_FIELDS, *YEARLY_FIELDS, "current_a")
 NODE_FIELDS = (
-    *("kv", "load_kw", "customers", "dg_kw", "energy_cost_per_mwh"),
+    *("kv", "load_kw", "customers", "dg_kw", "energy_cost_per_mwh", "ampacity_a"),
     *(*SIGNED_FIELDS, *ARC_FIELDS),
 )
 
@@ -42,7 +42,7 @@ def wrong_types(items: Sequence[Node | Tie]) -> Iterator[Defect]:
     """What no reader would have made."""
     for field in fields(items[0]) if items else ():
         is_number = field.name in (*NODE_FIELDS, *TIE_FIELDS, "line")
-        values = list(map(attrgetter(field.name), items))
+        values = list(map(attrgetter(field.name), items)) if field.type is not bool else []
         wrong = {
             kind
             for kind in set(map(type, values))

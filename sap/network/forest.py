@@ -47,6 +47,9 @@ class Node:
     end_device: str = NO_DEVICE
     current_a: float | None = None
     energy_cost_per_mwh: float | None = None
+    ampacity_a: float | None = None
+    area: str | None = None
+    customer_class: str | None = None
 
     @property
     def trips(self) -> bool:
@@ -75,6 +78,14 @@ class Tie:
     x_ohm: float | None = None
     line: int = field(default=0, compare=False, repr=False)
     transfer_kw: float | None = None
+    ampacity_a: float | None = None
+    # A candidate is not built. A plan that gives it a switch pays its `price` too.
+    is_candidate: bool = False
+    price: float | None = None
+    # These count only once a reconfiguration has closed the arc.
+    failure_rate: float | None = None
+    locate_h: float | None = None
+    repair_h: float | None = None
 
     @property
     def has_switch(self) -> bool:
@@ -105,6 +116,9 @@ class Network:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     # Each node's x is then its longitude and y its latitude, in degrees.
     is_geographic: bool = False
+    # What is wrong in a column that only some feature reads. Each one's kind is that column's name,
+    # and it is raised when the feature is turned on.
+    deferred_errors: tuple[str, ...] = field(default=(), compare=False)
     was_loaded_with_parameters: bool = field(default=False, compare=False)
     checked: Checked | None = field(default=None, compare=False)
 

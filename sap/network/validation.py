@@ -73,14 +73,15 @@ def validated(network: Network) -> Network:
     found = found or [*checks.wrong_values(network.nodes), *checks.wrong_values(network.ties)]
     if found:
         raise InputError(*(f"{name}: {cause}" for _, cause in found))
-    return build_network(
+    built = build_network(
         name,
         [n if n.arc or n.parent is None else replace(n, arc=n.name) for n in network.nodes],
         network.ties,
-        notes=network.notes,
         warnings=network.warnings,
-        is_geographic=network.is_geographic,
         place=lambda _: "",
+    )
+    return replace(
+        network, nodes=built.nodes, ties=built.ties, warnings=built.warnings, checked=built.checked
     )
 
 
