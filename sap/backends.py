@@ -11,6 +11,7 @@ from sap.errors import require_choice
 if TYPE_CHECKING:
     from sap.extensions.indices import FeederIndices, Indices
     from sap.extensions.problem import Problem
+    from sap.extensions.reach import Test
     from sap.model.power_flow import PowerFlow
     from sap.network.forest import Network
     from sap.network.plan import Plan
@@ -32,6 +33,7 @@ class Backend:
     saidi_with_transfer: Callable[[Problem, Plan], float]
     # For each switch, the SAIDI and ENS that removing it alone would add.
     savings: Callable[[Problem, Plan], dict[int, tuple[float, float]]]
+    obstacles: Test
     # Of a problem, and of the watch that it is to check, if any.
     evaluator: Callable[..., Evaluator]
     # Improves a feasible solution in place until it is proven within the gap.
@@ -55,7 +57,7 @@ def able_to_evaluate(backend: Backend, work: int) -> Backend:
 
 def _reference() -> Backend:
     from sap.exact import by_count, solver
-    from sap.extensions import indices
+    from sap.extensions import indices, reach
     from sap.model import power_flow
     from sap.search.reference_evaluator import ReferenceEvaluator
 
@@ -65,6 +67,7 @@ def _reference() -> Backend:
         indices.feeder_indices,
         indices.saidi_with_transfer,
         indices.savings,
+        reach.obstacles,
         ReferenceEvaluator,
         solver.solve_exact,
         by_count.least_ens_by_count,
@@ -74,7 +77,7 @@ def _reference() -> Backend:
 
 
 def _fast() -> Backend:
-    from sap_fast import by_count, evaluator, power_flow, reliability
+    from sap_fast import by_count, evaluator, power_flow, reach, reliability
     from sap_fast.exact import solver
 
     return Backend(
@@ -83,6 +86,7 @@ def _fast() -> Backend:
         reliability.feeder_indices,
         reliability.saidi_with_transfer,
         reliability.savings,
+        reach.obstacles,
         evaluator.FastEvaluator,
         solver.solve_exact,
         by_count.least_ens_by_count,

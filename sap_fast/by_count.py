@@ -14,7 +14,8 @@ from sap.search.aim import Aim
 from sap_fast.arrays import Floats
 from sap_fast.evaluator import MANUAL, FastEvaluator
 from sap_fast.exact.pruning import without_dominated
-from sap_fast.exact.tree import OBJECTIVE, tree_of
+from sap_fast.exact.terms import tree_of
+from sap_fast.exact.tree import OBJECTIVE
 
 # 400 MB for one table, of which a step holds three.
 MAX_TABLE_CELLS = 50_000_000
@@ -68,19 +69,18 @@ class CountProgramme:
         evaluator = FastEvaluator(problem)
         least_ens = replace(problem, minimize="ens", saidi_limit=np.inf, further_limits=())
         tree = tree_of(evaluator, Aim(least_ens))
-        is_manual = np.arange(len(tree.option_cost))[:, None] <= MANUAL
-        only_manual = np.where(is_manual & (tree.option_cost < np.inf), 0.0, np.inf)
-        tree = without_dominated(replace(tree, option_cost=only_manual).contracted())
+        is_remote = np.arange(len(tree.option_cost))[:, None] > MANUAL
+        tree = without_dominated(tree.barring(is_remote & ~tree.trips).contracted())
         counts = np.minimum(tree.tour.subtree_sums(1.0 * ~tree.trips), most) + 1
         if (counts * (tree.depth + 1)).max() > MAX_TABLE_CELLS:
             raise InputError("the whole curve would not fit in memory; lower --max-switches")
 
         self._tree, self._most, self._node_of_gene = tree, most, evaluator.node
-        self._load = tree.weight_below[OBJECTIVE]
+        self._load, self._repairing = tree.weight_below[0, OBJECTIVE], tree.rates[0]
         self._parent: list[int] = tree.tour.parent.tolist()
         self._trips: list[bool] = tree.trips.tolist()
         self._cut: dict[int, Floats] = {}
-        located = float((tree.locating * self._load[tree.zone]).sum())
+        located = float((tree.rates[1:].sum(axis=0) * self._load[tree.zone]).sum())
         self.same_in_all = located + float(tree.fixed[OBJECTIVE])
 
     def curve(self, keep_cuts: bool = False) -> Floats:
@@ -90,7 +90,7 @@ class CountProgramme:
             head = int(tree.zone[node])
             path = self._load[head : node + 1][tree.tour.end[head : node + 1] > node]
             table = tables.pop(node) if node in tables else np.zeros((1, len(path)))
-            table += tree.repairing[node] * path
+            table += self._repairing[node] * path
             cut, parent = table[:, -1:], self._parent[node]
             if keep_cuts:
                 self._cut[node] = cut.copy()
@@ -141,7 +141,9 @@ class CountProgramme:
         for node in reversed(inside.tolist()):
             own, parent = self._cut[node][: most + 1], self._parent[node]
             if not self._trips[node]:
-                through[node] = through.get(node, nothing) + tree.repairing[node] * self._load[head]
+                through[node] = (
+                    through.get(node, nothing) + self._repairing[node] * self._load[head]
+                )
                 own = _or_switched(through[node], own, most)
             shares.setdefault(parent, []).append((node, through.get(parent, nothing), own))
             through[parent] = _together(through.get(parent, nothing), own, most)

@@ -4,11 +4,12 @@ A device on the arc into node v splits a sector into an upper part and a lower o
 at v. Inserting makes that split and removing undoes it, so one formula serves both.
 """
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats, Ints, prefix_sums
+from sap_fast.arrays import Bools, Floats, Ints, Levels, prefix_sums
 from sap_fast.network import NetworkArrays, WaitArrays, is_island
 from sap_fast.sectors import Sectors, Sparing
 from sap_fast.ties import NEVER
@@ -42,19 +43,35 @@ class Split(NamedTuple):
         return Split(self.sectors, *columns)
 
 
-def _split(arrays: NetworkArrays, wait: WaitArrays, has_device: Bools, nodes: Ints) -> Split:
-    sectors, tour = Sectors(arrays, wait, np.flatnonzero(has_device)), arrays.tour
+def _split(arrays: NetworkArrays, wait: WaitArrays, acts: Levels, nodes: Ints) -> Split:
+    sectors, tour = Sectors(arrays, wait, acts), arrays.tour
     lengths = np.diff(sectors.heads, append=len(tour))
     heads_up_to = np.repeat(np.arange(1, len(lengths) + 1), lengths)
     below = heads_up_to[nodes], heads_up_to[tour.end[nodes] - 1]
-    return Split(sectors, nodes, has_device[nodes], sectors.of_node[tour.parent[nodes]], *below)
+    is_made = acts[nodes] >= wait.rule.ends_at.value
+    return Split(sectors, nodes, is_made, sectors.of_node[tour.parent[nodes]], *below)
 
 
-def effect_of_device(
-    arrays: NetworkArrays, wait: WaitArrays, has_device: Bools, nodes: Ints
-) -> Floats:
+def changes_of_hours(
+    arrays: NetworkArrays, wait: WaitArrays, acts: Levels, nodes: Ints, hours: Floats
+) -> None:
+    """Add to `hours[level]` what one wait changes by if each node's device acted at that level."""
+    if wait.is_mixed:
+        # An RCS then changes who is spared all along its way, so each change is worked out anew.
+        before = Sectors(arrays, wait, acts).hours().sum(axis=1)
+        for (column, node), level in product(enumerate(nodes.tolist()), range(len(hours))):
+            changed = acts.copy()
+            changed[node] = level
+            hours[level, :, column] += Sectors(arrays, wait, changed).hours().sum(axis=1) - before
+        return
+    first, effect = wait.rule.ends_at.value, _effect_of_device(arrays, wait, acts, nodes)
+    hours[:first] -= (present := effect * (acts[nodes] >= first))
+    hours[first:] += effect - present
+
+
+def _effect_of_device(arrays: NetworkArrays, wait: WaitArrays, acts: Levels, nodes: Ints) -> Floats:
     """The weighted hours of one wait with a device that ends it at each node, less without."""
-    split = _split(arrays, wait, has_device, nodes)
+    split = _split(arrays, wait, acts, nodes)
     sectors, ties = split.sectors, wait.transfers
     # Faults in the lower part stop keeping out whoever does not wait below it.
     change = arrays.weight_below.take(nodes, axis=1) - sectors.waiting.take(split.above, axis=1)
@@ -65,7 +82,7 @@ def effect_of_device(
 
     # The parts may also be fed, through a tie or as islands, after the faults above them.
     can_be_fed = ties.fed_from[nodes] < NEVER if ties else np.zeros(len(nodes), dtype=bool)
-    if wait.has_islands:
+    if wait.rule.has_islands:
         # Only a split beside a generator can make or break an island.
         near = np.flatnonzero((sectors.supply[0] > 0)[split.above] | split.is_made)
         can_be_fed[near] |= _islands(arrays, split.at(near)).any(axis=0)
@@ -88,7 +105,7 @@ def _feeding_gains(arrays: NetworkArrays, split: Split) -> Floats:
     sectors, wait = split.sectors, split.sectors.wait
     lower = split.lower(arrays.weight_below, sectors.weight)
     upper = split.upper(lower, sectors.weight)
-    is_upper, is_lower, is_whole = _islands(arrays, split) & wait.has_islands
+    is_upper, is_lower, is_whole = _islands(arrays, split) & wait.rule.has_islands
     upper_gain = upper * is_upper - (upper + lower) * is_whole
     lower_rate = split.lower(wait.rate_below, sectors.rate)
     own_rate = split.upper(lower_rate, sectors.rate) + lower_rate * split.is_made
@@ -99,7 +116,7 @@ def _feeding_gains(arrays: NetworkArrays, split: Split) -> Floats:
             is_fed = wait.transfers.fed_from[split.nodes] <= sparing.loop_depth
             fed = np.where(is_fed, split.lower(arrays.weight_below, sparing.spared), fed)
         is_faulted = np.broadcast_to(sparing.faulted, len(sectors.heads))[split.above]
-        gained += _rate_above(sectors, sparing)[split.above] * (fed + upper_gain)
+        gained += _rate_above(sectors, sparing).take(split.above, axis=-1) * (fed + upper_gain)
         gained += own_rate * is_faulted * fed
     return gained
 
@@ -107,4 +124,5 @@ def _feeding_gains(arrays: NetworkArrays, split: Split) -> Floats:
 def _rate_above(sectors: Sectors, sparing: Sparing) -> Floats:
     """The rate of the sectors above each one, after whose faults no tie feeds it."""
     rate = sectors.rate * sparing.faulted
-    return (sparing.regions or sectors.tour).path_sums(rate) - rate
+    sums = [(sparing.regions or sectors.tour).path_sums(row) for row in np.atleast_2d(rate)]
+    return np.reshape(sums, rate.shape) - rate

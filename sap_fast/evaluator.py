@@ -5,13 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from sap.extensions.problem import Problem
-from sap.model.objective import switch_cost
 from sap.network.devices import PLACEABLE
+from sap.network.plan import Plan
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
 from sap.search.watch import Watch
 from sap_fast.arrays import Floats, Ints, Levels, run_starts, spans, totals
-from sap_fast.deltas import effect_of_device
+from sap_fast.deltas import changes_of_hours
 from sap_fast.network import CUSTOMERS, LOAD, WaitArrays, arrays_of
 from sap_fast.sectors import Sectors
 
@@ -21,9 +21,13 @@ ACTS = np.array([kind.acts for kind in PLACEABLE], dtype=np.int8)
 
 
 class FastEvaluator:
-    """`waits` are those that a switch can end, and `fixed_hours` the weighted hours of the rest."""
+    """`waits` are those that a switch can end, and `fixed_waits` the rest. `ties` is the part of
+    every plan that is settled beforehand."""
 
-    def __init__(self, problem: Problem, watch: Watch | None = None) -> None:
+    def __init__(
+        self, problem: Problem, watch: Watch | None = None, ties: Plan | None = None
+    ) -> None:
+        self.ties = ties or {}
         self.problem, self.genes, self._watch = problem, Genes(problem), watch or Watch()
         self.arrays = arrays = arrays_of(problem)
         genes = self.genes
@@ -36,13 +40,15 @@ class FastEvaluator:
         allowed = self.cheapest > 0
         allowed[NONE] = ~np.array(genes.required, dtype=bool)
         self.cheapest_cost = np.where(allowed, self.cost_of_allele[self.cheapest], np.inf)
-        self.waits = [wait for wait in arrays.waits if wait.rule.ends_at <= ACTS[-1]]
-        self.fixed_hours = self._hours(arrays.waits[len(self.waits) :], arrays.given_acts)
+        waits, soonest = arrays.waits_under(problem, self.ties), ACTS[len(self.cheapest) - 1]
+        self.waits = [wait for wait in waits if wait.rule.ends_at <= soonest]
+        self.fixed_waits = waits[len(self.waits) :]
+        self._fixed_hours = self._hours(self.fixed_waits, arrays.given_acts)
         self._fewest_switches = np.frombuffer(genes.fewest_switches(), dtype=np.uint8)
         self._by_feeder = np.argsort(self.feeder, kind="stable")
         self._sorted_feeders = self.feeder[self._by_feeder]
         self._can_fail = np.isin(self.feeder, problem.network.feeder_heads)
-        self._tie_cost = switch_cost(problem, {})
+        self._tie_cost = problem.equipment_cost(self.ties)
 
     def chromosome(self, genes: Ints, kinds: Ints) -> Chromosome:
         """The cheapest switches of these kinds. A switch that must be kept is never left out."""
@@ -63,13 +69,12 @@ class FastEvaluator:
     def _hours(self, waits: Sequence[WaitArrays], acts: Levels) -> Floats:
         hours = np.zeros(len(self.arrays.weight))
         for wait in waits:
-            heads = np.flatnonzero(acts >= wait.rule.ends_at.value)
-            hours += Sectors(self.arrays, wait, heads).hours().sum(axis=1)
+            hours += Sectors(self.arrays, wait, acts).hours().sum(axis=1)
         return hours
 
     def score(self, chromosome: Chromosome) -> Score:
         acts, placed_cost = self.devices(chromosome)
-        arrays, hours = self.arrays, self.fixed_hours + self._hours(self.waits, acts)
+        arrays, hours = self.arrays, self._fixed_hours + self._hours(self.waits, acts)
         cost = float(arrays.cost_of(hours)) + placed_cost + self._tie_cost
         return Score(cost, float(hours[CUSTOMERS]) / arrays.customers)
 
@@ -108,7 +113,7 @@ class FastEvaluator:
         shift, hours = copy * len(acts), np.zeros(copies)
         for wait in self.waits:
             kept = acts[heads] >= wait.rule.ends_at.value
-            sectors = Sectors(self.arrays, wait, heads[kept], shift[kept])
+            sectors = Sectors(self.arrays, wait, acts, heads[kept], shift[kept])
             hours += totals(copy[kept], sectors.hours()[CUSTOMERS], copies)
         return hours
 
@@ -133,12 +138,9 @@ class FastChanges:
         self._column = np.full(len(chromosome), len(genes))
         self._column[genes] = np.arange(len(genes))
         (acts, _), nodes = evaluator.devices(chromosome), evaluator.node[genes]
-        hours = np.zeros((len(ACTS), len(arrays.weight), len(nodes)))
+        hours = np.zeros((len(evaluator.cheapest), len(arrays.weight), len(nodes)))
         for wait in evaluator.waits:
-            ends_wait, first = acts >= wait.rule.ends_at.value, ACTS.searchsorted(wait.rule.ends_at)
-            effect = effect_of_device(arrays, wait, ends_wait, nodes)
-            hours[:first] -= (present := effect * ends_wait[nodes])
-            hours[first:] += effect - present
+            changes_of_hours(arrays, wait, acts, nodes, hours)
         self._saidi = hours[:, CUSTOMERS] / arrays.customers
         self._ens_kwh = hours[:, LOAD]
         self._ens_cost = arrays.cost_of(hours.swapaxes(0, 1))

@@ -1,9 +1,10 @@
 """A problem as arrays over the Euler tour of its network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,8 +20,9 @@ from sap_fast.arrays import Bools, Floats, Levels, in_exact_parts
 from sap_fast.ties import Transfers, transfers
 from sap_fast.tour import Tour
 
-# The rows of a weight: ENS counts kW (Eq. 5), and SAIDI counts customers (Eq. 4). Where
-# loads have prices of their own, a third row counts those.
+# The rows of a weight: ENS counts kW (Eq. 5), and SAIDI counts customers (Eq. 4). Where loads have
+# prices of their own or damage functions, a third row has the cost of an hour's energy, and a
+# further one the load of each class of customer.
 LOAD, CUSTOMERS = 0, 1
 
 
@@ -37,7 +39,8 @@ def column(network: Network, name: str, unknown: float = 0.0) -> Floats:
 
 @dataclass(frozen=True)
 class WaitArrays:
-    """One of `sap.search.waits`. `rate` is its hours a year at each node.
+    """One of `sap.search.waits`. `rate` is its hours a year at each node. With damage functions it
+    has a row for each row of the weights, and a class's row has its damage for each kW.
 
     An interruption counts in the wait during which it grows longer than some time. `sustained` and
     `momentary` are those counts for a year, or None if they are 0 everywhere.
@@ -47,9 +50,13 @@ class WaitArrays:
     tour: Tour
     rate: Floats
     transfers: Transfers | None
-    has_islands: bool
     sustained: Floats | None
     momentary: Floats | None
+
+    @property
+    def is_mixed(self) -> bool:
+        """Any device ends it, but who is spared depends on the nearest RCS."""
+        return bool(self.transfers) and self.rule.looks_from != self.rule.ends_at
 
     @cached_property
     def rate_below(self) -> Floats:
@@ -62,39 +69,38 @@ class NetworkArrays:
     def __init__(self, problem: Problem) -> None:
         self._network, self.tour = problem.network, tour_of(problem.network)
         self.trips = np.array(problem.network.zone) == np.arange(len(self.tour))
-        self.weight, self._cost_row, self._cost_per_unit = _weights(problem)
+        self.weight, self.cost_of_row = _weights(problem)
         self.weight_below = np.array([self.tour.subtree_sums(row) for row in self.weight])
         self.customers = float(self.weight[CUSTOMERS].sum())
 
         columns = problem.failure_rate, problem.locate_h, problem.repair_h
         self.rate, locate_h, repair_h = (np.asarray(each, np.float64) for each in columns)
         self._times, self._dg_kw = (locate_h, repair_h, problem.parameters.remote_h), problem.dg_kw
-        self._brief = problem.parameters.momentary_h
-        self.waits = list(self.waits_with(ends_in_use(problem, {})))
+        self.waits = list(self.waits_with(problem, ends_in_use(problem, {})))
 
-    def waits_with(self, ends: Sequence[TieEnd]) -> Iterator[WaitArrays]:
-        """The first two are always there. A further one is left out if it takes no time."""
-        ties = {
-            acts: transfers(self._network, self.tour, self.weight[LOAD], ends, acts)
-            for acts in (Acts.BY_HAND, Acts.REMOTELY)
-        }
-        for place, rule in enumerate(waits(self._times, bool(ties[Acts.REMOTELY]), np.minimum)):
-            rate, has_islands = (
+    def waits_with(self, problem: Problem, ends: Sequence[TieEnd]) -> Iterator[WaitArrays]:
+        """Those that take any time. The first, for the repair, is always there."""
+        ties, parameters = transfers(problem, self.tour, ends), problem.parameters
+        transfer_h, has_dg = parameters.transfer_h if ties else 0.0, problem.has_dg
+        rules = waits(self._times, transfer_h, Acts.REMOTELY in ties, np.minimum, np.maximum)
+        for place, rule in enumerate(rules):
+            rate, rule = (
                 self.rate * (rule.stop - rule.start),
-                rule.has_islands and any(self._dg_kw),
+                rule._replace(has_islands=rule.has_islands and has_dg),
             )
-            if place < 2 or rate.any():
-                fed = ties[rule.fed_by] if rule.fed_by else None
-                long, lasting = (
-                    np.int8(rule.stop > h) - (rule.start > h) for h in (self._brief, 0)
-                )
-                counts = (self.rate * n if n.any() else None for n in (long, lasting - long))
-                yield WaitArrays(rule, self.tour, rate, fed, has_islands, *counts)
+            if place and not rate.any():
+                continue
+            if damage := [self.rate * growth(rule, each.cost) for each in problem.damage.values()]:
+                rate = np.array([rate, rate, rate, *damage])
+            limits = parameters.momentary_h, 0
+            long, lasting = (np.int8(rule.stop > h) - (rule.start > h) for h in limits)
+            counts = (self.rate * n if n.any() else None for n in (long, lasting - long))
+            yield WaitArrays(rule, self.tour, rate, ties.get(rule.fed_by or Acts.NEVER), *counts)
 
     def waits_under(self, problem: Problem, plan: Plan) -> list[WaitArrays]:
         if max(plan, default=0) < len(self.tour):
             return self.waits
-        return list(self.waits_with(ends_in_use(problem, plan)))
+        return list(self.waits_with(problem, ends_in_use(problem, plan)))
 
     @cached_property
     def supply(self) -> Floats:
@@ -108,8 +114,8 @@ class NetworkArrays:
 
     def cost_of(self, hours: Floats) -> Floats:
         """The first term of Eq. (8), from weighted hours."""
-        cost: Floats = self._cost_per_unit * hours[self._cost_row]
-        return cost
+        cost: Any = sum(factor * hours[row] for row, factor in self.cost_of_row.items())
+        return cast(Floats, cost)
 
     def acts(self, plan: Plan) -> Levels:
         """When the device on each arc acts."""
@@ -127,14 +133,25 @@ def arrays_of(problem: Problem) -> NetworkArrays:
     return problem.cache.get("arrays", problem.outage_data, lambda: NetworkArrays(problem))
 
 
-def _weights(problem: Problem) -> tuple[Floats, int, float]:
-    """The weights, which of their rows measures cost, and what a unit of it costs for an hour."""
+def growth(wait: Wait, of_hours: Callable[[float], float]) -> Floats:
+    """By how much a function of an interruption's length grows during a wait."""
+    start, stop = (np.unique(each, return_inverse=True) for each in (wait.start, wait.stop))
+    low, high = (np.array(list(map(of_hours, h.tolist())))[at] for h, at in (start, stop))
+    return cast(Floats, high - low)
+
+
+def _weights(problem: Problem) -> tuple[Floats, dict[int, float]]:
+    """The weights, and for the rows that measure cost, what a unit of each costs."""
     network, parameters = problem.network, problem.parameters
     rows = [column(network, "load_kw"), column(network, "customers")]
-    if set(map(attrgetter("energy_cost_per_mwh"), network.nodes)) == {None}:
-        return np.array(rows), LOAD, ens_cost(1.0, parameters)
+    if not problem.damage and set(map(attrgetter("energy_cost_per_mwh"), network.nodes)) == {None}:
+        return np.array(rows), {LOAD: ens_cost(1.0, parameters)}
     prices = column(network, "energy_cost_per_mwh", parameters.energy_cost_per_mwh)
-    return np.array([*rows, rows[LOAD] * prices]), len(rows), ens_cost(1.0, parameters, 1.0)
+    classes = np.array(problem.classes, dtype=object)
+    rows += [rows[LOAD] * (classes == name) for name in (None, *problem.damage)]
+    rows[2] = rows[2] * prices
+    factors = ens_cost(1.0, parameters, 1.0), *[parameters.load_factor] * len(problem.damage)
+    return np.array(rows), dict(enumerate(factors, start=2))
 
 
 def is_island(supply: Floats) -> Bools:

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from sap.extensions.indices import FeederIndices, Indices
+from sap.extensions.indices import FeederIndices, Indices, removed
 from sap.extensions.indices import feeder_indices as by_table_1
 from sap.extensions.problem import Problem
 from sap.extensions.transfer import tie_ends
+from sap.network.devices import NO_SWITCH
 from sap.network.plan import Plan
 from sap_fast.arrays import Floats, totals
-from sap_fast.deltas import effect_of_device
+from sap_fast.deltas import changes_of_hours
 from sap_fast.network import CUSTOMERS, LOAD, WaitArrays, arrays_of
 from sap_fast.sectors import Sectors
 
@@ -35,7 +36,7 @@ def indices(problem: Problem, switches: Plan) -> Indices:
 
 def saidi_with_transfer(problem: Problem, switches: Plan) -> float:
     arrays = arrays_of(problem)
-    waits = arrays.waits_with(list(tie_ends(problem, switches)))
+    waits = arrays.waits_with(problem, list(tie_ends(problem, switches)))
     caused = _caused(problem, switches, waits, [0, len(arrays.tour)])
     return float(caused[CUSTOMERS, 0]) / arrays.customers
 
@@ -57,13 +58,22 @@ def feeder_indices(problem: Problem, switches: Plan) -> list[FeederIndices]:
 
 def savings(problem: Problem, switches: Plan) -> dict[int, tuple[float, float]]:
     arrays = arrays_of(problem)
-    nodes = np.array([i for i in switches if not arrays.trips[i]], dtype=np.intp)
-    acts, hours = arrays.acts(switches), np.zeros((len(arrays.weight), len(nodes)))
+    closed = [i for i in switches if i < len(arrays.tour)]
+    nodes = np.array([i for i in closed if not arrays.trips[i]], dtype=np.intp)
+    acts, hours = arrays.acts(switches), np.zeros((1, len(arrays.weight), len(nodes)))
     for wait in arrays.waits_under(problem, switches):
-        if (ends_wait := acts >= wait.rule.ends_at)[nodes].any():
-            hours -= effect_of_device(arrays, wait, ends_wait, nodes) * ends_wait[nodes]
-    saved = zip((hours[CUSTOMERS] / arrays.customers).tolist(), hours[LOAD].tolist(), strict=True)
-    return dict.fromkeys(switches, (0.0, 0.0)) | dict(zip(nodes.tolist(), saved, strict=True))
+        if (acts[nodes] >= wait.rule.ends_at.value).any():
+            changes_of_hours(arrays, wait, acts, nodes, hours)
+    saved = zip(
+        (hours[0, CUSTOMERS] / arrays.customers).tolist(), hours[0, LOAD].tolist(), strict=True
+    )
+    found = dict.fromkeys(switches, (0.0, 0.0)) | dict(zip(nodes.tolist(), saved, strict=True))
+    now = indices(problem, switches) if len(closed) < len(switches) else None
+    for site in switches.keys() - closed:
+        if now and switches[site] != NO_SWITCH:
+            without = indices(problem, removed(problem, switches, site))
+            found[site] = without.saidi - now.saidi, without.ens_kwh - now.ens_kwh
+    return found
 
 
 def _caused(
@@ -75,12 +85,17 @@ def _caused(
     acts, groups = arrays.acts(switches), len(edges) - 1
     caused, size = np.zeros((2, len(arrays.weight) + 2, groups))
     for wait in waits:
-        sectors = Sectors(arrays, wait, np.flatnonzero(acts >= wait.rule.ends_at.value))
+        sectors = Sectors(arrays, wait, acts)
         terms = np.zeros((len(caused), len(sectors.heads) + 1))
         for rows, rate in ((slice(-2), wait.rate), (-2, wait.sustained), (-1, wait.momentary)):
             if rate is not None:
                 weight = sectors.waiting if rate is wait.rate else sectors.waiting[CUSTOMERS]
-                terms[rows, :-1] = weight * totals(sectors.of_node, rate, len(sectors.heads))
+                terms[rows, :-1] = weight * np.array(
+                    [
+                        totals(sectors.of_node, each, len(sectors.heads))
+                        for each in np.atleast_2d(rate)
+                    ]
+                )
         starts = np.searchsorted(sectors.heads, edges)
         caused += np.add.reduceat(terms, starts, axis=1)[:, :-1]
         size += np.add.reduceat(abs(terms), starts, axis=1)[:, :-1]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.arrays import Bools, Floats, Ints, Levels
 from sap_fast.network import NetworkArrays, WaitArrays, is_island
+from sap_fast.ties import NEVER
 from sap_fast.tour import Regions, nested
 
 
@@ -24,15 +25,23 @@ class Sparing(NamedTuple):
 
 
 class Sectors:
-    """`heads` are the nodes with a device that ends the wait, in order.
+    """`heads` are the nodes with a device that ends the wait, in order, and `acts` says when the
+    device at each node acts.
 
-    To hold several plans at once, give each its own `shift`, a multiple of the number of nodes.
+    To hold several plans at once, give the heads of each, with its own `shift`, a multiple of the
+    number of nodes.
     """
 
     def __init__(
-        self, arrays: NetworkArrays, wait: WaitArrays, heads: Ints, shift: Ints | int = 0
+        self,
+        arrays: NetworkArrays,
+        wait: WaitArrays,
+        acts: Levels,
+        heads: Ints | None = None,
+        shift: Ints | int = 0,
     ) -> None:
-        self._arrays, self.wait, self.heads = arrays, wait, heads
+        heads = np.flatnonzero(acts >= wait.rule.ends_at.value) if heads is None else heads
+        self._arrays, self._acts, self.wait, self.heads = arrays, acts, wait, heads
         self.tour = nested(heads + shift, arrays.tour.end[heads] + shift)
 
     def sums(self, subtree_sums: Floats) -> Floats:
@@ -63,12 +72,18 @@ class Sectors:
     def sparings(self) -> list[Sparing]:
         """One for each loop depth; none if everybody below a fault waits."""
         ties = self.wait.transfers
-        if not self.wait.has_islands and not ties:
+        if not self.wait.rule.has_islands and not ties:
             return []
-        islands = self.weight * (self.wait.has_islands and is_island(self.supply))
+        islands = self.weight * (self.wait.rule.has_islands and is_island(self.supply))
         if not ties:
             return [Sparing(0, True, None, islands)]
         depth, fed_from = ties.loop_depth[self.heads], ties.fed_from[self.heads]
+        if self.wait.is_mixed:
+            is_remote = self._acts[self.heads] >= self.wait.rule.looks_from.value
+            depth, fed_from = (
+                depth[self.tour.nearest_marked(is_remote)],
+                np.where(is_remote, fed_from, NEVER),
+            )
         found = []
         for each in range(int(ties.loop_depth.max()) + 1):
             is_fed = fed_from <= each

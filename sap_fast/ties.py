@@ -7,18 +7,18 @@ many such points lie above it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sap.extensions.transfer import TRANSFER_TOLERANCE_KW, TieEnd
-from sap.network.devices import PROTECTION, Acts
+from sap.extensions.problem import Problem
+from sap.extensions.transfer import TieEnd, meeting_point, served
+from sap.network.devices import PROTECTION, RCS, Acts
 from sap.network.forest import Network
-from sap_fast.arrays import Floats, in_exact_parts
 from sap_fast.tour import Tour
 
 NEVER = 2**30
-OUTSIDE = -1
 
 
 @dataclass(frozen=True)
@@ -30,48 +30,45 @@ class Transfers:
     fed_from: NDArray[np.int32]
 
 
-def transfers(
-    network: Network, tour: Tour, load_kw: Floats, ends: Sequence[TieEnd], fed_by: Acts
-) -> Transfers | None:
-    """Through the ties and devices that act no later than `fed_by`. None if there are none."""
-    remote = fed_by > Acts.BY_HAND
-    if not (ends := [end for end in ends if end.is_remote or not remote]):
-        return None
-    meeting = _highest_meetings(network, ends, tour, load_kw, remote)
-    by_loop = (meeting != OUTSIDE) & (meeting != NEVER)
-    if not by_loop.any() and OUTSIDE not in meeting:
-        return None
-    points = np.unique(meeting[by_loop])
+class Way(NamedTuple):
+    """The `nodes` whose arcs one end of a tie serves, from the end upwards, and the loop depth that
+    it needs. That is 0 for a tie to another feeder."""
+
+    end: TieEnd
+    nodes: list[int]
+    depth: int
+
+
+def ways_of(
+    problem: Problem, tour: Tour, ends: Sequence[TieEnd]
+) -> tuple[list[Way], NDArray[np.int32]]:
+    """Of the ends that serve any arc. Also gives each node's loop depth."""
+    found = [(end, nodes) for end in ends if (nodes := served(problem, end))]
+    meetings = [meeting_point(problem.network, end) for end, _ in found]
+    points = np.array(list({point for point in meetings if point is not None}), dtype=np.intp)
     steps = np.zeros(len(tour) + 1, dtype=np.int32)
     steps[points + 1] = 1
     np.subtract.at(steps, tour.end[points], 1)
-    loop_depth, fed_from = np.cumsum(steps[:-1], dtype=np.int32), np.maximum(meeting, 0)
-    fed_from[by_loop] = loop_depth[meeting[by_loop]] + 1
-    return Transfers(loop_depth, fed_from)
+    loop_depth = np.cumsum(steps[:-1], dtype=np.int32)
+    depths = (0 if point is None else int(loop_depth[point]) + 1 for point in meetings)
+    return [Way(*each, depth) for each, depth in zip(found, depths, strict=True)], loop_depth
 
 
-def _highest_meetings(
-    network: Network,
-    ends: Sequence[TieEnd],
-    tour: Tour,
-    load_kw: Floats,
-    remote: bool,
-) -> NDArray[np.int32]:
-    """For each node: of the ties that can feed it, the highest point where one's ends meet."""
-    parent, end, feeder = network.parent, network.end, network.feeder
-    if any(each.tie.transfer_kw is not None for each in ends):
-        load_kw = np.add(*map(tour.subtree_sums, in_exact_parts(load_kw)))
-    highest = np.full(len(tour), NEVER, dtype=np.int32)
-    for tie, _, node, far in ends:
-        fed, top, limit = [], feeder[node], tie.transfer_kw
-        while node != top and not node <= far < end[node]:
-            given = PROTECTION.get(network.nodes[node].device)
-            can_open = not remote or not given or given.is_remote_controlled
-            if can_open and (limit is None or load_kw[node] <= limit + TRANSFER_TOLERANCE_KW):
-                fed.append(node)
-            node = parent[node]
-        meeting = node if node <= far < end[node] else OUTSIDE
-        # Just below that point there is no room for a faulted sector above the device.
-        fed = [c for c in fed if parent[c] != meeting]
-        highest[fed] = np.minimum(highest[fed], meeting)
-    return highest
+def transfers(problem: Problem, tour: Tour, ends: Sequence[TieEnd]) -> dict[Acts, Transfers]:
+    """Through the ties and devices that act by hand or sooner, and through the remote ones."""
+    (ways, loop_depth), found = ways_of(problem, tour, ends), dict[Acts, Transfers]()
+    for way in ways:
+        by_level = {Acts.BY_HAND: way.nodes}
+        if way.end.is_remote:
+            by_level[Acts.REMOTELY] = opened_remotely(problem.network, way.nodes)
+        for acts in filter(by_level.get, by_level):
+            if acts not in found:
+                found[acts] = Transfers(loop_depth, np.full(len(tour), NEVER, dtype=np.int32))
+            fed_from, nodes = found[acts].fed_from, by_level[acts]
+            fed_from[nodes] = np.minimum(fed_from[nodes], way.depth)
+    return found
+
+
+def opened_remotely(network: Network, nodes: Sequence[int]) -> list[int]:
+    """Those whose arcs hold, or could hold, a device that the control room operates."""
+    return [i for i in nodes if PROTECTION.get(network.nodes[i].device, RCS).is_remote_controlled]

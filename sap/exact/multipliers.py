@@ -1,4 +1,4 @@
-"""The Lagrange multiplier that gives the highest lower bound."""
+"""The Lagrange multipliers that give a high lower bound."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -32,21 +32,31 @@ def relaxed(search: Search, multipliers: Sequence[float], allowed: Sequence[floa
 
 
 def search_multipliers(search: Search, allowed: Sequence[float]) -> Iterator[Relaxation]:
-    """Raise the multiplier until a plan is feasible. Then try where the lines of the last
-    infeasible and the last feasible plan cross, until no plan lies below both."""
-    multiplier, over, within = 0.0, NO_EFFECT, NO_EFFECT
+    """The best multiplier for each limit in turn. With one limit, that is the highest bound."""
+    best = relaxed(search, [0.0] * len(allowed), allowed)
+    yield best
+    for limit in range(1, len(allowed) + 1):
+        for found in _along(search, allowed, best, limit):
+            best = max(best, found, key=lambda each: each.bound)
+            yield found
+
+
+def _along(
+    search: Search, allowed: Sequence[float], found: Relaxation, limit: int
+) -> Iterator[Relaxation]:
+    """Raise one multiplier from 0 until a plan meets its limit. Then try where the lines of the
+    last plans on either side of the limit cross, until no plan lies below both."""
+    at_zero, factors, over, within = found.factors, list(found.factors), NO_EFFECT, NO_EFFECT
     for _ in range(MAX_PASSES):
-        yield (found := relaxed(search, [multiplier] * len(allowed), allowed))
-        effect, factors = found.plan.effect, found.factors
+        effect = found.plan.effect
         if over and within and effect.value(factors) >= over.value(factors) - found.noise:
             return
-        if allowed and effect[1] > allowed[0]:
-            over = effect
-        else:
-            within = effect
+        over, within = (effect, within) if effect[limit] > allowed[limit - 1] else (over, effect)
         if not over:
             return
         if within:
-            multiplier = max(0.0, (within[0] - over[0]) / (over[1] - within[1]))
+            dearer = within.value(at_zero) - over.value(at_zero)
+            factors[limit] = max(0.0, dearer / (over[limit] - within[limit]))
         else:
-            multiplier = 4 * multiplier or (over[0] or 1.0) / over[1]
+            factors[limit] = 4 * factors[limit] or (over.value(at_zero) or 1.0) / over[limit]
+        yield (found := relaxed(search, factors[1:], allowed))

@@ -1,16 +1,20 @@
 """The exact method from end to end."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
-from sap.exact.effects import PartialPlan
+from sap.exact.effects import Effect
 from sap.exact.labels.search import plans_by_labels
 from sap.exact.multipliers import Search, search_multipliers
 from sap.exact.tables import plans_by_tables
 from sap.exact.terms import Terms
-from sap.extensions.indices import indices
+from sap.extensions import indices
 from sap.extensions.problem import Problem
+from sap.extensions.tie_placement import best_ties, tie_options, tie_plan
 from sap.network.forest import NO_PARENT
+from sap.network.plan import Plan
 from sap.search.aim import Aim
 from sap.search.solution import Solution
 from sap.search.watch import Watch, WorkBudget
@@ -18,13 +22,13 @@ from sap.search.watch import Watch, WorkBudget
 # Without a time limit: the pairs of labels that are compared, which take a minute or two.
 MAX_WORK = 20_000_000
 # Beyond these, a search takes minutes.
-MANY_STATES, MANY_ARCS_FOR_LABELS = 100_000, 60
+MANY_STATES, MANY_ARCS_FOR_LABELS, MANY_CHOICES_OF_TIES = 100_000, 60, 100
 FIRST_MARGIN_SHARE = 1 / 16
 
 
 def beyond_reach(problem: Problem) -> str | None:
     """A warning, before the search begins, that it will be slow or will leave the gap open."""
-    terms, depths = Terms(Aim(problem)), {NO_PARENT: 0}
+    terms, depths = Terms(Aim(problem), best_ties(problem)), {NO_PARENT: 0}
     for i, parent in enumerate(problem.network.parent):
         depths[i] = 0 if problem.network.nodes[i].trips else depths[parent] + 1
     # A node d arcs below its protection has up to (d + 1)(d + 2) / 2 states.
@@ -33,26 +37,37 @@ def beyond_reach(problem: Problem) -> str | None:
         cause = f"its {states:,} states will take minutes or more"
     elif terms.needs_labels and len(terms.choices) > MANY_ARCS_FOR_LABELS:
         cause = f"with islands or ties, its {len(terms.choices):,} arcs may leave the gap open"
+    elif (count := math.prod(map(len, tie_options(problem).values()))) > MANY_CHOICES_OF_TIES:
+        cause = f"it tries each of the {count:.3g} choices of ties"
     else:
         return None
     return f"{problem.network.name} is beyond the reference backend: {cause}; use the fast one"
 
 
 def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
-    terms, budget = Terms(solution.aim), WorkBudget(watch, MAX_WORK)
-    solution.prove(solution.aim.constant)
-    search = partial(plans_by_tables, terms, budget)
-    if terms.needs_labels:
-        # A plan that ignores islands and ties is there if the labels are stopped.
-        for _ in rising_bounds(search, solution, gap, close=False):
-            pass
-        search = partial(plans_by_labels, terms, budget)
-    for bound in rising_bounds(search, solution, gap):
-        solution.prove(bound)
+    """Each choice of ties is a problem of its own, so the least of their bounds holds for all."""
+    options, budget = tie_options(solution.aim.problem), WorkBudget(watch, MAX_WORK)
+    solution.prove(0.0 if options else solution.aim.constant)
+    lowest = math.inf
+    for tried, places in enumerate(product(*(range(len(each)) for each in options.values()))):
+        watch.report("choices of ties", tried)
+        terms = Terms(solution.aim, ties := tie_plan(options, places))
+        search = partial(plans_by_tables, terms, budget)
+        if terms.needs_labels:
+            # A plan that ignores islands and ties is there if the labels are stopped.
+            for _ in rising_bounds(search, ties, solution, gap, close=False) if not tried else ():
+                pass
+            search = partial(plans_by_labels, terms, budget)
+        bound = -math.inf
+        for each in rising_bounds(search, ties, solution, gap):
+            bound = max(bound, each)
+            solution.prove(0.0 if options else bound)
+        lowest = min(lowest, bound)
+    solution.prove(lowest)
 
 
 def rising_bounds(
-    search: Search, solution: Solution, gap: float, close: bool = True
+    search: Search, ties: Plan, solution: Solution, gap: float, close: bool = True
 ) -> Iterator[float]:
     """Bounds on the plans of a search, until none of them can beat the solution by the gap.
 
@@ -61,26 +76,22 @@ def rising_bounds(
     bound + margin has an excess under the margin. The margin doubles until it covers the gap.
     """
     aim, passes = solution.aim, []
-    for found in search_multipliers(search, aim.allowed):
+    of_ties = Effect(aim.of_switches(ties)) + Effect([aim.constant])
+    allowed = [most - used for most, used in zip(aim.allowed, of_ties[1:], strict=True)]
+    for found in search_multipliers(search, allowed):
         passes.append(found)
-        _offer(solution, found.plan)
-        yield aim.constant + found.bound
-        if aim.constant + found.bound >= solution.target(gap):
+        solution.consider(dict(found.plan.switches) | dict(ties), indices)
+        yield of_ties[0] + found.bound
+        if of_ties[0] + found.bound >= solution.target(gap):
             return
     best = max(passes, key=lambda found: found.bound)
-    bound = aim.constant + best.bound
+    bound = of_ties[0] + best.bound
     margin = (solution.cost - bound) * FIRST_MARGIN_SHARE
     while close:
         plans = search(best.factors, margin + 4 * best.noise)
-        for best_feasible in [plan for plan in plans if aim.is_met(plan.effect)][:1]:
-            _offer(solution, best_feasible)
+        for cheapest in [plan for plan in plans if aim.is_met(plan.effect + of_ties)][:1]:
+            solution.consider(dict(cheapest.switches) | dict(ties), indices)
         yield min(solution.cost, bound + margin)
         if bound + margin >= solution.target(gap):
             return
         margin = min(2 * margin, solution.cost - bound)
-
-
-def _offer(solution: Solution, plan: PartialPlan) -> None:
-    """A plan counts only as the model finds it."""
-    switches = dict(plan.switches)
-    solution.consider(switches, indices(solution.aim.problem, switches))

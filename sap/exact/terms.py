@@ -2,23 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
+from operator import mul
 from typing import NamedTuple
 
 from sap.exact.effects import Effect, PartialPlan
+from sap.extensions.limits import Area
 from sap.extensions.outages import times_of
+from sap.extensions.reclosers import arc_choices, series
 from sap.extensions.transfer import ends_in_use
-from sap.model.candidates import candidates
 from sap.model.objective import ens_cost
 from sap.network.devices import Kind
-from sap.network.forest import NO_PARENT, Node
-from sap.network.plan import kind_at
-from sap.search.aim import Aim
+from sap.network.forest import NO_PARENT
+from sap.network.plan import Plan, kind_at
+from sap.search.aim import Aim, Measure
 from sap.search.waits import Wait, waits
 
 
 class WaitTerms(NamedTuple):
-    """For each node: the `rate` of its faults, in hours of this wait a year; and the effect of one
-    such hour for the node alone (`weight`), and for all at or below it (`weight_below`)."""
+    """For each node: the `rate` of its faults, in units of one measure a year; and the effect of
+    one unit for the node alone (`weight`), and for all at or below it (`weight_below`)."""
 
     rule: Wait
     rate: Sequence[float]
@@ -27,19 +30,22 @@ class WaitTerms(NamedTuple):
 
 
 class Terms:
-    def __init__(self, aim: Aim) -> None:
+    """`ties` is the part of the plan that is settled beforehand."""
+
+    def __init__(self, aim: Aim, ties: Plan) -> None:
         self.aim, self.problem, self.network = aim, aim.problem, aim.problem.network
-        self.ends = ends_in_use(self.problem, {})
+        self.ends = ends_in_use(self.problem, ties)
         self.waits = [wait for wait in self._waits() if any(wait.rate)]
-        self.choices = {i: arc.worthwhile for i, arc in candidates(self.problem).items()}
+        self.choices = {i: arc.worthwhile for i, arc in arc_choices(self.problem).items()}
+        self.given_reclosers = series(self.network, {})
         self.zones: dict[int, list[int]] = defaultdict(list)
         for i, head in enumerate(self.network.zone):
             self.zones[head].append(i)
 
     @property
     def needs_labels(self) -> bool:
-        """Islands and ties spare some who are below a fault, which the tables cannot follow."""
-        return self.problem.has_dg or bool(self.ends)
+        """The tables can follow neither who is spared below a fault, nor reclosers in series."""
+        return self.problem.has_dg or bool(self.ends) or self.problem.places_reclosers
 
     def options(self, i: int) -> Iterator[tuple[Kind, PartialPlan]]:
         """What the arc into node i may hold, and what that costs."""
@@ -49,22 +55,31 @@ class Terms:
             yield kind_at(self.network, plan, i), bought
 
     def _waits(self) -> Iterator[WaitTerms]:
-        problem, nodes = self.problem, self.network.nodes
+        problem, has_remote_ties = self.problem, any(end.is_remote for end in self.ends)
+        transfer_h, nodes = problem.parameters.transfer_h, range(len(self.network.nodes))
+        of_nodes = [waits(times_of(problem, i), transfer_h, has_remote_ties) for i in nodes]
+        for measure in self.aim.measures:
+            weight = list(self._weights(measure))
+            below = list(weight)
+            for i, parent in reversed(list(enumerate(self.network.parent))):
+                if parent != NO_PARENT:
+                    below[parent] += below[i]
+            for alike in zip(*of_nodes, strict=True):
+                growth = (measure.of_hours(w.stop) - measure.of_hours(w.start) for w in alike)
+                rate = list(map(mul, problem.failure_rate, growth))
+                yield WaitTerms(alike[0], rate, weight, below)
+
+    def _weights(self, measure: Measure) -> Iterator[Effect]:
+        problem, parameters, nodes = self.problem, self.problem.parameters, self.network.nodes
         customers = sum(node.customers for node in nodes)
 
-        def of_an_hour(node: Node) -> Effect:
-            cost = ens_cost(node.load_kw, problem.parameters, node.energy_cost_per_mwh)
-            return Effect(self.aim.of_outages(node.customers / customers, node.load_kw, cost))
+        def share(i: int, area: Area | None) -> float:
+            is_inside = area is None or any(i in each for each in area.ranges(self.network))
+            return is_inside * nodes[i].customers / ((area.customers if area else customers) or 1)
 
-        weight = list(map(of_an_hour, nodes))
-        below = list(weight)
-        for i, parent in reversed(list(enumerate(self.network.parent))):
-            if parent != NO_PARENT:
-                below[parent] += below[i]
-        has_remote_ties = any(end.is_remote for end in self.ends)
-        of_nodes = (waits(times_of(problem, i), has_remote_ties) for i in range(len(nodes)))
-        for alike in zip(*of_nodes, strict=True):
-            faults = zip(problem.failure_rate, alike, strict=True)
-            yield WaitTerms(
-                alike[0], [rate * (w.stop - w.start) for rate, w in faults], weight, below
-            )
+        for i, node in enumerate(nodes):
+            cost = ens_cost(node.load_kw, parameters, node.energy_cost_per_mwh)
+            cost = parameters.load_factor * node.load_kw if measure.customer_class else cost
+            cost *= problem.classes[i] == measure.customer_class
+            amounts = {"cost": cost, "ens": node.load_kw}
+            yield Effect(self.aim.weights(measure, amounts, partial(share, i)))

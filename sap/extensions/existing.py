@@ -11,7 +11,7 @@ def replacements(problem: PaperProblem, i: int, has_budget: bool) -> Choices:
     kept, current_a = problem.installed[i], problem.current_a[i]
     better = [
         switch
-        for switch in problem.parameters.catalogue
+        for switch in problem.parameters.switch_types
         if (switch.kind.acts, switch.capacity_a) > (kept.kind.acts, kept.capacity_a)
     ]
     adequate = [switch for switch in (kept, *better) if can_carry(switch, current_a)]

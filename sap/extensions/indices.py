@@ -1,16 +1,20 @@
 """All the indices of a plan: the paper's, and those of IEEE 1366 that count interruptions."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from sap.extensions.limits import Area
 from sap.extensions.outages import Outages
 from sap.extensions.problem import Problem
 from sap.extensions.transfer import tie_ends
 from sap.model.objective import outage_cost
 from sap.model.reliability import energy_not_supplied, saidi
 from sap.model.sectors import Sector
+from sap.network.devices import NO_SWITCH
+from sap.network.forest import Network
 from sap.network.plan import Plan
 
 HOURS_PER_YEAR = 8760
@@ -49,6 +53,38 @@ def interruptions(outages: Outages) -> tuple[dict[Sector, float], dict[Sector, f
     return sustained, momentary
 
 
+def interruption_cost(outages: Outages) -> float:
+    """The first term of Eq. (8), but with its damage function for each node that has a class."""
+    problem = outages.problem
+    if not problem.damage:
+        return outage_cost(problem, outages.hours)
+    load_kw: dict[Sector, dict[str, float]] = {k: defaultdict(float) for k in outages.sectors}
+    by_energy = {}
+    for k, hours in outages.hours.items():
+        by_energy[replace(k, nodes=[i for i in k.nodes if not problem.classes[i]])] = hours
+        for i in k.nodes:
+            if name := problem.classes[i]:
+                load_kw[k][name] += problem.network.nodes[i].load_kw
+    damage = math.fsum(
+        rate * kw * problem.damage[name].cost(outage.hours)
+        for k, _, _, rate, outage in outages
+        for name, kw in load_kw[k].items()
+    )
+    return outage_cost(problem, by_energy) + problem.parameters.load_factor * damage
+
+
+def area_indices(
+    network: Network, area: Area, feeders: Sequence[FeederIndices]
+) -> dict[str, float]:
+    """Eq. (4) over the area's own customers, for SAIDI and for SAIFI."""
+    own = [each for each in feeders if network.nodes[each.head].name in area.heads]
+    return {
+        figure: math.fsum(getattr(each, figure) * each.customers for each in own)
+        / (area.customers or 1)
+        for figure in ("saidi", "saifi")
+    }
+
+
 def per_customer(sectors: Sequence[Sector], values: Mapping[Sector, float]) -> float:
     """Eq. (4)'s average, of hours or of interruptions."""
     return saidi(sectors, values) if any(k.customers for k in sectors) else 0.0
@@ -76,7 +112,7 @@ def indices(problem: Problem, switches: Plan) -> Indices:
         saifi=per_customer(sectors, sustained),
         maifi=per_customer(sectors, momentary),
         ens_kwh=energy_not_supplied(sectors, outage_h),
-        ens_cost=outage_cost(problem, outage_h),
+        ens_cost=interruption_cost(outages),
     )
 
 
@@ -116,10 +152,14 @@ def saidi_with_transfer(problem: Problem, switches: Plan) -> float:
     return saidi(outages.sectors, outages.hours)
 
 
+def removed(problem: Problem, switches: Plan, site: int) -> Plan:
+    """The plan without the switch at one site. A tie is then out of use."""
+    others = {i: switch for i, switch in switches.items() if i != site}
+    return others if site < len(problem.network.nodes) else others | {site: NO_SWITCH}
+
+
 def savings(problem: Problem, switches: Plan) -> dict[int, tuple[float, float]]:
     """For each switch, the SAIDI and ENS that removing it alone would add."""
     saidi_h, ens_kwh = saidi_and_ens(problem, switches)
-    without = {
-        i: saidi_and_ens(problem, {j: switches[j] for j in switches if j != i}) for i in switches
-    }
+    without = {i: saidi_and_ens(problem, removed(problem, switches, i)) for i in switches}
     return {i: (hours - saidi_h, kwh - ens_kwh) for i, (hours, kwh) in without.items()}

@@ -45,8 +45,9 @@ class Outages:
         """Sector k after a fault in sector l: the shortest of Table 1 and the transfers."""
         shortest = Outage(duration(outcome(k, l), *times))
         if options := self.backfeeds.get(k):
-            if times.locate_h < shortest.hours and (by_hand := first_past(l.below, options)):
-                shortest = Outage(times.locate_h, by_hand)
+            by_hand_h = times.locate_h + self.problem.parameters.transfer_h
+            if by_hand_h < shortest.hours and (by_hand := first_past(l.below, options)):
+                shortest = Outage(by_hand_h, by_hand)
             remote = first_past(l.below_remote, (each for each in options if each.is_remote))
             if remote and times.remote_h < shortest.hours:
                 shortest = Outage(times.remote_h, remote, is_remote=True)

@@ -9,11 +9,15 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from sap.errors import InputError
+from sap.extensions.damage import DamageFunction, classes_of, damage_functions
 from sap.extensions.existing import replacements
-from sap.extensions.limits import BUDGETS, Limit
+from sap.extensions.limits import BUDGETS, Area, Limit
+from sap.extensions.operating_limits import Reach
+from sap.model.objective import annual_payment, switch_cost
 from sap.model.parameters import Parameters
 from sap.model.problem import PaperProblem, fault_data
-from sap.network.forest import Network
+from sap.network.devices import NO_SWITCH, SwitchType
+from sap.network.forest import Network, Tie
 from sap.network.plan import Choices, Plan
 
 T = TypeVar("T")
@@ -43,9 +47,14 @@ class Problem(PaperProblem):
     SAIDI limit is only the default one."""
 
     keep_existing: bool = False
+    place_ties: bool = False
     minimize: str = "cost"
+    # If there is one, the figure is minimised for this area alone.
+    minimized_area: Area | None = None
     further_limits: tuple[Limit, ...] = ()
     has_stated_limit: bool = True
+    # With check_transfers, for each tie's name and the node at the end that it feeds.
+    reaches: Mapping[tuple[str, str], Reach] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     cache: Cache = field(default_factory=Cache)
@@ -63,7 +72,14 @@ class Problem(PaperProblem):
     def outage_data(self) -> tuple[object, ...]:
         """All that decides the outages under a plan."""
         times = self.locate_h, self.repair_h
-        return self.network, self.parameters, self.failure_rate, *times, self.dg_kw
+        return (
+            self.network,
+            self.parameters,
+            self.failure_rate,
+            *times,
+            self.dg_kw,
+            self.reaches or None,
+        )
 
     @cached_property
     def given_choices(self) -> Mapping[int, Choices]:
@@ -83,20 +99,70 @@ class Problem(PaperProblem):
     def knows_failure_rates(self) -> bool:
         return not any(node.has_yearly_hours for node in self.network.nodes)
 
+    @cached_property
+    def damage(self) -> dict[str, DamageFunction]:
+        return damage_functions(self.parameters.damage)
+
+    @cached_property
+    def classes(self) -> list[str | None]:
+        return classes_of(self.network, self.damage)
+
+    @property
+    def places_reclosers(self) -> bool:
+        return any(switch.recloser for switch in self.parameters.catalogue)
+
+    def price_at(self, site: int, switch: SwitchType) -> float:
+        """A switch on a candidate line pays for that line too."""
+        arc = self.network.at(site)
+        is_built = isinstance(arc, Tie) and arc.is_candidate and switch != NO_SWITCH
+        return switch.price + (getattr(arc, "price", None) or 0.0) * is_built
+
     def prices_paid(self, plan: Plan) -> list[float]:
         """For each switch of a plan but those that are kept."""
-        kept = self.installed if self.keep_existing else {}
-        return [switch.price for site, switch in plan.items() if switch != kept.get(site)]
+        kept = {} if self.place_ties and not self.keep_existing else self.installed_on_ties
+        closed = self.installed if self.keep_existing else {}
+        bought = (
+            (i, s) for i, s in plan.items() if s not in (closed.get(i), kept.get(i), NO_SWITCH)
+        )
+        return [self.price_at(*each) for each in bought]
+
+    def yearly(self, price: float) -> float:
+        """What equipment at this price costs a year, with its maintenance."""
+        return annual_payment(price, self.parameters) + self.parameters.maintenance_rate * price
+
+    def equipment_cost(self, plan: Plan) -> float:
+        """The second term of Eq. (8), with the lines that a plan builds, and with maintenance."""
+        size = len(self.network.nodes)
+        lines = math.fsum(self.price_at(i, plan[i]) - plan[i].price for i in plan if i >= size)
+        return switch_cost(self, plan) * (
+            self.yearly(1) / annual_payment(1, self.parameters)
+        ) + self.yearly(lines)
 
     def require_plain(self, what: str) -> None:
-        """Refuse islands, transfer and a budget on behalf of what does not model them."""
+        """Refuse all that goes beyond the paper, and islands, on behalf of what does not model
+        it."""
+        self.require_papers_aim(what)
         causes = {
             "islands, so it cannot take a network with distributed generation (DG)": self.has_dg,
             "transfer through ties": self.parameters.transfer,
-            "a budget": self.budgets,
+            "damage functions": self.damage,
         }
-        for cause in filter(causes.get, causes):
-            raise InputError(f"{what} does not model {cause}; `solve` with the exact method does")
+        _refuse(what, causes)
+
+    def require_papers_aim(self, what: str) -> None:
+        causes = {
+            "a budget": self.budgets,
+            "any limit but that on the whole network's SAIDI": self.further_limits,
+            "any objective but the yearly cost": self.minimize != "cost",
+            "the placing of ties": self.place_ties,
+            "reclosers in the catalogue": self.places_reclosers,
+        }
+        _refuse(what, causes)
+
+
+def _refuse(what: str, causes: Mapping[str, object]) -> None:
+    for cause in filter(causes.get, causes):
+        raise InputError(f"{what} does not model {cause}; `solve` with the exact method does")
 
 
 def problem_as_read(network: Network, parameters: Parameters) -> Problem:

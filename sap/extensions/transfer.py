@@ -1,26 +1,32 @@
 """Closing a tie to feed what lies below a fault. docs/transfer.md has the rule."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from sap.extensions.problem import Problem
 from sap.model.catalogue import can_carry
 from sap.model.sectors import Sector
-from sap.network.devices import FORBIDDEN, SwitchType
-from sap.network.forest import Tie
+from sap.network.devices import FORBIDDEN, NO_SWITCH, SwitchType
+from sap.network.forest import Network, Tie
 from sap.network.plan import Plan, kind_at
 
 TRANSFER_TOLERANCE_KW = 1e-9
 
 
 class TieEnd(NamedTuple):
-    """A tie with its switch, as the way to feed node `near` from node `far`."""
+    """A tie with its switch, as the way to feed node `near` from node `far`.
+
+    Going up from `near`, the network can carry the transfer as far as the arc into node `highest`.
+    """
 
     tie: Tie
     switch: SwitchType | None
     near: int
     far: int
+    highest: int
+    site: int
 
     @property
     def is_remote(self) -> bool:
@@ -36,14 +42,27 @@ class Backfeed(NamedTuple):
     is_overloaded: bool
 
 
-def tie_ends(problem: Problem, plan: Plan) -> Iterator[TieEnd]:
-    """Each tie that can be closed under a plan, once for each way round."""
+def every_tie_end(problem: Problem) -> Iterator[TieEnd]:
+    """Each tie that some plan could close, once for each way round, with today's switch."""
     network, index = problem.network, problem.network.index_of_tied_node
     for site, tie in enumerate(network.ties, start=len(network.nodes)):
         if tie.device != FORBIDDEN and tie.from_node in index and tie.to_node in index:
-            switch = plan.get(site, problem.installed_on_ties.get(site))
-            yield TieEnd(tie, switch, index[tie.from_node], index[tie.to_node])
-            yield TieEnd(tie, switch, index[tie.to_node], index[tie.from_node])
+            switch = problem.installed_on_ties.get(site)
+            for near, far in ((tie.from_node, tie.to_node), (tie.to_node, tie.from_node)):
+                reach = problem.reaches.get((tie.arc, near))
+                highest = index[near] + 1 if reach else 0
+                if reach and reach.highest is not None:
+                    highest = network.index_of_node[reach.highest]
+                yield TieEnd(tie, switch, index[near], index[far], highest, site)
+
+
+def tie_ends(problem: Problem, plan: Plan) -> Iterator[TieEnd]:
+    """Those that can be closed under a plan, with the plan's switch."""
+    for end in every_tie_end(problem):
+        if end.site not in plan and not end.tie.is_candidate:
+            yield end
+        elif plan.get(end.site, NO_SWITCH) != NO_SWITCH:
+            yield end._replace(switch=plan[end.site])
 
 
 def ends_in_use(problem: Problem, plan: Plan) -> list[TieEnd]:
@@ -53,10 +72,38 @@ def ends_in_use(problem: Problem, plan: Plan) -> list[TieEnd]:
 def can_feed(problem: Problem, end: TieEnd, device: int) -> bool:
     """Whether a tie can feed all that lies below the arc into a node."""
     below, limit = range(device, problem.network.end[device]), end.tie.transfer_kw
-    if end.near not in below or limit is None:
-        return end.near in below
+    is_on_the_way = end.near in below and device >= end.highest
+    if not is_on_the_way or limit is None:
+        return is_on_the_way
     load_kw = math.fsum(problem.network.nodes[i].load_kw for i in below)
     return load_kw <= limit + TRANSFER_TOLERANCE_KW
+
+
+def way_up(network: Network, end: TieEnd) -> list[int]:
+    """The nodes whose arcs a tie could ever serve, from its end upwards. Above each there is room
+    for the head of a faulted sector, in the same feeder and without the tie's other end below
+    it."""
+    way, i, parent = [], end.near, network.parent
+    while i != network.feeder[i] and not parent[i] <= end.far < network.end[parent[i]]:
+        way.append(i)
+        i = parent[i]
+    return way
+
+
+def meeting_point(network: Network, end: TieEnd) -> int | None:
+    """The lowest node of the feeder that has both ends of a tie below it, if there is one."""
+    i = end.near
+    while network.feeder[end.far] == network.feeder[i]:
+        if i <= end.far < network.end[i]:
+            return i
+        i = network.parent[i]
+    return None
+
+
+def served(problem: Problem, end: TieEnd) -> list[int]:
+    """The first part of `way_up`, as far as the tie can feed it."""
+    way = way_up(problem.network, end)
+    return way[: bisect_left(way, True, key=lambda i: not can_feed(problem, end, i))]
 
 
 def backfeeds(

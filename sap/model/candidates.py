@@ -10,7 +10,7 @@ from sap.network.plan import Choices, Plan
 
 def candidates(problem: PaperProblem) -> dict[int, Choices]:
     """For each node whose feeding arc can take a switch, its choices, in the order of the nodes."""
-    catalogue = sorted(problem.parameters.catalogue, key=lambda switch: switch.price)
+    catalogue = sorted(problem.parameters.switch_types, key=lambda switch: switch.price)
     # Arcs with currents between the same two ratings share their choices.
     ratings = sorted({switch.capacity_a + CURRENT_TOLERANCE_A for switch in catalogue})
     shared = [Choices(tuple(s for s in catalogue if can_carry(s, rating))) for rating in ratings]

@@ -1,11 +1,12 @@
 """Tables 8 and 9, and the figures that the paper needs but does not give."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
-from sap.errors import InputError, require_number
+from sap.errors import InputError, require_count, require_number
 from sap.model.catalogue import TABLE_9
-from sap.network.devices import SwitchType
+from sap.network.devices import Acts, SwitchType
 
 # A gene is one byte, and also has to name the types of Table 9 that are already installed.
 MAX_SWITCH_TYPES = 200
@@ -29,20 +30,31 @@ class Parameters:
     transfer: bool = False
     momentary_h: float = 0.0
     currency: str = "R$"
+    check_transfers: bool = False
+    transfer_h: float = 0.0
     min_voltage_pu: float = 0.9
     source_voltage_pu: float = 1.0
+    max_reclosers_in_series: int = 3
+    maintenance_rate: float = 0.0
+    # For each class of customer, the `hours` and the `cost_per_kw` of its damage function.
+    damage: Mapping[str, Mapping[str, Sequence[float]]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if field.type is float:
-                require_number(field.name, getattr(self, field.name))
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if each.type is float:
+                require_number(each.name, value)
+            elif each.type is bool and not isinstance(value, bool):
+                raise InputError(f"{each.name} must be true or false, not {value!r}")
         require_number("load_factor", self.load_factor, high=1)
         require_number("interest_rate (a fraction: 0.1 is 10%)", self.interest_rate, high=1)
         require_number("amortization_years", self.amortization_years, low=1)
         require_number("min_voltage_pu", self.min_voltage_pu, high=1.5)
         require_number("source_voltage_pu", self.source_voltage_pu, low=0.5, high=1.5)
-        if not isinstance(self.transfer, bool):
-            raise InputError(f"transfer must be true or false, not {self.transfer!r}")
+        require_number("maintenance_rate (a fraction: 0.02 is 2%)", self.maintenance_rate, high=1)
+        require_count("max_reclosers_in_series", self.max_reclosers_in_series)
+        if self.check_transfers:
+            object.__setattr__(self, "transfer", True)
         if not isinstance(self.currency, str) or not self.currency.strip().isprintable():
             raise InputError(f"currency must be a sign or a word, not {self.currency!r}")
         object.__setattr__(self, "catalogue", tuple(self.catalogue))
@@ -54,6 +66,11 @@ class Parameters:
         for switch in self.catalogue:
             if names.count(switch.name.casefold()) > 1:
                 raise InputError(f"the catalogue names {switch.name!r} twice")
+
+    @property
+    def switch_types(self) -> list[SwitchType]:
+        """Those of the catalogue that are no protection, which is all that the paper places."""
+        return [switch for switch in self.catalogue if switch.kind.acts < Acts.AT_ONCE]
 
     @cached_property
     def _known_types(self) -> dict[str, SwitchType]:

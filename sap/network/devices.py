@@ -1,6 +1,6 @@
 """The devices that an arc can hold: protection, which is given, and switches, which are chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ SECTIONALIZER = Kind("sectionalizer", Acts.AT_ONCE, False)
 
 PROTECTION = {kind.name: kind for kind in (BREAKER, RECLOSER, FUSE, SECTIONALIZER)}
 # What a plan chooses from for an arc. Each kind acts earlier than the one before it.
-PLACEABLE = (EMPTY, MANUAL, RCS)
+PLACEABLE = (EMPTY, MANUAL, RCS, RECLOSER)
 
 NO_DEVICE = "none"
 FORBIDDEN = "forbidden"
@@ -43,12 +43,14 @@ NOT_SWITCHES = frozenset({*PROTECTION, NO_DEVICE, FORBIDDEN})
 
 @dataclass(frozen=True)
 class SwitchType:
-    """A row of Table 9. `remote` marks a remote-controlled switch (RCS)."""
+    """A row of Table 9. `remote` marks a remote-controlled switch (RCS), and a `recloser` is one
+    that also clears the faults below it."""
 
     name: str
     capacity_a: float
     price: float
     remote: bool = False
+    recloser: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or self.name != self.name.strip():
@@ -57,9 +59,25 @@ class SwitchType:
             raise InputError(f"{self.name!r} already has a meaning and cannot name a switch type")
         require_number(f"capacity_a of {self.name}", self.capacity_a)
         require_number(f"price of {self.name}", self.price)
-        if not isinstance(self.remote, bool):
-            raise InputError(f"remote of {self.name} must be true or false, not {self.remote!r}")
+        for name, flag in (("remote", self.remote), ("recloser", self.recloser)):
+            if not isinstance(flag, bool):
+                raise InputError(f"{name} of {self.name} must be true or false, not {flag!r}")
+        if self.recloser:
+            object.__setattr__(self, "remote", True)
 
     @property
     def kind(self) -> Kind:
-        return RCS if self.remote else MANUAL
+        return RECLOSER if self.recloser else RCS if self.remote else MANUAL
+
+
+class _NoSwitch(SwitchType):
+    def __post_init__(self) -> None:
+        """Only this type may have its name."""
+
+    @property
+    def kind(self) -> Kind:
+        return EMPTY
+
+
+# What a plan gives a tie to take it out of use.
+NO_SWITCH: SwitchType = _NoSwitch(NO_DEVICE, 0.0, 0.0)

@@ -89,7 +89,7 @@ class Tie:
 
     @property
     def has_switch(self) -> bool:
-        return self.device not in NOT_SWITCHES
+        return self.device not in NOT_SWITCHES and not self.is_candidate
 
 
 class Checked(NamedTuple):
@@ -149,6 +149,10 @@ class Network:
     def index_of_arc(self) -> dict[str, int]:
         """For each closed arc, the node that it feeds."""
         return {node.arc: i for i, node in enumerate(self.nodes) if node.parent is not None}
+
+    @cached_property
+    def site_of_tie(self) -> dict[str, int]:
+        return {tie.arc: site for site, tie in enumerate(self.ties, start=len(self.nodes))}
 
     @cached_property
     def parent(self) -> list[int]:

@@ -6,16 +6,17 @@ is the figure to minimise, and then one value for each limit.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from operator import add
+from typing import Any, NamedTuple, Protocol
 
-from sap.extensions.indices import Indices
-from sap.extensions.limits import BUDGETS, spent
+from sap.extensions.indices import FeederIndices, Indices, area_indices
+from sap.extensions.limits import BUDGETS, Area, spent
 from sap.extensions.problem import Problem
-from sap.model.candidates import candidates
-from sap.model.objective import annual_cost, switch_cost
+from sap.extensions.reclosers import arc_choices
+from sap.extensions.tie_placement import tie_options
 from sap.network.plan import Plan
 
 # Costs that differ by less than this share are the same cost, summed in another order.
@@ -27,18 +28,46 @@ SAME_RELIABILITY = 1e-9
 BUDGET_TOLERANCE = 1e-13
 
 
+class Evaluating(Protocol):
+    """A backend, or the module of one that evaluates plans."""
+
+    @property
+    def indices(self) -> Callable[[Problem, Plan], Indices]: ...
+
+    @property
+    def feeder_indices(self) -> Callable[[Problem, Plan], list[FeederIndices]]: ...
+
+
+class Measure(NamedTuple):
+    """What an interruption of so many hours counts for: its hours, one interruption, or the damage
+    for each kW of a class of customer."""
+
+    of_hours: Callable[[float], float]
+    figures: tuple[str, ...]
+    customer_class: str | None = None
+
+
+HOURS = Measure(float, ("cost", "saidi", "ens"))
+
+
 @dataclass(frozen=True)
 class Aim:
-    """`tie_break` is added to the objective for each unit of purchase price, and `most_added` is
-    the most that this can come to."""
+    """Of two plans that are equal in the objective, the one with the lower `second_figure` should
+    win. So `tie_break` is added for each unit of that, which comes to `most_added` at the most."""
 
     problem: Problem
     tie_break: float = 0.0
     most_added: float = 0.0
 
     @cached_property
-    def figures(self) -> list[str]:
-        return [self.problem.minimize, *(limit.figure for limit in self.problem.limits)]
+    def figures(self) -> list[tuple[str, Area | None]]:
+        problem = self.problem
+        limited = ((limit.figure, limit.area) for limit in problem.limits)
+        return [(problem.minimize, problem.minimized_area), *limited]
+
+    @property
+    def second_figure(self) -> str:
+        return "saidi" if self.problem.minimize == "price" else "price"
 
     @cached_property
     def allowed(self) -> list[float]:
@@ -50,35 +79,85 @@ class Aim:
 
     @cached_property
     def constant(self) -> float:
-        """The part of the objective that no plan changes: the cost of the ties' switches."""
-        return switch_cost(self.problem, {}) if self.problem.minimize == "cost" else 0.0
+        """The part of the objective that today's tie switches cost."""
+        return self.problem.equipment_cost({}) if self.problem.minimize == "cost" else 0.0
+
+    @cached_property
+    def measures(self) -> list[Measure]:
+        problem, found = self.problem, [HOURS]
+        if "saifi" in (figure for figure, _ in self.figures):
+            found.append(Measure(lambda h: float(h > problem.parameters.momentary_h), ("saifi",)))
+        if problem.minimize == "cost":
+            found += [Measure(each.cost, ("cost",), name) for name, each in problem.damage.items()]
+        return found
 
     def is_met(self, values: Sequence[float]) -> bool:
         return all(value <= most for value, most in zip(values[1:], self.allowed, strict=True))
 
-    def of_outages(self, saidi: Any, ens_kwh: Any, ens_cost: Any) -> list[Any]:
-        """It is linear, and takes arrays as well."""
-        values = {"cost": ens_cost, "saidi": saidi, "ens": ens_kwh}
-        return [values.get(figure, 0 * saidi) for figure in self.figures]
+    def weights(
+        self, measure: Measure, amounts: Mapping[str, Any], share: Callable[[Area | None], Any]
+    ) -> list[Any]:
+        """What one unit of a measure adds at a node, or at an array of nodes. `amounts` has their
+        "cost" and "ens" for it, and `share` gives their share of an area's customers."""
+
+        def weight(figure: str, area: Area | None) -> Any:
+            if figure not in measure.figures:
+                return 0 * amounts["ens"]
+            return amounts[figure] if figure in amounts else share(area)
+
+        return self._listed(weight)
 
     def of_switches(self, switches: Plan) -> list[float]:
+        """A tie that a plan gives another switch no longer costs what it does today."""
         problem, prices = self.problem, self.problem.prices_paid(switches)
         values = {figure: spent(figure, prices) for figure in BUDGETS}
-        yearly = (annual_cost(switch, problem.parameters) for switch in switches.values())
-        values["cost"] = math.fsum(yearly)
-        objective, *limited = (values.get(figure, 0.0) for figure in self.figures)
-        return [objective + self.tie_break * values["price"], *limited]
+        now = [problem.price_at(site, switch) for site, switch in switches.items()]
+        today = [
+            -each.price for site, each in problem.installed_on_ties.items() if site in switches
+        ]
+        values["cost"] = problem.yearly(math.fsum(now + today))
+        return self._listed(lambda figure, _: values.get(figure, 0.0))
 
-    def of_plan(self, switches: Plan, indices: Indices) -> list[float]:
-        outages = self.of_outages(indices.saidi, indices.ens_kwh, indices.ens_cost)
-        objective, *limited = map(sum, zip(self.of_switches(switches), outages, strict=True))
-        return [objective + self.constant, *limited]
+    def of_plan(self, switches: Plan, backend: Evaluating) -> list[float]:
+        problem, indices = self.problem, backend.indices(self.problem, switches)
+        whole = {"cost": indices.ens_cost + self.constant, "ens": indices.ens_kwh}
+        whole |= {"saidi": indices.saidi, "saifi": indices.saifi}
+        has_areas = any(area for _, area in self.figures)
+        feeders = backend.feeder_indices(problem, switches) if has_areas else []
+
+        def value(figure: str, area: Area | None) -> float:
+            return (area_indices(problem.network, area, feeders) if area else whole).get(
+                figure, 0.0
+            )
+
+        return list(map(add, self.of_switches(switches), self._listed(value)))
+
+    def _listed(self, value: Callable[[str, Area | None], Any]) -> list[Any]:
+        objective, *limited = (value(*each) for each in self.figures)
+        if self.tie_break:
+            objective = objective + self.tie_break * value(self.second_figure, None)
+        return [objective, *limited]
 
 
-def budget_aim(problem: Problem, reliability: float) -> Aim:
-    """`reliability` is about the least SAIDI or ENS that any plan has."""
-    most = dict(problem.budgets)
-    prices = [max(switch.price for switch in arc.types) for arc in candidates(problem).values()]
-    dearest = sum(sorted(prices, reverse=True)[: int(most.get("purchases", len(prices)))])
-    dearest, most_added = min(dearest, most.get("price", dearest)), SAME_RELIABILITY * reliability
-    return Aim(problem, most_added / dearest, most_added) if dearest else Aim(problem)
+def aim_with_tie_break(problem: Problem, best: Indices, worst: Indices) -> Aim:
+    """`best` and `worst` are of about the most and the least reliable plans."""
+    choices = [(i, arc.types) for i, arc in arc_choices(problem).items()]
+    prices = [
+        max((problem.price_at(site, switch) for switch in types if switch), default=0.0)
+        for site, types in (*choices, *tie_options(problem).items())
+    ]
+    if problem.minimize == "price":
+        cheapest = min(
+            filter(None, (each.price for each in problem.parameters.catalogue)), default=1
+        )
+        # No plan's SAIDI is above that of a network in which every fault waits for its repair.
+        faults = zip(problem.failure_rate, problem.locate_h, problem.repair_h, strict=True)
+        size = sum(rate * max(d + r, problem.parameters.remote_h) for rate, d, r in faults)
+        most_added = SAME_RELIABILITY * cheapest
+    else:
+        most = {limit.figure: limit.most for limit in problem.budgets}
+        size = sum(sorted(prices, reverse=True)[: int(most.get("purchases", len(prices)))])
+        size = min(size, most.get("price", size))
+        name = "ens_kwh" if problem.minimize == "ens" else problem.minimize
+        most_added = SAME_RELIABILITY * (max(getattr(best, name), getattr(worst, name) / 1000) or 1)
+    return Aim(problem, most_added / size, most_added) if size else Aim(problem)

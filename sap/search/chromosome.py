@@ -4,8 +4,7 @@ from functools import cached_property
 from itertools import compress
 
 from sap.extensions.problem import Problem
-from sap.model.candidates import candidates
-from sap.model.objective import annual_cost
+from sap.extensions.reclosers import arc_choices
 from sap.network.devices import MANUAL, PLACEABLE, RCS, Kind, SwitchType
 from sap.network.forest import NO_PARENT
 from sap.network.plan import Plan
@@ -22,7 +21,7 @@ class Genes:
 
     def __init__(self, problem: Problem) -> None:
         self._network = problem.network
-        options = candidates(problem)
+        options = arc_choices(problem)
         distinct = dict.fromkeys(options.values())
         in_use = problem.installed.values()
         self.types = tuple(dict.fromkeys((*problem.parameters.catalogue, *in_use)))
@@ -35,12 +34,13 @@ class Genes:
         self.required = [arc.required for arc in options.values()]
         self.adequate = [alleles[arc] for arc in options.values()]
         self.cheapest: dict[Kind, bytes] = {}
-        for kind in PLACEABLE:
+        # Reclosers are left out unless there can be one, which spares every table a row.
+        for kind in PLACEABLE if problem.places_reclosers else PLACEABLE[:-1]:
             allele = {arc: self._allele[arc.cheapest(kind)] for arc in distinct}
             self.cheapest[kind] = bytes(map(allele.__getitem__, options.values()))
         self.manual, self.remote = self.cheapest[MANUAL], self.cheapest[RCS]
         self.is_remote = [False, *(switch.remote for switch in self.types)]
-        self.cost = [0.0, *(annual_cost(switch, problem.parameters) for switch in self.types)]
+        self.cost = [0.0, *(problem.yearly(switch.price) for switch in self.types)]
 
     def __len__(self) -> int:
         return len(self.node)

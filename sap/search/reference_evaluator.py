@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import sub
 
+from sap.extensions.indices import interruption_cost
 from sap.extensions.outages import Outages
 from sap.extensions.problem import Problem
-from sap.model.objective import total_cost
 from sap.model.reliability import energy_not_supplied, saidi
 from sap.search.chromosome import Chromosome, Genes
 from sap.search.evaluator import Change, Score
@@ -24,7 +24,7 @@ class ReferenceEvaluator:
         self._watch.check()
         outages = Outages(self.problem, switches := self.genes.decode(chromosome))
         sectors, outage_h = outages.sectors, outages.hours
-        cost = total_cost(self.problem, switches, outage_h)
+        cost = interruption_cost(outages) + self.problem.equipment_cost(switches)
         return cost, saidi(sectors, outage_h), energy_not_supplied(sectors, outage_h)
 
     def score(self, chromosome: Chromosome) -> Score:

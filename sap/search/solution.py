@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from sap.extensions.indices import Indices
+from sap.extensions.reclosers import recloser_violations
 from sap.network.plan import Plan
-from sap.search.aim import COST_TOLERANCE, SAME_RELIABILITY, Aim
+from sap.search.aim import COST_TOLERANCE, SAME_RELIABILITY, Aim, Evaluating
 
 
 @dataclass
@@ -29,9 +29,10 @@ class Solution:
         if cost < self.cost:
             self.switches, self.cost = switches, cost
 
-    def consider(self, switches: Plan, indices: Indices) -> None:
-        """Offer a plan with these indices if it is feasible."""
-        if self.aim.is_met(values := self.aim.of_plan(switches, indices)):
+    def consider(self, switches: Plan, backend: Evaluating) -> None:
+        """Offer a plan if a backend finds it feasible, whatever the search believed."""
+        values = self.aim.of_plan(switches, backend)
+        if self.aim.is_met(values) and not any(recloser_violations(self.aim.problem, switches)):
             self.offer(switches, values[0])
 
     def prove(self, bound: float) -> None:

@@ -19,7 +19,7 @@ from sap.memetic.algorithm import memetic_algorithm
 from sap.memetic.settings import MemeticSettings
 from sap.model.candidates import fewest_switches, fully_switched
 from sap.model.objective import meets_saidi_limit
-from sap.search.aim import Aim, budget_aim
+from sap.search.aim import Aim, aim_with_tie_break
 from sap.search.solution import Solution
 from sap.search.watch import Stopped, Watch
 from sap.solving.results import Result, evaluate_switches, result_of
@@ -84,7 +84,7 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
             raise _unreachable(problem, lowest.cost, lowest.lower_bound or 0.0)
         switches = lowest.switches
         indices = backend.indices(problem, switches)
-    return Solution(aim, switches, aim.of_plan(switches, indices)[0])
+    return Solution(aim, switches, aim.of_plan(switches, backend)[0])
 
 
 def lowest_saidi(problem: Problem, backend: Backend, watch: Watch, enough: float) -> Solution:
@@ -119,9 +119,8 @@ def _start_within_budget(aim: Aim, backend: Backend, all_switched: Indices) -> S
     """Buy nothing, but for the switches that are overloaded."""
     switches = fewest_switches(aim.problem)
     indices = backend.indices(aim.problem, switches)
-    best, present = (aim.of_plan({}, each)[0] for each in (all_switched, indices))
-    aim = budget_aim(aim.problem, max(best, present / 1000) or 1.0)
-    objective, bought = values = aim.of_plan(switches, indices)
+    aim = aim_with_tie_break(aim.problem, all_switched, indices)
+    objective, bought = values = aim.of_plan(switches, backend)
     if not aim.is_met(values):
         raise InfeasibleError(
             f"the budget is too small: replacing the overloaded switches alone takes {bought:,.10g}"

@@ -187,7 +187,9 @@ def result_of(
     evaluation: Evaluation, solution: Solution, method: str, gap: float, seconds: float
 ) -> Result:
     aim, bound, proven_gap = solution.aim, solution.lower_bound, None
-    cost = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.total_cost)[0]
+    cost = {"saidi": evaluation.saidi, "ens": evaluation.ens_kwh}.get(
+        aim.problem.minimize, evaluation.total_cost
+    )
     if bound is not None:
         # The search and the evaluation sum the same cost in different orders.
         bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
+from sap.network.plan import Plan
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch
+from sap_fast import reliability
 from sap_fast.arrays import Ints
 from sap_fast.evaluator import FastEvaluator
-from sap_fast.reliability import indices
 
 # Rounding in a Lagrangian value, as a share of it. Bounds fall and margins grow by this much.
 NOISE = 1e-13
@@ -57,8 +58,9 @@ class Goal:
         if self.covers_all_plans:
             self.solution.prove(bound)
 
-    def offer(self, genes: Ints, kinds: Ints) -> None:
-        """A plan counts only as the evaluator finds it, whatever the search believed."""
+    def offer(self, genes: Ints, kinds: Ints, ties: Plan | None = None) -> None:
         evaluator = self.evaluator
         switches = evaluator.genes.decode(evaluator.chromosome(genes, kinds))
-        self.solution.consider(switches, indices(evaluator.problem, switches))
+        self.solution.consider(
+            {**switches, **(evaluator.ties if ties is None else ties)}, reliability
+        )

@@ -4,7 +4,7 @@ import numpy as np
 
 from sap_fast.arrays import Floats
 from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import REPAIR, Tree, lagrangian
+from sap_fast.exact.tree import Tree
 
 
 def without_dominated(tree: Tree) -> Tree:
@@ -18,10 +18,8 @@ def without_dominated(tree: Tree) -> Tree:
     above = np.maximum(tree.tour.parent, 0)
     slowed = tree.tour.subtree_sums((tree.rates < 0).sum(axis=0))
     is_plain = ~tree.can_spare_below & (slowed == 0)
-    loads = tree.tour.subtree_sums(np.sign(tree.weight.sum(axis=0)))
-    no_dearer = np.all(
-        [each[:, above] <= each for each in (tree.option_cost, tree.option_use)], axis=(0, 1)
-    )
+    loads = tree.tour.subtree_sums(np.sign(tree.weight.sum(axis=(0, 1))))
+    no_dearer = (tree.options.take(above, axis=-1) <= tree.options).all(axis=(0, 1))
     dominated = (
         ~tree.trips
         & tree.can_hold(NONE)
@@ -29,11 +27,13 @@ def without_dominated(tree: Tree) -> Tree:
         & (loads[above] == loads)
         & (tree.trips[above] | no_dearer)
     )
-    barred = (ACTS[:, None] > 0) & dominated
+    if len(tree.series):
+        # One node higher, a recloser would be in series with those in the other branches.
+        dominated &= tree.tour.end[above] - above == tree.tour.end - np.arange(len(tree)) + 1
+    barred = (np.arange(len(tree.option_cost))[:, None] > NONE) & dominated
     if not slowed.any():
-        figures = np.array([tree.option_cost, tree.option_use])
-        barred[MANUAL] |= (figures[:, REMOTE] <= figures[:, MANUAL]).all(axis=0)
-    return tree.barring(barred).contracted()
+        barred[MANUAL] |= (tree.options[:, REMOTE] <= tree.options[:, MANUAL]).all(axis=0)
+    return tree.barring(barred & ~tree.is_tie_end).contracted()
 
 
 def without_unprofitable(
@@ -47,18 +47,20 @@ def without_unprofitable(
 
     An RCS is dropped only if it falls short by a further `remote_margin`.
     """
-    weight = lagrangian(tree.weight_below, multiplier)
+    weight = tree.weight_at(multiplier)
     rate = tree.zones.subtree_sums(np.maximum(tree.rates, 0))
-    gain = rate * (weight[tree.zone] - weight)
+    gain = rate * (weight[:, tree.zone] - weight)
     if tree.has_tie_below.any():
         # A tie may feed all below it, after any fault in its own zone or in those above.
         gain += tree.has_tie_below * tree.rates_around * weight
-    gain[REPAIR] += island_gain
     values, ends_at = tree.option_values(multiplier), np.array([w.ends_at for w in tree.waits])
-    barred, otherwise = np.zeros(values.shape, dtype=bool), values[NONE]
+    looks_from = np.array([wait.looks_from for wait in tree.waits])
+    barred, otherwise = np.zeros(values.shape, dtype=bool), values[NONE] + island_gain
     for kind in range(MANUAL, len(values)):
         # The best of the kinds before it, charged for all the waits that they do not end.
-        otherwise = otherwise + gain[ends_at == ACTS[kind]].sum(axis=0)
+        otherwise = otherwise + gain[(ends_at == ACTS[kind]) | (looks_from == ACTS[kind])].sum(
+            axis=0
+        )
         barred[kind] = values[kind] > otherwise + margin + remote_margin * (kind >= REMOTE)
         otherwise = np.minimum(otherwise, values[kind])
-    return tree.barring(barred).contracted()
+    return tree.barring(barred & ~tree.is_tie_end).contracted()

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from sap.extensions.tie_placement import best_ties, plainest_ties
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch, WorkBudget
 from sap_fast.evaluator import FastEvaluator
@@ -14,7 +15,8 @@ from sap_fast.exact.multiplier_search import search_multiplier
 from sap_fast.exact.pruning import without_dominated
 from sap_fast.exact.tables.coarse_blocks import coarsened, fits
 from sap_fast.exact.tables.zones import Zones
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
+from sap_fast.exact.terms import tree_of
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree
 
 # In the budget's units, of which a core does some 30 million a second.
 WORK_WITH_TABLES = 1e9
@@ -23,26 +25,36 @@ SIDE_WORK, WORK_FOR_A_MESSAGE = 5e7, 2e8
 
 
 def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
-    evaluator = FastEvaluator(solution.aim.problem)
+    aim, problem = solution.aim, solution.aim.problem
+    evaluator = FastEvaluator(problem, ties=best_ties(problem))
     goal = Goal(evaluator, solution, gap, watch)
-    tree = without_dominated(tree_of(evaluator, solution.aim))
+    # If no figure counts what they cost, the best ties will do.
+    are_ties_free = aim.of_switches(evaluator.ties) == aim.of_switches(plainest_ties(problem))
+    if len(aim.allowed) > 1 or not are_ties_free:
+        from sap_fast.exact.columns.search import solve_with_columns
+
+        solve_with_columns(goal)
+        return
+    tree = without_dominated(tree_of(evaluator, aim))
+    tree.fixed[: len(aim.figures)] += aim.of_switches(evaluator.ties)
     goal.prove(max(0.0, float(tree.floor()[OBJECTIVE])))
-    can_spare = bool(is_coupled(tree).any())
-    if fits(tree) and not can_spare:
+    needs_labels = bool(is_coupled(tree).any() or len(tree.series))
+    if fits(tree) and not needs_labels:
         _solve_with_tables(tree, goal, WorkBudget(watch, WORK_WITH_TABLES))
         return
     multiplier = 0.0
     # Tables give a plan at once, in case the run is stopped early, and a multiplier to start from.
     with suppress(OutOfReach):
-        restricted, relaxed = (tree, tree) if fits(tree) else coarsened(tree)
-        if not can_spare:
+        plain = tree.for_tables() if needs_labels else tree
+        restricted, relaxed = (plain, plain) if fits(plain) else coarsened(plain)
+        if not needs_labels:
             multiplier = _solve_with_tables(relaxed, goal)
             _solve_with_tables(restricted, goal.restricted(), WorkBudget(watch, SIDE_WORK, True))
-        elif solution.aim.allowed and restricted.without_sparing().floor()[LIMITED] <= goal.limit:
+        elif aim.allowed and restricted.floor()[LIMITED] <= goal.limit:
             multiplier = _solve_with_tables(restricted, goal.restricted())
     # Without islands and ties, the coarse blocks have already given a good plan and a close bound.
     # The work allowed for labels then does not grow with the network.
-    budget = WorkBudget(watch, max(WORK, WORK_PER_NODE * len(tree) * can_spare))
+    budget = WorkBudget(watch, max(WORK, WORK_PER_NODE * len(tree) * needs_labels))
     if solution.enough is not None and goal.bound > solution.enough:
         # No plan is good enough, so more work could only sharpen the message that says so.
         budget = WorkBudget(watch, WORK_FOR_A_MESSAGE, is_fixed=True)

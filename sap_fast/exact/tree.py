@@ -3,23 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from sap.search.aim import Aim
+from sap.network.devices import Acts
 from sap.search.waits import Wait
 from sap_fast.arrays import Bools, Floats, Ints, totals
-from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE, FastEvaluator
-from sap_fast.network import CUSTOMERS, LOAD
+from sap_fast.evaluator import ACTS, MANUAL, REMOTE
 from sap_fast.ties import NEVER
 from sap_fast.tour import Regions, Tour
 
 # The rows of every pair: what something adds to the objective and to the limited figure. In the
 # paper these are Eq. (8) and SAIDI.
 OBJECTIVE, LIMITED = 0, 1
-# The first wait is that for the repair, which any device ends.
-REPAIR = 0
+# The rows of `series`: whether a node has a given recloser, how many more may stand at or below it,
+# and the most given ones on a path strictly below it.
+GIVEN, ROOM, BELOW = range(3)
+# The first row of `tie_ends`. The next two say whether the end's way is cut short, by hand and
+# remotely.
+COVERS = 0
 
 
 def lagrangian(pair: Floats, multiplier: float) -> Floats:
@@ -31,39 +34,53 @@ def lagrangian(pair: Floats, multiplier: float) -> Floats:
 class Tree:
     """In each wait, a node's faults add their `rates` x the `weight_below` the nearest device that
     ends the wait, less what islands and ties spare. `loop_depth` and `fed_from` describe the ties;
-    see `sap_fast.ties`. These three have a row for each wait.
+    see `sap_fast.ties`. These and `weight` have a row for each wait.
 
-    Weights are pairs; `weight` and `supply` are each node's own. `option_cost` and `option_use`
-    are the two figures of each kind of switch. The cost is infinite where a node cannot hold it.
-    `fixed` is the pair that no decision changes.
+    Weights are pairs; `weight` and `supply` are each node's own. `options` has the pair of each
+    kind of switch, whose objective is infinite where a node cannot hold the kind. `fixed` is the
+    pair that no decision changes. In `columns`, pairs have more than two figures.
+
+    `series` has no rows unless reclosers are placed, and `tie_ends` and `serving` have none unless
+    ties are decided; see `columns.tie_ends`.
     """
 
     waits: Sequence[Wait]
     tour: Tour
     gene: Ints
     trips: Bools
-    option_cost: Floats
-    option_use: Floats
+    options: Floats
     rates: Floats
     loop_depth: Ints
     fed_from: Ints
     weight_below: Floats
     weight: Floats
     supply: Floats
+    series: Ints
+    tie_ends: Ints
+    serving: Ints
     fixed: Floats
 
     def __len__(self) -> int:
         return len(self.gene)
 
     @property
-    def repairing(self) -> Floats:
-        rate: Floats = self.rates[REPAIR]
-        return rate
+    def option_cost(self) -> Floats:
+        return cast(Floats, self.options[OBJECTIVE])
 
     @cached_property
-    def locating(self) -> Floats:
-        rate: Floats = self.rates[REPAIR + 1 :].sum(axis=0)
-        return rate
+    def is_tie_end(self) -> Bools:
+        return cast(Bools, self.tie_ends.any(axis=0))
+
+    def ending_at(self, acts: Acts) -> list[int]:
+        return [place for place, wait in enumerate(self.waits) if wait.ends_at == acts]
+
+    @cached_property
+    def island_waits(self) -> list[int]:
+        return [place for place, wait in enumerate(self.waits) if wait.has_islands]
+
+    def weight_at(self, multiplier: float) -> Floats:
+        """The Lagrangian `weight_below`, for each wait."""
+        return lagrangian(self.weight_below.swapaxes(0, 1), multiplier)
 
     @cached_property
     def zones(self) -> Regions:
@@ -102,8 +119,8 @@ class Tree:
     @cached_property
     def magnitude(self) -> Floats:
         """The size of the terms that make up a plan's pair, by which rounding errors grow."""
-        tripped = self.weight_below.take(self.zone, axis=1)
-        pair: Floats = (abs(self.rates).sum(axis=0) * tripped).sum(axis=1) + abs(self.fixed)
+        tripped = self.weight_below.take(self.zone, axis=-1)
+        pair: Floats = np.einsum("wn,wfn->f", abs(self.rates), tripped) + abs(self.fixed)
         return pair
 
     @cached_property
@@ -114,7 +131,9 @@ class Tree:
     @cached_property
     def can_spare_below(self) -> Bools:
         """Something at or below the node may be fed during a repair above it."""
-        spared: Bools = self.has_tie_below[REPAIR] | (self.tour.subtree_sums(self.supply[0]) > 0)
+        spared: Bools = self.has_tie_below.any(axis=0) | (
+            self.tour.subtree_sums(self.supply[0]) > 0
+        )
         return spared
 
     @cached_property
@@ -129,18 +148,24 @@ class Tree:
         return allowed
 
     def option_values(self, multiplier: float) -> Floats:
-        return self.option_cost + multiplier * self.option_use
+        return lagrangian(self.options, multiplier)
 
     def option_pairs(self, kinds: Ints | int, nodes: Ints | int) -> Floats:
-        return np.array([self.option_cost[kinds, nodes], self.option_use[kinds, nodes]])
+        return self.options[:, kinds, nodes]
 
     def barring(self, barred: Bools) -> "Tree":
         """Without the barred (kind, node) options."""
-        return replace(self, option_cost=np.where(barred, np.inf, self.option_cost))
+        options = self.options.copy()
+        options[OBJECTIVE, barred] = np.inf
+        return replace(self, options=options)
 
-    def without_sparing(self) -> "Tree":
-        """As the tables see it."""
-        return replace(self, fed_from=np.full_like(self.fed_from, NEVER), supply=0 * self.supply)
+    def for_tables(self) -> "Tree":
+        """Without islands, ties and new reclosers. A recloser that must be kept acts as an RCS."""
+        options = self.options[:, : REMOTE + 1].copy()
+        must_stay = (options[OBJECTIVE] == np.inf).all(axis=0)
+        options[:, REMOTE, must_stay] = self.options[:, -1, must_stay]
+        unfed = np.full_like(self.fed_from, NEVER)
+        return replace(self, options=options, fed_from=unfed, supply=0 * self.supply).contracted()
 
     def contracted(self) -> "Tree":
         """A node that can take no switch always shares the sector of the node above it."""
@@ -152,17 +177,24 @@ class Tree:
         tour = self.tour.among(kept)
         into = self.tour.nearest(kept, tour)
         summed = {
-            name: np.array([totals(into, row, len(kept)) for row in getattr(self, name)])
-            for name in ("rates", "weight", "supply")
+            name: np.reshape(
+                [totals(into, row, len(kept)) for row in each.reshape(-1, len(self))],
+                (*each.shape[:-1], -1),
+            )
+            for name, each in (
+                ("rates", self.rates),
+                ("weight", self.weight),
+                ("supply", self.supply),
+            )
         }
-        return self._at(kept, tour, **summed)
+        return self.at(kept, tour, **summed)
 
     def only(self, keep: Bools) -> "Tree":
         """Some whole zones, without the others."""
         kept = np.flatnonzero(keep)
-        return self if len(kept) == len(self) else self._at(kept, self.tour.among(kept))
+        return self if len(kept) == len(self) else self.at(kept, self.tour.among(kept))
 
-    def _at(self, kept: Ints, tour: Tour, **given: Floats) -> "Tree":
+    def at(self, kept: Ints, tour: Tour, **given: Floats) -> "Tree":
         arrays = {
             name: given[name] if name in given else getattr(self, name).take(kept, axis=-1)
             for name in self.__dataclass_fields__
@@ -172,71 +204,20 @@ class Tree:
 
     def pairs(self, kinds: Ints) -> Floats:
         """What each node adds under a plan, if nothing is spared."""
-        remote = self.tour.nearest_marked(self.trips | (kinds == REMOTE))
-        device = self.tour.nearest_marked(self.trips | (kinds != NONE))
-        pairs = self.locating * self.weight_below.take(remote, axis=1)
-        pairs += self.repairing * self.weight_below.take(device, axis=1)
-        return pairs + self.option_pairs(kinds, np.arange(len(self)))
+        pairs = self.option_pairs(kinds, np.arange(len(self)))
+        for acts in dict.fromkeys(wait.ends_at for wait in self.waits):
+            nearest = self.tour.nearest_marked(self.trips | (ACTS[kinds] >= acts.value))
+            for wait in self.ending_at(acts):
+                pairs += self.rates[wait] * self.weight_below[wait].take(nearest, axis=1)
+        return pairs
 
     def floor(self) -> Floats:
         """A pair that no plan is below: each fault isolated at its own node, for nothing."""
-        may_be_spared = self.has_tie_below | (np.arange(len(self.rates)) == REPAIR)[:, None]
         pair: Floats = self.fixed + np.array([self.option_cost.min(axis=0).sum(), 0.0])
-        for rate, is_spared in zip(self.rates, may_be_spared & self.can_spare_below, strict=True):
-            least = np.where(is_spared, self.weight, self.weight_below)
-            pair += np.minimum(rate * least, rate * self.weight_below[:, self.zone]).sum(axis=1)
+        for wait, (rate, below) in enumerate(zip(self.rates, self.weight_below, strict=True)):
+            is_spared = (
+                self.can_spare_below if wait in self.island_waits else self.has_tie_below[wait]
+            )
+            least = np.where(is_spared, self.weight[wait], below)
+            pair += np.minimum(rate * least, rate * below[:, self.zone]).sum(axis=1)
         return pair
-
-
-def tree_of(evaluator: FastEvaluator, aim: Aim) -> Tree:
-    """`gene` leads back to the evaluator's genes. At protection it is -1 - node."""
-    arrays, size = evaluator.arrays, len(evaluator.arrays.tour)
-
-    def paired(weights: Floats) -> Floats:
-        saidi = weights[CUSTOMERS] / arrays.customers
-        return _pair(aim.of_outages(saidi, weights[LOAD], arrays.cost_of(weights)))
-
-    gene = -1 - np.arange(size)
-    gene[evaluator.node] = np.arange(len(evaluator.node))
-    option_cost, option_use = np.full((len(ACTS), size), np.inf), np.zeros((len(ACTS), size))
-    option_cost[NONE] = 0.0
-    option_cost[:, evaluator.node], option_use[:, evaluator.node] = _options(evaluator, aim)
-    ties = [wait.transfers for wait in evaluator.waits]
-    return Tree(
-        [wait.rule for wait in evaluator.waits],
-        arrays.tour,
-        gene,
-        arrays.trips,
-        option_cost,
-        option_use,
-        rates=np.array([wait.rate for wait in evaluator.waits]),
-        loop_depth=np.array(
-            [each.loop_depth if each else np.zeros(size, np.int32) for each in ties]
-        ),
-        fed_from=np.array(
-            [each.fed_from if each else np.full(size, NEVER, np.int32) for each in ties]
-        ),
-        weight_below=paired(arrays.weight_below),
-        weight=paired(arrays.weight),
-        supply=arrays.supply,
-        fixed=paired(evaluator.fixed_hours) + np.array([aim.constant, 0.0]),
-    ).contracted()
-
-
-def _pair(figures: Sequence[Any]) -> Floats:
-    """Without a limit, the limited figure is 0."""
-    return np.array([*figures, 0 * figures[OBJECTIVE]][:2])
-
-
-def _options(evaluator: FastEvaluator, aim: Aim) -> Floats:
-    """The pair of the cheapest switch of each kind, for each gene."""
-    genes, alleles = evaluator.genes, evaluator.cheapest
-    # No switch is installed at site -1, so these are the pairs of new ones.
-    new = [{}, *({-1: switch} for switch in genes.types)]
-    pairs = np.array([_pair(aim.of_switches(each)) for each in new]).T[:, alleles]
-    for gene in np.flatnonzero(genes.required).tolist():
-        for kind in np.flatnonzero(alleles[:, gene]).tolist():
-            switch = genes.types[alleles[kind, gene] - 1]
-            pairs[:, kind, gene] = _pair(aim.of_switches({genes.node[gene]: switch}))
-    pairs[OBJECTIVE, evaluator.cheapest_cost == np.inf] = np.inf
-    return pairs

@@ -19,6 +19,12 @@ def undominated(pairs: Floats, group: Ints | None = None) -> Ints:
         group = np.zeros(pairs.shape[1], dtype=np.intp)
     if len(group) < 2:
         return np.arange(len(group))
+    if len(pairs) > 2:
+        # The first row is the Lagrangian value, which follows from the others. Plans compete in the
+        # next two, and only if they are equal in the rest.
+        order = np.lexsort((*pairs[3:], group))
+        is_new = np.diff(np.vstack([group, pairs[3:]])[:, order], prepend=-1).any(axis=0)
+        return order[undominated(pairs[1:3, order], np.cumsum(is_new))]
     order = np.lexsort((pairs[OBJECTIVE], group))
     rank = np.cumsum(np.diff(group[order], prepend=-1) != 0)
     # On a grid of integers each group can be set below the one before, so that one running

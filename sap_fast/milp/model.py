@@ -21,7 +21,8 @@ from sap.network.devices import SwitchType
 from sap.search.aim import Aim
 from sap_fast.arrays import Floats, Ints, prefix_sums
 from sap_fast.evaluator import MANUAL, NONE, REMOTE, FastEvaluator
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, tree_of
+from sap_fast.exact.terms import tree_of
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree
 
 MAX_VARIABLES = 3_000_000
 # The SAIDI row is in thousandths of an hour, since solvers drop coefficients below 1e-9.
@@ -82,9 +83,12 @@ def build_model(problem: Problem) -> Model:
     both, kept = (binary[MANUAL:] >= 0).all(axis=0), ~tree.can_hold(NONE)
     rows.add(-1, (-1, binary[MANUAL, both]), (-1, binary[REMOTE, both]))
     rows.add(1, (1, binary[MANUAL, kept]), (1, binary[REMOTE, kept]))
-    for rate, stops in ((tree.repairing, binary[MANUAL:]), (tree.locating, binary[REMOTE:])):
+    for rate, stops in (
+        (tree.rates[0], binary[MANUAL:]),
+        (tree.rates[1:].sum(axis=0), binary[REMOTE:]),
+    ):
         pairs.append(_add_chain(rows, tree, rate, stops, sum(each.shape[1] for each in pairs)))
-    nearest = ((tree.locating + tree.repairing) * tree.weight_below).sum(axis=1)
+    nearest = (tree.rates.sum(axis=0) * tree.weight_below[0]).sum(axis=1)
     effect = np.hstack([*pairs, (tree.fixed + nearest)[:, None]])
     limit = problem.saidi_limit + SAIDI_TOLERANCE_H
     rows.add_one(-SAIDI_SCALE * limit, -SAIDI_SCALE * effect[LIMITED])
@@ -117,6 +121,6 @@ def _add_chain(rows: Rows, tree: Tree, rate: Floats, stops: Ints, first: int) ->
         # Where an RCS is slower than a crew the variables want to rise, so cap them too.
         rows.add(-1, (-1, own), *((-1.0, columns) for _, columns in switches))
         rows.add(0, (-1, own[above >= 0]), (1, above[above >= 0]))
-    hanging = tree.weight_below[:, parent[upper]] - tree.weight_below[:, upper]
+    hanging = tree.weight_below[0][:, parent[upper]] - tree.weight_below[0][:, upper]
     pairs: Floats = rate[node] * hanging
     return pairs

@@ -12,6 +12,7 @@ from sap.model.objective import meets_saidi_limit
 from sap.remarks import Remark
 from sap.search.solution import Solution
 from sap.search.watch import AT_TIME_LIMIT, Stopped, Watch
+from sap_fast import reliability
 from sap_fast.milp.highs import call_milp
 from sap_fast.milp.model import build_model
 from sap_fast.reliability import indices
@@ -60,7 +61,7 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
             solution.prove(float(bound))
         if meets_saidi_limit(problem, reached.saidi):
             solution.notes.remove(start_note)
-            solution.consider(switches, reached)
+            solution.consider(switches, reliability)
             if found.status == AT_LIMIT:
                 raise Stopped(AT_TIME_LIMIT)
             if solution.cost - bound <= SOLVER_TOLERANCE * (1 + solution.cost):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sap.api import plan_switches
+from sap.api.problems import plan_switches
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.solving.methods import solve_problem
 from sap.solving.results import evaluate_switches

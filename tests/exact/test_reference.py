@@ -14,7 +14,7 @@ from tests.support import problem_of
 
 
 def test_the_multiplier_search_ends_at_the_highest_bound():
-    terms = Terms(Aim(problem_of("textbook", saidi_limit=2.6)))
+    terms = Terms(Aim(problem_of("textbook", saidi_limit=2.6)), {})
     passes = list(
         search_multipliers(partial(plans_by_tables, terms, WorkBudget(Watch(), 0)), [2.6])
     )

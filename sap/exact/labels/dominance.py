@@ -71,6 +71,8 @@ def survivors(
     def dominates(rival: Label, theirs: list[Line], label: Label, mine: list[Line]) -> bool:
         if label.promise and rival.promise and not rival.promise.is_as_safe_as(label.promise):
             return False
+        if rival.reclosers > label.reclosers:
+            return False
         excesses = map(Line.least_excess_over, mine, theirs)
         excess = next(excesses)
         return excess >= margin or (excess >= 0 and min(excesses) >= 0)

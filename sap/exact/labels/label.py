@@ -51,9 +51,12 @@ class Promise(NamedTuple):
 
 
 class Label(NamedTuple):
+    """`reclosers` is the most that stand in series on a path with one that the plan places."""
+
     plan: PartialPlan
     waits: tuple[OpenWait, ...]
     promise: Promise | None
+    reclosers: int = 0
 
     def joined(self, other: "Label") -> "Label":
         """Two labels in one open sector. Either both make the promise, or neither does."""
@@ -62,4 +65,5 @@ class Label(NamedTuple):
             self.plan.plus(other.plan),
             tuple(map(OpenWait.joined, self.waits, other.waits)),
             mine and theirs and Promise(mine.dg_kw + theirs.dg_kw, mine.load_kw + theirs.load_kw),
+            max(self.reclosers, other.reclosers),
         )

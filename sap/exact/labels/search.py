@@ -7,7 +7,7 @@ last main section has that section's arc, 4, and a fused lateral. Two labels sta
 >>> from sap.search.aim import Aim
 >>> from sap.search.watch import Watch
 >>> network, study = sap.load("textbook_tie"), sap.Parameters(transfer=True)
->>> terms = Terms(Aim(sap.problem(network, saidi_limit=2, parameters=study)))
+>>> terms = Terms(Aim(sap.problem(network, saidi_limit=2, parameters=study)), ties={})
 >>> search = LabelSearch(terms, WorkBudget(Watch(), 1e6), factors=[1, 1000], margin=0)
 >>> for label in search.of_subtree(network.index_of_arc["4"]):
 ...     repair = label.waits[0]
@@ -34,7 +34,7 @@ from sap.exact.labels.label import Label, Loops, OpenWait, Promise
 from sap.exact.terms import Terms
 from sap.extensions.transfer import TieEnd, can_feed
 from sap.model.sectors import can_island
-from sap.network.devices import Acts, Kind
+from sap.network.devices import RECLOSER, Acts, Kind
 from sap.network.forest import NO_PARENT
 from sap.search.waits import Wait
 from sap.search.watch import WorkBudget
@@ -93,7 +93,7 @@ class LabelSearch:
         """Each label of the subtree of node i, with each option for the arc into it."""
         found, parent = [], self._terms.network.parent[i]
         for kind, bought in self._terms.options(i):
-            for label in labels:
+            for label in self._with_recloser(labels, i) if kind is RECLOSER else labels:
                 if kind.acts == Acts.NEVER:
                     found.append(self._passed_up(label, i, kind, bought))
                 elif not label.promise or can_island(*label.promise):
@@ -104,14 +104,27 @@ class LabelSearch:
             return [label for label in found if not label.promise]
         return self._pruned(found, parent, [i])
 
+    def _with_recloser(self, labels: list[Label], i: int) -> Iterator[Label]:
+        """With one more recloser in series, as far as the rule allows it."""
+        given, most = (
+            self._terms.given_reclosers,
+            self._terms.problem.parameters.max_reclosers_in_series,
+        )
+        for label in labels:
+            if self._terms.network.nodes[i].trips:
+                yield label._replace(reclosers=label.reclosers and label.reclosers + 1)
+            elif (count := max(label.reclosers, given.below[i]) + 1) + given.above[i] <= most:
+                yield label._replace(reclosers=count)
+
     def _passed_up(self, label: Label, i: int, kind: Kind, bought: PartialPlan) -> Label:
         (effect, switches), waits = label.plan.plus(bought), []
         above = self._loops_above[self._terms.network.parent[i]]
         for terms, (rate, spared, saved, own) in zip(self._terms.waits, label.waits, strict=True):
             rule, whole = terms.rule, terms.weight_below[i]
             if kind.acts >= rule.ends_at:
-                effect += rate * whole + -1 * saved[self._loops[i]]
-                rate, saved = 0.0, dict.fromkeys(saved, NO_EFFECT)
+                effect, rate = effect + rate * whole, 0.0
+            if kind.acts >= rule.looks_from:
+                effect, saved = effect + -1 * saved[self._loops[i]], {}
             if kind.acts > Acts.NEVER:
                 island, own = own if label.promise and rule.has_islands else NO_EFFECT, NO_EFFECT
                 spared = {loops: spared.get(loops, NO_EFFECT) + island for loops in above}
@@ -119,7 +132,7 @@ class LabelSearch:
                 spared = {x: each if end.tie.arc in x else whole for x, each in spared.items()}
             spared, saved = ({x: each.get(x, NO_EFFECT) for x in above} for each in (spared, saved))
             waits.append(OpenWait(rate, spared, saved, own))
-        return Label(PartialPlan(effect, switches), tuple(waits), label.promise)
+        return label._replace(plan=PartialPlan(effect, switches), waits=tuple(waits))
 
     def _feeding(self, i: int, kind: Kind, rule: Wait) -> Iterator[TieEnd]:
         """The ties that can feed all below a device at node i during a wait."""

@@ -12,8 +12,8 @@ from sap_fast.exact.goal import NOISE
 from sap_fast.exact.labels.contest import Contest
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
-from sap_fast.exact.labels.rows import COVER, PAIR, PROMISED, REMOTES, Rows, chosen
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree, lagrangian
+from sap_fast.exact.labels.rows import COVER, PROMISED, REMOTES, Rows, chosen
+from sap_fast.exact.tree import Tree
 from sap_fast.exact.undominated import SAME_LIMITED, undominated
 
 # Up to this many labels of one cover, carrying them costs less than comparing them.
@@ -38,10 +38,8 @@ class Dominance:
     ) -> None:
         self._rows, self._ranges, self._budget = rows, ranges, budget
         self._multiplier, self._margin = multiplier, margin
-        rate = (abs(tree.rates_around) + abs(tree.rates_below)).sum(axis=0)
-        self._noise = (
-            NOISE * float((lagrangian(tree.weight_below, multiplier) * rate).max()) + 1e-200
-        )
+        rate = abs(tree.rates_around) + abs(tree.rates_below)
+        self._noise = NOISE * float((tree.weight_at(multiplier) * rate).sum(axis=0).max()) + 1e-200
         self._lines, self._depths = Lines(rows, ranges.is_fed), int(tree.loop_depth.max()) + 1
 
     def pruned(self, labels: Floats) -> Floats:
@@ -56,7 +54,7 @@ class Dominance:
         labels = chosen(labels, is_crowded & (low <= high).all(axis=0))
         if self._margin:
             labels = self._on_own_front(labels)
-        lines = self._lines.of(labels, (1.0, self._multiplier))
+        lines = self._lines.of(labels, multiplier=self._multiplier)
         corner = self._ranges.low.take(labels[COVER].astype(np.intp), axis=1)
         value = lines[VALUE] + (lines[self._lines.slopes] * corner).sum(axis=0)
         contest = Contest(labels, lines, self._groups(labels), value, rows)
@@ -71,20 +69,25 @@ class Dominance:
         group: Floats = 2 * labels[COVER] + labels[PROMISED]
         for needs in self._rows.needs:
             group = group * self._depths + labels[needs]
+        for row in filter(None, (*self._rows.coverage.values(), self._rows.reclosers)):
+            states, place = np.unique(labels[row], return_inverse=True)
+            group = group * len(states) + place
         group *= labels[REMOTES].max(initial=0) + 1
         group += labels[REMOTES]
         return group
 
     def _on_own_front(self, labels: Floats) -> Floats:
-        """Among labels that differ in nothing but their PAIR, dominance needs no boxes."""
-        state = np.vstack([self._groups(labels), labels[REMOTES + 1 : self._rows.sums.stop]])
+        """Among labels that differ in nothing but their totals, dominance needs no boxes."""
+        state = np.vstack(
+            [self._groups(labels), labels[self._rows.totals.stop : self._rows.sums.stop]]
+        )
         # A hash brings equal states together; it is the states that are then compared.
         bits, odd = state.view(np.uint64), 2 * np.arange(len(state), dtype=np.uint64)[:, None] + 1
         order = np.argsort(((bits ^ bits >> 31) * odd).sum(axis=0), kind="stable")
         state = state.take(order, axis=1)
         is_new = np.ones(len(order), dtype=bool)
         is_new[1:] = (state[:, 1:] != state[:, :-1]).any(axis=0)
-        front = undominated(labels[PAIR].take(order, axis=1), np.cumsum(is_new))
+        front = undominated(labels[self._rows.totals].take(order, axis=1), np.cumsum(is_new))
         return labels.take(order[front], axis=1)
 
     def _narrow(self, contest: Contest, places: Ints, rivals: Ints) -> None:
@@ -122,13 +125,17 @@ class Dominance:
         return alive
 
     def _no_better(self, contest: Contest, places: Ints, rivals: Ints) -> Bools:
-        """Whether a label is nowhere better than its rival in either figure."""
+        """Whether a label is nowhere better than its rival in any figure, and uses all its ties."""
+        rows, mine, theirs = self._rows, contest.place[places], contest.place[rivals]
+        figures = range(rows.pair.stop - rows.pair.start)
         if not contest.by_figure:
-            contest.by_figure = [self._lines.of(contest.labels, each) for each in ((1, 0), (0, 1))]
-        mine, theirs = contest.place[places], contest.place[rivals]
+            contest.by_figure = [self._lines.of(contest.labels, figure) for figure in figures]
         cover = contest.labels[COVER, mine].astype(np.intp)
-        no_better = np.ones(len(mine), dtype=bool)
-        for figure, tolerance in ((OBJECTIVE, self._noise), (LIMITED, SAME_LIMITED)):
+        used = contest.labels[rows.pair.stop : rows.totals.stop]
+        no_better: Bools = ~(used[:, theirs].astype(int) & ~used[:, mine].astype(int)).any(axis=0)
+        for figure in figures:
+            # With more than two figures, the first two are the Lagrangian value and the objective.
+            tolerance = self._noise if figure <= (len(figures) > 2) else SAME_LIMITED
             difference = self._lines.less(contest.by_figure[figure], mine, theirs[None, :])[:, 0]
             low = self._ranges.low_pairs[figure].take(cover, axis=1)
             high = self._ranges.high_pairs[figure].take(cover, axis=1)

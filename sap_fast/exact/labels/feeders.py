@@ -12,7 +12,7 @@ import numpy as np
 from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.exact.labels.island_bounds import IslandBounds
-from sap_fast.exact.labels.rows import COVER, MARK, PAIR, REMOTES
+from sap_fast.exact.labels.rows import COVER, MARK, REMOTES
 from sap_fast.exact.labels.search import LabelSearch, Wanted
 from sap_fast.exact.labels.surplus_rounding import Rounding
 from sap_fast.exact.parts import Front, Plans, numbered
@@ -27,9 +27,13 @@ BATCH_NODES = 25_000
 
 
 def is_coupled(tree: Tree) -> Bools:
-    """The nodes of the zones in or below which something can be spared after a fault above."""
+    """The nodes of the zones in or below which something can be spared after a fault above, or
+    a recloser can stand in series with one above."""
     can_fail = (tree.zones.totals(abs(tree.rates).sum(axis=0)) > 0).astype(np.float64)
-    coupled: Bools = tree.can_spare_below[tree.zone] & (tree.tour.path_sums(can_fail) > 0)
+    looks_down = tree.can_spare_below
+    if len(tree.series):
+        looks_down = looks_down | (tree.tour.subtree_sums(1.0 * tree.can_hold(-1)) > 0)
+    coupled: Bools = looks_down[tree.zone] & (tree.tour.path_sums(can_fail) > 0)
     return coupled
 
 
@@ -63,7 +67,7 @@ class Feeders:
     def solve(self, multiplier: float, active: Bools) -> Plans:
         shape = self._counts, len(active)
         kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
-        plans = Plans(kinds, np.zeros((2, *shape)), np.full(shape, np.inf))
+        plans = Plans(kinds, np.zeros((len(self.tree.options), *shape)), np.full(shape, np.inf))
         plans.pairs[OBJECTIVE] = np.inf
         wanted = self._wanted(multiplier, 0.0, upward=True)
         has_false_island = self._enter_best(plans, wanted, active)
@@ -85,16 +89,17 @@ class Feeders:
         its plan relies on an island that exists only by rounding."""
         has_false_island, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
         for search, part, labels in self._searched(wanted, active, trail, self._budget):
+            pairs = labels[search.rows.totals]
             count, values = (
                 labels[REMOTES].astype(np.intp),
-                lagrangian(labels[PAIR], wanted.multiplier),
+                lagrangian(pairs, wanted.multiplier),
             )
             order = np.lexsort((values, count, part))
             best = order[run_starts((part * self._counts + count)[order])]
             so_far = lagrangian(plans.pairs[:, count[best], part[best]], wanted.multiplier)
             best = best[values[best] < so_far]
             count, part, labels = count[best], part[best], labels[:, best]
-            plans.pairs[:, count, part] = labels[PAIR]
+            plans.pairs[:, count, part] = pairs[:, best]
             is_new = np.zeros_like(has_false_island)
             is_new[count, part] = True
             plans.kinds[is_new[:, self.part]] = 0
@@ -128,12 +133,13 @@ class Feeders:
         self, multiplier: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget
     ) -> list[Front]:
         wanted, fronts = self._wanted(multiplier, margin, upward=True), []
-        for _, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):
+        for search, part, labels in self._searched(wanted, allowed.max(axis=0), trail, budget):
+            pairs = labels[search.rows.totals]
             kept = np.flatnonzero(allowed[labels[REMOTES].astype(np.intp), part])
-            kept = kept[undominated(labels[PAIR][:, kept], part[kept])]
+            kept = kept[undominated(pairs[:, kept], part[kept])]
             for own in np.split(kept, run_starts(part[kept])[1:]) if len(kept) else ():
-                excess = lagrangian(labels[PAIR][:, own], multiplier)
+                excess = lagrangian(pairs[:, own], multiplier)
                 excess -= excess.min()
                 own, excess = own[excess <= margin], excess[excess <= margin]
-                fronts.append(Front(labels[PAIR][:, own], excess, labels[MARK, own].astype(int)))
+                fronts.append(Front(pairs[:, own], excess, labels[MARK, own].astype(int)))
         return fronts if len(fronts) == allowed.shape[1] else []

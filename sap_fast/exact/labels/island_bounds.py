@@ -4,7 +4,7 @@ import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints, totals
-from sap_fast.exact.tree import REPAIR, Tree
+from sap_fast.exact.tree import Tree
 
 # Each generator gets this much extra. A surplus of half of it then shows both that a sector has a
 # generator and that its DG covers its load.
@@ -15,7 +15,8 @@ RATIO_QUANTILES = (0, 0.5, 0.75, 0.9, 0.97, 1)
 
 def always_fed(tree: Tree, parent: Ints, wait: int) -> Bools:
     """The nodes whose sector never waits for a fault above it. `parent` is -1 at a part's head."""
-    is_fed: Bools = tree.zones.counts((tree.fed_from[wait] > 0) & (parent >= 0)) == 0
+    may_wait = (tree.fed_from[wait] > 0) | bool(len(tree.serving))
+    is_fed: Bools = tree.zones.counts(may_wait & (parent >= 0)) == 0
     return is_fed
 
 
@@ -30,7 +31,9 @@ class IslandBounds:
         self._own_surplus = coarse + fine + GENERATOR_BONUS_KW * generators
         self.surplus_below, self.surplus_above = np.full((2, len(tree)), -1.0)
         if generators.any():
-            is_pointless = always_fed(tree, parent, REPAIR)
+            is_pointless = np.ones(len(tree), dtype=bool)
+            for wait in tree.island_waits:
+                is_pointless &= always_fed(tree, parent, wait)
             self._own_surplus[is_pointless] = -1 - np.maximum(self._own_surplus, 0).sum()
             self._find_surpluses(is_pointless)
         self.can_island: Bools = self.surplus_below + self.surplus_above >= GENERATOR_BONUS_KW / 2
@@ -51,9 +54,11 @@ class IslandBounds:
         """The most that a switch at each node can gain by bounding an island, as pairs."""
         tree, above = self._tree, self._tree.tour.parent
         patch = tree.tour.nearest_marked(tree.trips | ~self.can_island | ~self.can_island[above])
-        in_patch = np.array([self._most_weight(row, patch) for row in tree.weight])
-        beside = np.where(patch == patch[above], 0, in_patch[:, above])
-        gain: Floats = tree.rates_around[REPAIR] * (in_patch + beside)
+        gain = np.zeros(tree.weight.shape[1:])
+        for wait in tree.island_waits if self.can_island.any() else ():
+            in_patch = np.array([self._most_weight(row, patch) for row in tree.weight[wait]])
+            beside = np.where(patch == patch[above], 0, in_patch[:, above])
+            gain += tree.rates_around[wait] * (in_patch + beside)
         return gain
 
     def _most_weight(self, weight: Floats, patch: Ints) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sap.search.watch import WorkBudget
 from sap_fast.arrays import Floats, prefix_sums, spans
-from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PAIR, PROMISED, Rows
+from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, Rows
 from sap_fast.exact.tree import lagrangian
 
 PAIRS_AT_ONCE = 40_000
@@ -55,13 +55,15 @@ def _shift_boxes(labels: Floats, rows: Rows, multiplier: float, sign: float) -> 
 
 
 def _sum(labels: Floats, other: Floats, rows: Rows, multiplier: float) -> Floats:
-    needs = np.maximum(labels[rows.needs], other[rows.needs])
+    greatest = np.maximum(labels[rows.greatest], other[rows.greatest])
+    covering = list(rows.coverage.values())
+    coverage = labels[covering].astype(np.intp) | other[covering].astype(np.intp)
     for of_wait, spared in rows.sparing_waits:
         # Faults on one side of the open sector no longer keep out what is spared on the other.
-        labels[PAIR] -= labels[of_wait.rate] * other[spared.near]
-        labels[PAIR] -= other[of_wait.rate] * labels[spared.near]
+        labels[rows.pair] -= labels[of_wait.rate] * other[spared.near]
+        labels[rows.pair] -= other[of_wait.rate] * labels[spared.near]
     labels[rows.sums] += other[rows.sums]
-    labels[rows.needs], labels[NEW_MARK] = needs, other[MARK]
+    labels[rows.greatest], labels[covering], labels[NEW_MARK] = greatest, coverage, other[MARK]
     np.maximum(labels[rows.low], other[rows.low], out=labels[rows.low])
     np.minimum(labels[rows.high], other[rows.high], out=labels[rows.high])
     _shift_boxes(labels, rows, multiplier, 1.0)

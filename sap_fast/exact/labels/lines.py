@@ -9,8 +9,8 @@ import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.exact.labels.rows import COVER, PAIR, Rows
-from sap_fast.exact.tree import REPAIR
+from sap_fast.exact.labels.rows import COVER, Rows
+from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 RANK, VALUE = 0, 1
 
@@ -26,21 +26,20 @@ class Lines:
         self.slopes = slice(VALUE + 1, VALUE + 1 + rows.axes)
         self.far_rows: list[tuple[int, slice]] = []
         self._size = self.slopes.stop
-        for of_wait, spared in rows.sparing_waits:
-            has_open = bool(rows.islands) and of_wait is rows.waits[REPAIR]
-            if count := len(spared.far) - 1 + has_open:
+        for _, spared in rows.sparing_waits:
+            if count := len(spared.far) - 1 + bool(spared.open):
                 self.far_rows.append((spared.total_axis, slice(self._size, self._size + count)))
                 self._size += count
 
-    def of(self, labels: Floats, factors: tuple[float, float]) -> Floats:
-        """The two figures of each pair are added up with these `factors`."""
+    def of(self, labels: Floats, figure: int = OBJECTIVE, multiplier: float = 0.0) -> Floats:
+        """In one figure, or with a multiplier in the Lagrangian value."""
         rows, lines = self._rows, np.zeros((self._size, labels.shape[1]))
 
         def seen(pair: slice) -> Floats:
-            value: Floats = factors[0] * labels[pair.start] + factors[1] * labels[pair.start + 1]
-            return value
+            value: Floats = labels[pair.start + figure]
+            return value + multiplier * labels[pair.start + LIMITED] if multiplier else value
 
-        lines[VALUE], slopes, far_rows = seen(PAIR), lines[self.slopes], []
+        lines[VALUE], slopes, far_rows = seen(rows.pair), lines[self.slopes], []
         for wait, of_wait in enumerate(rows.waits):
             slopes[of_wait.waiting_axis] = labels[of_wait.rate]
             if not (spared := of_wait.spared):
@@ -54,8 +53,8 @@ class Lines:
                 slopes[spared.total_axis] -= by_loop * is_fed
                 slopes[spared.own_axis] = -by_loop * ~is_fed
                 more = [each * ~is_fed for each in more]
-            if wait == REPAIR and rows.islands:
-                opened = seen(rows.islands.open)
+            if spared.open:
+                opened = seen(spared.open)
                 more = [opened, *(each + opened for each in more)]
             far_rows += more
         if far_rows:

@@ -6,7 +6,7 @@ from sap_fast.arrays import Floats
 from sap_fast.exact.labels.island_bounds import IslandBounds, always_fed
 from sap_fast.exact.labels.rows import Rows, SparedRows
 from sap_fast.exact.labels.schedule import Schedule
-from sap_fast.exact.tree import LIMITED, OBJECTIVE, REPAIR, Tree
+from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree
 from sap_fast.ties import NEVER
 from sap_fast.tour import Regions
 
@@ -27,20 +27,21 @@ class OutsideRanges:
         self, tree: Tree, rows: Rows, schedule: Schedule, islands: IslandBounds, multiplier: float
     ) -> None:
         self._tree, self._schedule, node = tree, schedule, schedule.node
-        self.low_pairs, self.high_pairs = np.zeros((2, 2, rows.axes, len(node)))
+        self.low_pairs, self.high_pairs = np.zeros((2, tree.weight.shape[1], rows.axes, len(node)))
         self.is_fed = np.array(
             [always_fed(tree, schedule.parent, w)[node] for w in range(len(tree.rates))]
         )
         multipliers = np.zeros((rows.axes, 1))
         for wait, of_wait in enumerate(rows.waits):
-            fed = tree.weight_below * tree.has_tie_below[wait]
-            if wait == REPAIR and rows.islands:
-                fed = np.maximum(fed, tree.tour.subtree_sums(tree.weight * islands.can_island))
-            least = tree.weight_below[:, node] - self._beside(fed)
-            most = tree.weight_below[:, tree.zone[node]]
-            self._set(
-                of_wait.waiting_axis, least, most, tree.weight_below.sum(axis=1, keepdims=True)
-            )
+            below = tree.weight_below[wait]
+            fed = below * tree.has_tie_below[wait]
+            if of_wait.spared and of_wait.spared.open:
+                fed = np.maximum(
+                    fed, tree.tour.subtree_sums(tree.weight[wait] * islands.can_island)
+                )
+            least = below[:, node] - self._beside(fed)
+            most = below[:, tree.zone[node]]
+            self._set(of_wait.waiting_axis, least, most, below.sum(axis=1, keepdims=True))
             multipliers[of_wait.waiting_axis] = multiplier
             if of_wait.spared:
                 self._set_rates(wait, of_wait.spared)

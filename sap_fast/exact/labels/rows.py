@@ -4,7 +4,7 @@ A label is a plan for some subtrees that hang in one *open sector*, which contin
 each wait it has the open sector's `rate`, and the weight that its islands and ties spare: `near`,
 after a fault in the open sector, and `far`, after one in a sector above. Its value is
 
-    PAIR + rate x waiting - far x total - (near - far) x own - open x above,
+    pair + rate x waiting - far x total - (near - far) x own - open x above,
 
 summed over the waits, where the rest of the plan decides
 
@@ -22,20 +22,20 @@ A label may promise that its open sector will be an island. It then carries that
 """
 
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats
-from sap_fast.exact.tree import REPAIR, Tree
+from sap_fast.exact.tree import Tree
 from sap_fast.ties import NEVER
 
 # What the label covers (see `schedule`), whether it promises an island, and its switches: a mark
 # in the trail, and one more that is yet to be joined to it.
 COVER, PROMISED, MARK, NEW_MARK = range(4)
-# From here on rows add up when two labels join.
-PAIR, REMOTES = slice(4, 6), 6
+# From here on rows add up when two labels join. The first counts RCSs, and then comes the pair.
+REMOTES = 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class SparedRows:
     total_axis: int
     own_axis: int | None
     needs: int | None
+    open: slice | None
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,6 @@ class IslandRows:
     """`rounding` is what `surplus_rounding` has added to the surplus, and `false_islands` counts
     the sectors that pass for islands only thanks to that."""
 
-    open: slice
     surplus: int
     generators: int
     rounding: int
@@ -73,7 +73,7 @@ class IslandRows:
 
     @property
     def of_open_sector(self) -> slice:
-        return slice(self.open.start, self.rounding + 1)
+        return slice(self.surplus, self.rounding + 1)
 
     def keeps_promise(self, labels: Floats) -> Bools:
         kept: Bools = (labels[self.generators] > 0) & (labels[self.surplus] >= -ISLAND_TOLERANCE_KW)
@@ -81,39 +81,61 @@ class IslandRows:
 
 
 class Rows:
-    """Only the rows and axes that a tree needs."""
+    """Only the rows and axes that a tree needs.
+
+    `totals` is the `pair`, and then which decided ties the label uses. For each level of tie, the
+    row in `coverage` says which devices above those can feed. `reclosers` is the most that stand in
+    series on a path with one that the label places.
+    """
 
     def __init__(self, tree: Tree, has_islands: bool) -> None:
-        self._rows, self._axes = count(REMOTES + 1), count()
-        self.islands = (
-            IslandRows(self._pair(), *(next(self._rows) for _ in range(4))) if has_islands else None
-        )
+        self._figures, self._axes = tree.weight.shape[1], count()
+        self.pair = slice(REMOTES + 1, REMOTES + 1 + self._figures)
+        self.totals = slice(self.pair.start, self.pair.start + len(tree.options))
+        self._rows = count(self.totals.stop)
+        self.islands = IslandRows(*islice(self._rows, 4)) if has_islands else None
         self.waits = [
             WaitRows(next(self._rows), next(self._axes), self._spared(tree, wait))
             for wait in range(len(tree.rates))
         ]
         self.sparing_waits = [(wait, wait.spared) for wait in self.waits if wait.spared]
         self.needs = [each.needs for _, each in self.sparing_waits if each.needs is not None]
+        self.reclosers = next(self._rows) if len(tree.series) else None
+        fed_by = (
+            w.fed_by
+            for w, each in zip(tree.waits, tree.fed_from, strict=True)
+            if each.min() < NEVER
+        )
+        levels = sorted(set(filter(None, fed_by))) if len(tree.serving) else []
+        self.coverage = {acts: next(self._rows) for acts in levels}
+        # The rows in which a join takes the greater of its two sides.
+        self.greatest = [*self.needs, *filter(None, [self.reclosers])]
         first, self.axes = next(self._rows), next(self._axes)
-        self.sums = slice(PAIR.start, first)
+        self.sums = slice(REMOTES, first)
         self.low = slice(first, first + self.axes)
         self.high = slice(self.low.stop, self.low.stop + self.axes)
         self.size = self.high.stop
 
     def _pair(self) -> slice:
-        return slice(next(self._rows), next(self._rows) + 1)
+        rows = list(islice(self._rows, self._figures))
+        return slice(rows[0], rows[-1] + 1)
 
     def _spared(self, tree: Tree, wait: int) -> SparedRows | None:
         fed_from, depth, parent = tree.fed_from[wait], tree.loop_depth[wait], tree.tour.parent
-        if (fed_from == NEVER).all() and not (wait == REPAIR and self.islands):
+        opened = self._pair() if self.islands and tree.waits[wait].has_islands else None
+        if (fed_from == NEVER).all() and not opened:
             return None
         by_loop = (fed_from > 0) & (fed_from < NEVER) & (parent >= 0)
         if not by_loop.any():
-            return SparedRows([far := self._pair()], far, next(self._axes), None, None)
-        is_unfed_above = (fed_from[parent] > fed_from) & (parent[parent] >= 0)
-        reaches_far = by_loop & is_unfed_above & (depth[parent[parent]] >= fed_from)
-        pairs = [self._pair() for _ in range(fed_from[reaches_far].max(initial=0) + 1)]
-        return SparedRows(pairs, self._pair(), next(self._axes), next(self._axes), next(self._rows))
+            return SparedRows([far := self._pair()], far, next(self._axes), None, None, opened)
+        if len(tree.serving):
+            is_cut_short = tree.tie_ends[tree.waits[wait].looks_from] > 0
+        else:
+            is_unfed_above = (fed_from[parent] > fed_from) & (parent[parent] >= 0)
+            is_cut_short = is_unfed_above & (depth[parent[parent]] >= fed_from)
+        pairs = [self._pair() for _ in range(fed_from[by_loop & is_cut_short].max(initial=0) + 1)]
+        axes = next(self._axes), next(self._axes)
+        return SparedRows(pairs, self._pair(), *axes, next(self._rows), opened)
 
     def blank(self, size: int) -> Floats:
         """Labels without nodes or switches, whose boxes are unbounded."""

@@ -58,7 +58,8 @@ class LabelSearch:
         )
 
     def run(self) -> Floats:
-        """Labels for whole parts. Each one's COVER is the part's head, and PAIR is its value."""
+        """Labels for whole parts. Each one's COVER is the part's head, and its pair is its
+        value."""
         schedule, labels = self._schedule, self.rows.blank(0)
         for depth in reversed(range(len(schedule.turns))):
             labels[COVER] = schedule.node[labels[COVER].astype(np.intp)]

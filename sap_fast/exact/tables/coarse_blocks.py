@@ -11,8 +11,8 @@ import numpy as np
 
 from sap.search.watch import OutOfReach
 from sap_fast.arrays import Bools, Floats, run_starts
-from sap_fast.evaluator import ACTS, NONE
-from sap_fast.exact.tree import Tree
+from sap_fast.evaluator import NONE
+from sap_fast.exact.tree import LIMITED, Tree
 
 # The pass for the reduced costs keeps 8 bytes for each state of a zone.
 MAX_ZONE_STATES = 100_000_000
@@ -50,31 +50,31 @@ def _is_heaviest_child(tree: Tree) -> Bools:
 
 def _restricted(tree: Tree, is_top: Bools) -> Tree:
     cheapest = tree.option_cost.argmin(axis=0)
-    return tree.barring(~is_top & (np.arange(len(ACTS))[:, None] != cheapest)).contracted()
+    return tree.barring(
+        ~is_top & (np.arange(len(tree.option_cost))[:, None] != cheapest)
+    ).contracted()
 
 
 def _relaxed(tree: Tree, is_top: Bools) -> Tree:
     tops = np.flatnonzero(is_top)
     block = tree.tour.nearest(tops, tree.tour.among(tops))
 
-    def least_in_block(rows: Floats) -> Floats:
-        least = np.full((len(rows), len(tops)), np.inf)
-        for into, row in zip(least, rows, strict=True):
+    def least_in_block(values: Floats) -> Floats:
+        least = np.full((values.size // len(tree), len(tops)), np.inf)
+        for into, row in zip(least, values.reshape(-1, len(tree)), strict=True):
             np.minimum.at(into, block, row)
-        return least
+        return least.reshape(*values.shape[:-1], -1)
 
     # Switches that must be kept are paid for at once and then free. A fault that an RCS makes
     # worse is counted as if there were none.
-    use = np.where(tree.option_cost < np.inf, tree.option_use, np.inf)
-    options = np.array([tree.option_cost, use])
+    options = np.where(tree.option_cost < np.inf, tree.options, np.inf)
     paid, slowed = options.min(axis=1), np.minimum(tree.rates, 0)
-    fixed = tree.fixed + (slowed.sum(axis=0) * tree.weight_below[:, tree.zone] + paid).sum(axis=1)
-    option_cost, option_use = map(least_in_block, options - paid[:, None])
-    option_cost[NONE] = option_use[NONE] = option_use[option_use == np.inf] = 0.0
+    unhelped = np.einsum("wn,wfn->f", slowed, tree.weight_below[..., tree.zone])
+    options = least_in_block(options - paid[:, None])
+    options[:, NONE] = options[LIMITED, options[LIMITED] == np.inf] = 0.0
     return replace(
         replace(tree, rates=tree.rates - slowed).merged(is_top),
-        option_cost=option_cost,
-        option_use=option_use,
+        options=options,
         weight_below=least_in_block(tree.weight_below),
-        fixed=fixed,
+        fixed=tree.fixed + unhelped + paid.sum(axis=1),
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sap.network.devices import Acts
 from sap.search.watch import WorkBudget
 from sap_fast.arrays import Floats, Ints, spans
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
@@ -85,9 +86,10 @@ class FrontSearch:
         d = np.where(kind == NONE, own.d[state], tree.depth[node])
         path = self._path(node)
         remotes = path[(tree.option_cost[REMOTE, path] < np.inf) | tree.trips[path]]
-        pairs = tree.locating[node] * tree.weight_below[:, remotes[r]]
-        pairs += tree.repairing[node] * tree.weight_below[:, path[d]]
-        pairs += tree.option_pairs(kind, node)
+        heads = {Acts.BY_HAND: path[d], Acts.REMOTELY: remotes[r], Acts.AT_ONCE: path[:1]}
+        pairs = tree.option_pairs(kind, node)
+        for wait, rate, weight in zip(tree.waits, tree.rates, tree.weight_below, strict=True):
+            pairs += rate[node] * weight[:, heads[wait.ends_at]]
         gene = int(tree.gene[node])
         marks = np.array([NO_SWITCHES, switch_mark(gene, MANUAL), switch_mark(gene, REMOTE)])
         options = PartialPlans(state, pairs, own.excess[kind, state], marks[kind])
@@ -134,7 +136,5 @@ class FrontSearch:
         return PartialPlans(left.state[i], pairs[:, kept], excess[kept], marks)
 
     def _front(self, head: int, plans: PartialPlans) -> Front:
-        tree = self._tree
-        own = tree.locating[head] * tree.weight_below[:, head]
-        own += tree.repairing[head] * tree.weight_below[:, head]
+        own = self._tree.rates[:, head] @ self._tree.weight_below[..., head]
         return Front(plans.pairs + own[:, None], plans.excess, plans.marks)

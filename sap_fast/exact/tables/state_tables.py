@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sap.network.devices import Acts
 from sap.search.watch import Watch
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.evaluator import MANUAL, NONE, REMOTE
-from sap_fast.exact.tree import REPAIR, Tree, lagrangian
+from sap_fast.exact.tree import Tree
 
 # Zones are solved in groups of about this many states, so that memory does not grow with the
 # network and the tables of one depth stay in the cache.
@@ -69,27 +70,30 @@ class Tables:
     def _descend(self, multiplier: float) -> None:
         """What a switch at each node saves on the faults below it, for each ancestor."""
         tree, heads = self._tree, self.by_depth[0]
-        weight, option = lagrangian(tree.weight_below, multiplier), tree.option_values(multiplier)
-        repairing, locating = tree.rates_below[REPAIR], tree.rates_below[REPAIR + 1 :].sum(axis=0)
-        remote_above = repair_above = weight[heads, None]
+        weight, option = tree.weight_at(multiplier), tree.option_values(multiplier)
+        by_hand, remotely = tree.ending_at(Acts.BY_HAND), tree.ending_at(Acts.REMOTELY)
+        # For each wait and node: the weight below each possible device above it.
+        remote_above, repair_above = (
+            weight[waits][:, heads, None] for waits in (remotely, by_hand)
+        )
         unused = np.empty(0)
         for parents, nodes in zip(self.by_depth, self.by_depth[1:], strict=False):
             above = np.searchsorted(parents, tree.tour.parent[nodes])
-            remote_above, repair_above = remote_above[above], repair_above[above]
-            own = weight[nodes, None]
-            slot = tree.remote_depth[nodes]
-            states = max(remote_above.shape[1], int(slot.max()) + 1)
-            remote = locating[nodes, None] * (own - remote_above)
+            remote_above, repair_above = remote_above[:, above], repair_above[:, above]
+            own, rate = weight[:, nodes, None], tree.rates_below[:, nodes, None]
+            own_remote, own_repair, slot = own[remotely], own[by_hand], tree.remote_depth[nodes]
+            states = max(remote_above.shape[2], int(slot.max()) + 1)
+            remote = (rate[remotely] * (own_remote - remote_above)).sum(axis=0)
             remote += option[REMOTE, nodes, None]
             manual = option[MANUAL, nodes, None]
-            cut = repairing[nodes, None] * (own - repair_above)
+            cut = (rate[by_hand] * (own_repair - repair_above)).sum(axis=0)
             self.levels.append(Level(nodes, above, states, manual, remote, cut, unused, unused > 0))
 
-            repair_above = np.hstack([repair_above, own])
-            if states > remote_above.shape[1]:
-                remote_above = np.hstack([remote_above, own])
+            repair_above = np.concatenate([repair_above, own_repair], axis=2)
+            if states > remote_above.shape[2]:
+                remote_above = np.concatenate([remote_above, own_remote], axis=2)
             takes_slot = np.flatnonzero(tree.option_cost[REMOTE, nodes] < np.inf)
-            remote_above[takes_slot, slot[takes_slot]] = own[takes_slot, 0]
+            remote_above[:, takes_slot, slot[takes_slot]] = own_remote[:, takes_slot, 0]
 
     def _ascend(self, keep_values: bool) -> None:
         tree, table = self._tree, None

@@ -1,0 +1,74 @@
+"""Where a plan may place reclosers. A recloser is protection and an RCS at once."""
+
+from collections.abc import Iterator
+from functools import cache
+from operator import attrgetter
+from typing import NamedTuple
+
+from sap.extensions.problem import Problem
+from sap.model.candidates import candidates
+from sap.model.catalogue import can_carry
+from sap.network.devices import FORBIDDEN, FUSE, RECLOSER, SECTIONALIZER, SwitchType
+from sap.network.forest import Network
+from sap.network.plan import Choices, Plan, kind_at
+
+
+class Series(NamedTuple):
+    """For each node: the reclosers that are at or above it, and the most that are on one path
+    strictly below it; and whether a fuse or a sectionalizer is at or above it."""
+
+    above: list[int]
+    below: list[int]
+    is_fused: list[bool]
+
+
+def series(network: Network, plan: Plan) -> Series:
+    kinds = [kind_at(network, plan, i) for i in range(len(network.nodes))]
+    # Each list has one entry more, at NO_PARENT.
+    size = len(kinds) + 1
+    above, below, is_fused = found = Series([0] * size, [0] * size, [False] * size)
+    for i, parent in enumerate(network.parent):
+        above[i] = above[parent] + (kinds[i] is RECLOSER)
+        is_fused[i] = is_fused[parent] or kinds[i] in (FUSE, SECTIONALIZER)
+    for i, parent in reversed(list(enumerate(network.parent))):
+        below[parent] = max(below[parent], below[i] + (kinds[i] is RECLOSER))
+    return found
+
+
+def recloser_violations(problem: Problem, plan: Plan) -> Iterator[str]:
+    network, most = problem.network, problem.parameters.max_reclosers_in_series
+    if not (placed := sorted(site for site, switch in plan.items() if switch.recloser)):
+        return
+    above, below, is_fused = series(network, plan)
+    for site in placed:
+        what = f"The {plan[site].name} on arc {network.at(site).arc}"
+        if site >= len(network.nodes):
+            yield f"{what} is a recloser, which cannot stand on a tie"
+        elif is_fused[site]:
+            yield f"{what} is a recloser below a fuse or a sectionalizer"
+        elif (count := above[site] + below[site]) > most:
+            yield f"{what} is one of {count} reclosers in series, and {most} are allowed"
+
+
+def arc_choices(problem: Problem) -> dict[int, Choices]:
+    """The paper's candidates, and the catalogue's reclosers wherever one alone could stand."""
+    network, parameters, found = problem.network, problem.parameters, candidates(problem)
+    if not (reclosers := [switch for switch in parameters.catalogue if switch.recloser]):
+        return found
+    (above, below, is_fused), reclosers = (
+        series(network, {}),
+        sorted(reclosers, key=attrgetter("price")),
+    )
+
+    @cache
+    def widened(arc: Choices, more: tuple[SwitchType, ...]) -> Choices:
+        return Choices(tuple(dict.fromkeys((*arc.types, *more))), arc.required)
+
+    nothing = Choices(())
+    for i, node in enumerate(network.nodes):
+        is_free = not (node.trips or node.device == FORBIDDEN or is_fused[i])
+        if is_free and above[i] + below[i] < parameters.max_reclosers_in_series:
+            adequate = tuple(each for each in reclosers if can_carry(each, problem.current_a[i]))
+            if adequate:
+                found[i] = widened(found.get(i, nothing), adequate)
+    return dict(sorted(found.items()))
