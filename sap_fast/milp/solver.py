@@ -30,7 +30,9 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
     unswitched = indices(problem, {}).saidi
     model = build_model(replace(problem, saidi_limit=problem.saidi_limit + BAND * unswitched))
     size, binaries = len(model.cost), len(model.switches)
-    matrix = coo_array((model.values, (model.rows, model.columns)), shape=(len(model.least), size))
+    # Before SciPy 1.15, HiGHS takes only 32-bit indices.
+    places = np.array(model.rows, np.int32), np.array(model.columns, np.int32)
+    matrix = coo_array((model.values, places), shape=(len(model.least), size))
     constraints = [LinearConstraint(matrix.tocsr(), lb=model.least)]
     is_binary, is_constant = np.arange(size) < binaries, np.arange(size) == size - 1
     arguments = {
