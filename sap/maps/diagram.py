@@ -51,6 +51,8 @@ def _panel(
     right to left, each on the first row that is still free where it ends."""
     cells: dict[int, Point] = {}
     taken_from: list[float] = []
+    # The rows down to a node's last branch are taken, so its next one need not look at them.
+    last_row_from: dict[Point, int] = {}
     branches = [(source, 0.0, -1)]
     while branches:
         node, origin, parent_row = branches.pop()
@@ -58,10 +60,11 @@ def _panel(
         while children[node]:
             line[children[node][-1]] = line[node] + steps[node]
             node = children[node][-1]
-        row = parent_row + 1
+        row = first = last_row_from.get((origin, parent_row), parent_row) + 1
         while row < len(taken_from) and taken_from[row] < line[node] + 0.1:
             row += 1
-        taken_from[parent_row + 1 : row + 1] = [origin] * (row - parent_row)
+        taken_from[first : row + 1] = [origin] * (row + 1 - first)
+        last_row_from[origin, parent_row] = row
         for node, x in line.items():
             cells[node] = x, row * ROW_HEIGHT
             branches += [(child, x, row) for child in reversed(children[node][:-1])]

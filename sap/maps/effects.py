@@ -58,6 +58,15 @@ class FaultEffects(Outages):
     def place_of(self) -> dict[int, int]:
         return {i: place for place, k in enumerate(self.sectors) for i in k.nodes}
 
+    @cached_property
+    def hours(self) -> dict[Sector, float]:
+        """U_k, from only the faults that reach k: a feeder may have thousands of fuses."""
+        outage_h = dict.fromkeys(self.sectors, 0.0)
+        for l in self.sectors:
+            for k in self._below(l.below_trip):
+                outage_h[k] += l.failure_rate * self.t_kl(k, l)
+        return outage_h
+
     def effects(self, node: int) -> list[Effect]:
         """Of a fault on the arc into `node`, with that arc's own times."""
         l, times = self.sectors[self.place_of[node]], times_of(self.problem, node)

@@ -1,4 +1,5 @@
 import math
+import time
 from dataclasses import replace
 
 import pytest
@@ -60,3 +61,11 @@ def test_an_outside_supply_without_coordinates_stands_beside_its_tie():
     layout = layout_of(network)
     longest = max(math.dist(*layout.route(i)) for i in network.index_of_arc.values())
     assert 0 < math.dist(*layout.tie_route(tie)) < longest
+
+
+def test_a_star_is_laid_out_in_linear_time():
+    leaves = [{"from": "s", "to": f"n{i}", "load_kw": 1} for i in range(10_000)]
+    network = sap.load([{"from": "", "to": "s"}, *leaves])
+    started = time.process_time()
+    assert len(set(layout_of(network).points)) == len(network.nodes)
+    assert time.process_time() - started < 2

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sap
+from sap.extensions.outages import Outages
 from sap.formats.own.dg_scenario import read_dg_scenario
-from sap.model.reliability import outage_times
-from sap.model.sectors import find_sectors
+from sap.maps.effects import FaultEffects
 from sap.report.writing import write_report
 from sap.solving.methods import solve_problem
 from sap.solving.results import evaluate_switches
@@ -105,7 +105,8 @@ def test_the_faults_of_the_map_add_up_to_each_sectors_hours_a_year(draws, proble
             for start, stop in zip(runs[::2], runs[1::2], strict=True):
                 for sector in range(start, stop):
                     hours[sector] += rate * float(duration)
-    expected = outage_times(problem, find_sectors(problem, switches)).values()
+    expected = Outages(problem, switches).hours.values()
+    assert list(FaultEffects(problem, switches).hours.values()) == pytest.approx(list(expected))
     assert hours == pytest.approx(list(expected), abs=0.00501 * sum(problem.failure_rate))
 
 
