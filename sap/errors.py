@@ -1,7 +1,7 @@
 """The one family of exceptions that the product raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from numbers import Integral, Real
 from typing import cast
 
@@ -27,11 +27,20 @@ class InputError(SapError):
 
 
 class InfeasibleError(SapError):
-    """No plan was found that meets Eqs. (9) and (10). `lowest_saidi` is the best one reached."""
+    """No plan was found that meets Eqs. (9) and (10). `lowest_saidi` is the best one reached.
+    `proven` is false if the search was only cut short, so that such a plan may still exist."""
 
-    def __init__(self, message: str, lowest_saidi: float | None = None) -> None:
+    def __init__(
+        self, message: str, lowest_saidi: float | None = None, proven: bool = True
+    ) -> None:
         super().__init__(message)
-        self.lowest_saidi = lowest_saidi
+        self.lowest_saidi, self.proven = lowest_saidi, proven
+
+
+class Located(str):
+    """A message that remembers what it was put together from."""
+
+    file = place = cause = ""
 
 
 def located(file: str, line: int | str, cause: str) -> str:
@@ -40,8 +49,10 @@ def located(file: str, line: int | str, cause: str) -> str:
     >>> located("grid.csv", 7, "load_kw is negative")
     'grid.csv, line 7: load_kw is negative'
     """
-    place = line if isinstance(line, str) else f"line {line}"
-    return f"{file}, {place}: {cause}" if line else f"{file}: {cause}"
+    place = line if isinstance(line, str) else f"line {line}" if line else ""
+    message = Located(f"{file}, {place}: {cause}" if place else f"{file}: {cause}")
+    message.file, message.place, message.cause = file, place, cause
+    return message
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -80,6 +91,12 @@ def require_type(name: str, value: object, *kinds: type) -> None:
     if value is not None and not isinstance(value, kinds):
         expected = " or ".join(kind.__name__ for kind in kinds)
         raise InputError(f"{name} must be a {expected}, not a {type(value).__name__}")
+
+
+def require_flag(name: str, value: object) -> None:
+    """Refuse a word such as "no", which Python would count as true."""
+    if not isinstance(value, Hashable) or value not in {True, False, None}:
+        raise InputError(f"{name} must be True or False, not {_shown(value)}")
 
 
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

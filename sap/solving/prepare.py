@@ -12,7 +12,7 @@ from sap.extensions.problem import Problem, problem_as_read
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 from sap.network.validation import validated
-from sap.remarks import Remark
+from sap.remarks import Remark, one_of_each_kind
 from sap.solving.currents import current_notes, line_currents
 from sap.solving.doubts import doubts, unrated_arcs
 from sap.wording import with_currency
@@ -79,7 +79,7 @@ def prepare(
         further_limits=budgets,
         has_stated_limit=has_limit,
         notes=tuple(notes),
-        warnings=(*network.warnings, *doubts(problem, present_saidi)),
+        warnings=one_of_each_kind((*network.warnings, *doubts(problem, present_saidi))),
     )
 
 
