@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+FIGURE_NAMES = {"cost": "yearly cost", "saidi": "SAIDI", "ens": "ENS"}
+
 
 def some_names(names: Sequence[str], most: int = 5) -> str:
     """
@@ -42,6 +44,17 @@ def number(value: float | None, digits: int = 2) -> str:
     if abs(value) < 10**-digits:
         digits = 1 - math.floor(math.log10(abs(value)))
     return f"{value:,.{digits}f}"
+
+
+def figure_text(figure: str, value: float, currency: str) -> str:
+    """A figure that can be minimised, with its unit.
+
+    >>> figure_text("saidi", 5.25, "R$"), figure_text("cost", 1234.5, "R$")
+    ('5.2500 h', 'R$1,234.50')
+    """
+    if figure == "cost":
+        return with_currency(number(value), currency)
+    return {"saidi": f"{number(value, 4)} h", "ens": f"{number(value)} kWh"}[figure]
 
 
 def counted(count: int, one: str, many: str = "") -> str:

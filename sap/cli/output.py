@@ -100,6 +100,7 @@ def progress_bar() -> Iterator[Progress | None]:
 
         def show(activity: str, done: int, total: int | None) -> None:
             bar.set_description_str(activity, refresh=False)
+            bar.set_postfix_str(getattr(activity, "standing", ""), refresh=False)
             bar.total = total
             bar.update(done - bar.n)
 

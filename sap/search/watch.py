@@ -5,12 +5,28 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from sap.errors import InputError
 from sap.remarks import Remark
+from sap.search.solution import Solution
+from sap.wording import figure_text
 
 AT_TIME_LIMIT = "Stopped at the time limit."
 
 # Told what is being done, how many steps of it are done, and of how many if that is known.
 Progress = Callable[[str, int, int | None], None]
+
+
+class Activity(str):
+    """What is being done. For the progress bar, it also carries how the search stands."""
+
+    standing = ""
+
+
+def standing(solution: Solution) -> str:
+    best, bound = solution.cost, solution.lower_bound
+    problem = solution.aim.problem
+    gap = f", gap {max(0.0, 1 - bound / best):.2%}" if best and bound is not None else ""
+    return f"best {figure_text(problem.minimize, best, problem.parameters.currency)}{gap}"
 
 
 class Stopped(Exception):
@@ -22,9 +38,14 @@ class OutOfReach(Stopped):
 
 
 class Watch:
-    """The clock of one run, and its line to the progress bar."""
+    """The clock of one run, and its line to the progress bar, which follows `solution`."""
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+        if progress and not callable(progress):
+            raise InputError(
+                f"progress must be a function of (activity, done, total), not {progress!r}"
+            )
+        self.solution: Solution | None = None
         self.started = time.perf_counter()
         self.time_limit = time_limit
         self.interrupted = False
@@ -48,7 +69,9 @@ class Watch:
 
     def report(self, activity: str, done: int, total: int | None = None) -> None:
         if self._progress:
-            self._progress(activity, done, total)
+            told = Activity(activity)
+            told.standing = standing(self.solution) if self.solution else ""
+            self._progress(told, done, total)
         self.check()
 
     @contextmanager
