@@ -27,6 +27,10 @@ def best_single_change(evaluator: Evaluator, switches: Plan) -> Advice | None:
     nodes, gene_of = problem.network.nodes, {i: gene for gene, i in enumerate(genes.node)}
     for i in sorted(switches.keys() - gene_of.keys()):
         return Advice(nodes[i].arc, None, "the arc can take no switch")
+    for i, choices in problem.given_choices.items():
+        if choices.required and switches.get(i) not in choices.types:
+            reason = "its installed switch must stay, or give way to a better one that is adequate"
+            return Advice(nodes[i].arc, choices.types[0].name, reason)
     chromosome = genes.encode(switches)
     (cost, saidi), changes = evaluator.score(chromosome), evaluator.changes(chromosome)
 

@@ -11,14 +11,26 @@ from sap.errors import InfeasibleError
 from sap.extensions.problem import Problem
 from sap.network.plan import Plan
 from sap.notebook import Rows, evaluation_html
-from sap.remarks import Remark
+from sap.remarks import Remark, split_off
 from sap.search.watch import Stopped, Watch
+from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.currents import line_currents
 from sap.solving.methods import solve_problem
-from sap.solving.results import FIGURES, Evaluation, Result, details_of, evaluate_switches, extended
+from sap.solving.results import (
+    FIGURES,
+    Evaluation,
+    Result,
+    details_of,
+    evaluate_switches,
+    extended,
+    value_of,
+)
 
 NO_TIME_FOR_ADVICE = Remark(
     "no-advice", "The time limit left no time to find the best single change."
+)
+NO_ADVICE_FOR_AIM = Remark(
+    "no-advice", "The best single change is found only for the least cost under a SAIDI limit."
 )
 # The fast backend needs far less for its advice, so no limit takes that away.
 LEAST_TIME_FOR_ADVICE_S = 1.0
@@ -26,9 +38,9 @@ LEAST_TIME_FOR_ADVICE_S = 1.0
 
 @dataclass(frozen=True, kw_only=True)
 class Audit(Evaluation):
-    """`lower_bound` and `best_cost` are those of our own search, and `gap` is the plan's distance
-    from that bound. `passed` says that the plan is feasible, the backends agree and no claim is
-    false."""
+    """`objective` is the figure that is minimised. Our own search gives its `lower_bound`, and a
+    plan with `best_value` of it that costs `best_cost`. `gap` is the audited plan's distance from
+    the bound. `passed` says that the plan is feasible, the backends agree and no claim is false."""
 
     passed: bool
     backends_agree: bool
@@ -37,10 +49,13 @@ class Audit(Evaluation):
     gap: float | None
     best_cost: float | None
     best_change: Advice | None
+    objective: str = "cost"
+    best_value: float | None = None
 
     def _repr_html_(self) -> str:
-        verdicts = ("passed", "feasible", "backends_agree", "lower_bound", "gap", "best_cost")
-        return evaluation_html(self, (*verdicts, "best_change", *FIGURES), ("claims",))
+        verdicts = ("passed", "feasible", "backends_agree", "objective", "lower_bound", "gap")
+        ours = ("best_value", "best_cost", "best_change")
+        return evaluation_html(self, (*verdicts, *ours, *FIGURES), ("claims",))
 
 
 def audit(
@@ -57,7 +72,7 @@ def audit(
     notes: list[str] = [Remark("disagreement", on)] if differing else []
     advice = _advice(problem, get_backend(backend), switches, watch, notes)
     ours = _our_answer(problem, get_backend(backend), gap, watch, notes)
-    findings = Rows(judge(claim, plan, ours, gap) for claim in claims)
+    findings = Rows(judge(claim, plan, ours, gap, problem.minimize) for claim in claims)
     return extended(
         plan,
         Audit,
@@ -69,6 +84,8 @@ def audit(
         gap=gap_to_bound(plan, ours),
         best_cost=ours.total_cost if ours else None,
         best_change=advice,
+        objective=problem.minimize,
+        best_value=value_of(ours, problem.minimize) if ours else None,
     )
 
 
@@ -80,6 +97,9 @@ def _from_scratch(problem: Problem, backend: Backend, switches: Plan) -> Evaluat
 def _advice(
     problem: Problem, backend: Backend, switches: Plan, watch: Watch, notes: list[str]
 ) -> Advice | None:
+    if problem.minimize != "cost" or problem.further_limits:
+        notes.append(NO_ADVICE_FOR_AIM)
+        return None
     left = watch.seconds_left
     own = Watch(None if left is None else max(left / 2, LEAST_TIME_FOR_ADVICE_S))
     try:
@@ -98,7 +118,8 @@ def _our_answer(
         notes.append(Remark("no-bound", f"There is no bound, since {error}."))
         return None
     if details := details_of(ours):
-        notes += [Remark("our-search", f"Our own search: {note}") for note in details.later_notes]
+        _, of_search = split_off(details.later_notes, WORSE_THAN_TODAY)
+        notes += [Remark("our-search", f"Our own search: {note}") for note in of_search]
     return ours
 
 

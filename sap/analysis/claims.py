@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from sap.errors import InputError, require_number, suggestion
-from sap.search.aim import COST_TOLERANCE
-from sap.solving.results import FIGURES, Evaluation, Result
+from sap.search.aim import COST_TOLERANCE, SAME_RELIABILITY
+from sap.solving.results import FIGURES, Evaluation, Result, value_of
 
 DEFAULT_TOLERANCE = 1e-4
 # With fewer digits than this, being rounded is no excuse.
@@ -79,7 +79,9 @@ def parse_claim(text: str, tolerance: float | None) -> Claim:
     return Claim(key, number, max(DEFAULT_TOLERANCE * size, rounding))
 
 
-def judge(claim: Claim, plan: Evaluation, ours: Result | None, gap: float) -> Finding:
+def judge(
+    claim: Claim, plan: Evaluation, ours: Result | None, gap: float, objective: str
+) -> Finding:
     """`ours` is our own answer to the same problem, if it has one."""
     key, value, slack = claim.key, claim.value, claim.tolerance + 1e-12
     found: float | str | None
@@ -95,7 +97,7 @@ def judge(claim: Claim, plan: Evaluation, ours: Result | None, gap: float) -> Fi
         found, holds = ours.lower_bound if ours else None, None
         if found is not None and value <= found + slack:
             holds = True
-        elif any(e and e.feasible and value > e.total_cost + slack for e in (plan, ours)):
+        elif any(e and e.feasible and value > value_of(e, objective) + slack for e in (plan, ours)):
             holds = False
     else:
         figure = len(plan.switches) if key == "switches" else getattr(plan, key)
@@ -106,14 +108,18 @@ def judge(claim: Claim, plan: Evaluation, ours: Result | None, gap: float) -> Fi
 def gap_to_bound(plan: Evaluation, ours: Result | None) -> float | None:
     if not (plan.feasible and ours and ours.lower_bound is not None):
         return None
-    return max(0.0, 1 - ours.lower_bound / plan.total_cost) if plan.total_cost else 0.0
+    value = value_of(plan, ours.objective)
+    return max(0.0, 1 - ours.lower_bound / value) if value else 0.0
 
 
 def _is_within(plan: Evaluation, ours: Result | None, gap: float) -> bool | None:
-    proven, gap = gap_to_bound(plan, ours), gap + COST_TOLERANCE
+    tolerance = SAME_RELIABILITY if ours and ours.objective != "cost" else COST_TOLERANCE
+    proven, gap = gap_to_bound(plan, ours), gap + tolerance
     if proven is not None and proven <= gap:
         return True
-    is_beaten = ours is not None and ours.total_cost < plan.total_cost * (1 - gap)
+    is_beaten = ours is not None and value_of(ours, ours.objective) < value_of(
+        plan, ours.objective
+    ) * (1 - gap)
     return False if is_beaten or not plan.feasible else None
 
 

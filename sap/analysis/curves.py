@@ -72,6 +72,10 @@ class Curve(Linked):
         return points + parts_html(self, "plan", "warnings", "notes")
 
 
+MANUAL_ONLY = Remark(
+    "manual-only",
+    "This curve places manual switches only. `solve --max-switches N` may also choose RCSs.",
+)
 INTERRUPTED = Remark("interrupted", "The curve is incomplete: it was interrupted.")
 OUT_OF_TIME = Remark("out-of-time", "The curve is incomplete: the time limit cut it short.")
 
@@ -90,8 +94,10 @@ def curve_of(
     ending = [INTERRUPTED] if watch.interrupted else [OUT_OF_TIME] if watch.ran_out else []
     installed = problem.installed
     notes = [note for note in problem.notes if kind_of(note) != DEFAULT_LIMIT]
+    by_count = isinstance(points[0], CountPoint)
+    notes += [MANUAL_ONLY] * by_count
     return Curve(
-        by="saidi" if isinstance(points[0], SaidiPoint) else "count",
+        by="count" if by_count else "saidi",
         complete=not ending,
         points=Rows(points),
         plan=plan.switches if plan else None,

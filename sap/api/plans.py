@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from sap.api.loading import memetic_of, warn_caller
-from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
+from sap.api.problems import Call, GivenDG, GivenPlan, ProblemKeywords, plan_switches
 from sap.errors import InputError
 from sap.extensions.problem import Problem
 from sap.formats.text.files import FilePath
@@ -25,17 +25,18 @@ def evaluate(
     saidi_limit: float | None = None,
     saidi_reduction: float | None = None,
     calibrate_saidi: float | None = None,
-    dg: Mapping[str, float] | FilePath | None = None,
+    dg: GivenDG = None,
     parameters: Parameters | FilePath | None = None,
     backend: str = "fast",
     both_ends: bool = False,
     dg_share: float | None = None,
     seed: int = 0,
+    transfer: bool = False,
 ) -> Evaluation:
     """The indices, costs and violations of a plan, by default the installed one.
 
-    `plan` maps arcs to switch types and `dg` maps nodes to kW. Each may also be a file, and
-    `parameters` a study file.
+    `plan` maps arcs to switch types and `dg` maps nodes to kW. Each may also be a file or a
+    DataFrame, and `parameters` a study file.
     """
     call = Call(
         network,
@@ -48,6 +49,7 @@ def evaluate(
         dg_share=dg_share,
         seed=seed,
         both_ends=both_ends,
+        transfer=transfer,
         parameters=parameters,
     )
     return call.finished(_evaluated(call, plan))
@@ -82,7 +84,7 @@ def solve(
     saidi_limit: float | None = None,
     saidi_reduction: float | None = None,
     calibrate_saidi: float | None = None,
-    dg: Mapping[str, float] | FilePath | None = None,
+    dg: GivenDG = None,
     keep_existing: bool = False,
     parameters: Parameters | FilePath | None = None,
     backend: str = "fast",
@@ -97,6 +99,7 @@ def solve(
     max_switches: int | None = None,
     minimize: str | None = None,
     progress: Progress | None = None,
+    transfer: bool = False,
 ) -> Result:
     """The cheapest plan found that meets the SAIDI limit, or InfeasibleError. With `budget` or
     `max_switches`, the plan with the least SAIDI (or, with minimize="ens", ENS) that they buy.
@@ -115,6 +118,7 @@ def solve(
         dg_share=dg_share,
         seed=seed,
         both_ends=both_ends,
+        transfer=transfer,
         parameters=parameters,
         keep_existing=keep_existing,
         budget=budget,

@@ -1,7 +1,7 @@
 """`problem`, and how the other functions come by their problem and their plan."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,11 +9,12 @@ from typing import Any, TypedDict, TypeVar
 
 from sap.api.loading import parameters_of, warn_caller
 from sap.backends import Backend, get_backend
-from sap.errors import InputError, require_count, require_type
+from sap.errors import InputError, require_count, require_flag, require_type
 from sap.extensions.problem import Problem
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.plan import read_plan, switches_of
 from sap.formats.text.files import FilePath
+from sap.formats.text.rows_in_code import are_rows
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 from sap.network.plan import Plan
@@ -24,7 +25,9 @@ from sap.solving.results import Evaluation, Origin
 from sap.solving.rows import PlacedSwitch
 
 E = TypeVar("E", bound=Evaluation)
-GivenPlan = Mapping[str, str] | FilePath | Evaluation | Sequence[PlacedSwitch] | None
+# An iterable is the rows of a table, such as a DataFrame, or the switches of a result.
+GivenPlan = Mapping[str, str] | FilePath | Evaluation | Iterable[Any] | None
+GivenDG = Mapping[str, float] | FilePath | Iterable[Any] | None
 
 
 class ProblemKeywords(TypedDict, total=False):
@@ -33,11 +36,21 @@ class ProblemKeywords(TypedDict, total=False):
     saidi_limit: float | None
     saidi_reduction: float | None
     calibrate_saidi: float | None
-    dg: Mapping[str, float] | FilePath | None
+    dg: GivenDG
     dg_share: float | None
     seed: int
     both_ends: bool
+    transfer: bool
     parameters: Parameters | FilePath | None
+
+
+class AllProblemKeywords(ProblemKeywords, total=False):
+    """With those that state what a search is to find. `check` and the commands follow this list."""
+
+    keep_existing: bool
+    budget: float | None
+    max_switches: int | None
+    minimize: str | None
 
 
 def problem(
@@ -46,7 +59,7 @@ def problem(
     saidi_limit: float | None = None,
     saidi_reduction: float | None = None,
     calibrate_saidi: float | None = None,
-    dg: Mapping[str, float] | FilePath | None = None,
+    dg: GivenDG = None,
     dg_share: float | None = None,
     seed: int = 0,
     both_ends: bool = False,
@@ -56,6 +69,7 @@ def problem(
     minimize: str | None = None,
     parameters: Parameters | FilePath | None = None,
     backend: str = "fast",
+    transfer: bool = False,
 ) -> Problem:
     """A network with its failure rates, currents and limit worked out.
 
@@ -72,6 +86,7 @@ def problem(
         dg_share=dg_share,
         seed=seed,
         both_ends=both_ends,
+        transfer=transfer,
         parameters=parameters,
         keep_existing=keep_existing,
         budget=budget,
@@ -84,10 +99,11 @@ def recipe(
     network: Network,
     backend: str,
     *,
-    dg: Mapping[str, float] | FilePath | None = None,
+    dg: GivenDG = None,
     dg_share: float | None = None,
     seed: int = 0,
     parameters: Parameters | FilePath | None = None,
+    transfer: bool = False,
     **options: Any,
 ) -> Callable[[], Problem]:
     """A call that gives the problem, and the same one later on: the files are read here."""
@@ -98,17 +114,22 @@ def recipe(
             "the parameters that were given to sap.load are not kept, so the defaults are used;"
             " give parameters= here as well"
         )
+    for name, value in {"transfer": transfer, **options}.items():
+        if AllProblemKeywords.__annotations__.get(name) is bool:
+            require_flag(name, value)
     engine, network = get_backend(backend), validated(network)
     scenario = _scenario(network, dg, dg_share, seed)
-    return partial(
-        prepare, network, engine, dg=scenario, parameters=parameters_of(parameters), **options
-    )
+    given = parameters_of(parameters)
+    if transfer:
+        given = replace(given or Parameters(), transfer=True)
+    return partial(prepare, network, engine, dg=scenario, parameters=given, **options)
 
 
 def _scenario(
-    network: Network, dg: Mapping[str, float] | FilePath | None, share: float | None, seed: int
+    network: Network, dg: GivenDG, share: float | None, seed: int
 ) -> dict[str, float] | None:
-    require_type("dg", dg, Mapping, str, os.PathLike)
+    if not are_rows(dg):
+        require_type("dg", dg, Mapping, str, os.PathLike)
     if share is not None:
         if dg is not None:
             raise InputError("give dg or dg_share, not both")
@@ -123,9 +144,14 @@ class Call:
     """The problem and the backend of one call of a public function."""
 
     def __init__(
-        self, network: Network | Problem, backend: str, options: Mapping[str, Any], **more: Any
+        self,
+        network: Network | Problem,
+        backend: str,
+        options: Mapping[str, Any],
+        known: type = ProblemKeywords,
+        **more: Any,
     ) -> None:
-        for name in options.keys() - ProblemKeywords.__annotations__.keys():
+        for name in options.keys() - known.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {name!r}")
         self.backend: Backend = get_backend(backend)
         self._is_shared, stated = isinstance(network, Problem), {**options, **more}
@@ -160,7 +186,7 @@ def plan_switches(problem: Problem, plan: GivenPlan) -> Plan:
         plan = {switch.arc: switch.type for switch in plan}
     if isinstance(plan, Mapping):
         return _named_switches(problem, plan)
-    if isinstance(plan, str | os.PathLike):
+    if isinstance(plan, str | os.PathLike) or are_rows(plan):
         return read_plan(plan, problem.network, problem.parameters)
     raise InputError(f"plan must be a Mapping or str or PathLike, not a {type(plan).__name__}")
 

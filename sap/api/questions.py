@@ -11,7 +11,7 @@ from sap.analysis.curves import BY, DEFAULT_POINTS, Curve
 from sap.analysis.explanation import Explanation, FaultExplanation, explain_fault, explain_plan
 from sap.analysis.saidi_curve import saidi_curve
 from sap.api.loading import warn_caller
-from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
+from sap.api.problems import AllProblemKeywords, Call, GivenPlan, ProblemKeywords, plan_switches
 from sap.backends import get_backend
 from sap.errors import InputError, require_choice, require_count, require_number
 from sap.extensions.problem import Problem
@@ -74,15 +74,15 @@ def check(
     time_limit: float | None = None,
     progress: Progress | None = None,
     backend: str = "fast",
-    **options: Unpack[ProblemKeywords],
+    **options: Unpack[AllProblemKeywords],
 ) -> Audit:
     """Audit a plan and the figures claimed for it, such as claims={"saidi": 6.29}.
 
-    It takes the keywords of `evaluate`. `gap` and `time_limit` are for our own search, whose bound
+    It takes the keywords of `problem`. `gap` and `time_limit` are for our own search, whose bound
     the plan is held against. `tolerance` is a fraction.
     """
-    parsed, call = claims_of(claims or (), tolerance), Call(network, backend, options)
-    _refuse_a_budget("check", call.problem)
+    parsed = claims_of(claims or (), tolerance)
+    call = Call(network, backend, options, AllProblemKeywords)
     call.expect_a_proof()
     switches, watch = plan_switches(call.problem, plan), _watch(time_limit, progress)
     return call.finished(audit(call.problem, backend, switches, parsed, gap, watch))
@@ -114,7 +114,8 @@ def curve(
     _require_counts(by, "count", 0, max_switches=max_switches, switches=switches)
     call = Call(network, backend, options, keep_existing=keep_existing)
     problem, watch = call.problem, _watch(time_limit, progress)
-    _refuse_a_budget("curve", problem)
+    if problem.budgets:
+        raise InputError("curve does not take a problem with a budget")
     if by == "saidi":
         call.expect_a_proof()
         found = saidi_curve(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
@@ -133,11 +134,6 @@ def _require_counts(by: str, only_by: str, least: int, **counts: int | None) -> 
             if by != only_by:
                 raise InputError(f"--{name.replace('_', '-')} goes with --by {only_by} only")
             require_count(name, count, least)
-
-
-def _refuse_a_budget(function: str, problem: Problem) -> None:
-    if problem.budgets:
-        raise InputError(f"{function} does not take a problem with a budget")
 
 
 def _watch(time_limit: float | None, progress: Progress | None) -> Watch:

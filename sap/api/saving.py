@@ -18,7 +18,7 @@ from sap.errors import InputError, require_type
 from sap.extensions.problem import Problem, problem_as_read
 from sap.formats.extras import require_extra
 from sap.formats.own.arc_table import write_arc_table
-from sap.formats.own.plan import write_plan
+from sap.formats.own.plan import WRITTEN_COLUMNS
 from sap.formats.text.files import FilePath, require_output, suffix_of, write_text
 from sap.formats.text.table_writer import TABLE_SUFFIXES, write_table
 from sap.network.forest import Network, Node
@@ -120,8 +120,11 @@ def _save_table(thing: Any, path: FilePath) -> None:
 
 def _save_rows(rows: Sequence[Any], path: FilePath) -> None:
     if all(isinstance(row, PlacedSwitch) for row in rows):
-        plan = [(s.arc, s.type, s.from_node, s.to_node, s.current_a, s.annual_cost) for s in rows]
-        write_plan(path, plan)
+        plan = [
+            (s.arc, s.type, s.from_node, s.to_node, s.current_a, s.annual_cost, s.action, s.price)
+            for s in rows
+        ]
+        write_table(path, WRITTEN_COLUMNS, plan)
     elif all(isinstance(row, Evaluation) for row in rows):
         names = (*FIGURES, "feasible")
         write_table(path, names, [[getattr(row, name) for name in names] for row in rows])

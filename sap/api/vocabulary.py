@@ -1,11 +1,13 @@
-"""The choices and defaults that the command line's parser offers."""
+"""The choices and defaults that the command line offers, and the names that it reads results by."""
 
 from sap.analysis.claims import KEYS as CLAIM_KEYS
 from sap.analysis.curves import BY, DEFAULT_POINTS
 from sap.backends import BACKENDS
 from sap.extensions.limits import MINIMIZED
 from sap.memetic.settings import LOCAL_SEARCHES
+from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.methods import DEFAULT_GAP, METHODS
+from sap.solving.results import value_of
 
 __all__ = [
     "BACKENDS",
@@ -16,4 +18,6 @@ __all__ = [
     "LOCAL_SEARCHES",
     "METHODS",
     "MINIMIZED",
+    "WORSE_THAN_TODAY",
+    "value_of",
 ]

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sap import api
-from sap.api.vocabulary import CLAIM_KEYS
+from sap.api.vocabulary import CLAIM_KEYS, value_of
 from sap.cli import options, summary
-from sap.cli.output import number, print_list, print_result, print_table, progress_bar, saved_first
+from sap.cli.output import print_list, print_result, print_table, progress_bar, saved_first
 from sap.cli.parsing import add, fraction
 from sap.remarks import has_kind
-from sap.wording import with_currency
+from sap.wording import FIGURE_NAMES, figure_text
 
 if TYPE_CHECKING:
     from sap.analysis.advice import Advice
@@ -25,6 +25,7 @@ VERDICTS = {True: "true", False: "FALSE", None: "cannot be decided"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
+    options.add_aim_arguments(parser)
     options.add_plan_argument(parser, required=True)
     add(
         parser,
@@ -97,13 +98,14 @@ def _print_findings(findings: Sequence[Finding]) -> None:
 
 
 def _print_distance(audit: Audit) -> None:
-    def money(amount: float | None) -> str:
-        return "unknown" if amount is None else with_currency(number(amount), audit.currency)
+    def shown(value: float | None) -> str:
+        return "unknown" if value is None else figure_text(audit.objective, value, audit.currency)
 
-    if audit.best_cost is not None:
-        print(f"Our plan costs {money(audit.best_cost)}; our bound is {money(audit.lower_bound)}.")
+    if audit.best_value is not None:
+        has = "costs" if audit.objective == "cost" else f"has {FIGURE_NAMES[audit.objective]}"
+        print(f"Our plan {has} {shown(audit.best_value)}; our bound is {shown(audit.lower_bound)}.")
     if audit.gap is not None:
-        above = money(audit.gap * audit.total_cost)
+        above = shown(audit.gap * value_of(audit, audit.objective))
         print(f"This plan is {above} above the bound, a gap of {audit.gap:.4%}.")
 
 

@@ -23,7 +23,7 @@ from sap.cli.output import (
     warn,
 )
 from sap.cli.parsing import add, count, positive_count
-from sap.remarks import has_kind
+from sap.remarks import has_kind, split_off
 
 if TYPE_CHECKING:
     from sap.analysis.curves import CountPoint, Curve, SaidiPoint
@@ -54,7 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         positive_count,
     )
     by_count = parser.add_argument_group("with --by count")
-    add(by_count, "--max-switches N", "end the curve here (default: all)", count)
+    # Under its usual name, it would be taken for the budget of the problem.
+    add(by_count, "--max-switches N", "end the curve here (default: all)", count, dest="last_count")
     add(by_count, "--switches N", "give the plan with this many switches", count)
 
 
@@ -63,8 +64,9 @@ def run(args: argparse.Namespace) -> int:
     problem = options.set_up(args).problem
     with progress_bar() as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", IncompleteCurve)
-        names = ("by", "points", "max_switches", "switches", "gap", "time_limit", "backend")
-        curve = api.curve(problem, progress=progress, **{n: getattr(args, n) for n in names})
+        names = ("by", "points", "switches", "gap", "time_limit", "backend")
+        given = {name: getattr(args, name) for name in names}
+        curve = api.curve(problem, max_switches=args.last_count, progress=progress, **given)
     paths = args.output, args.plot
     output, picture = paths if curve.complete else _partial(curve, *paths)
     if output and curve.plan is not None:
@@ -89,9 +91,11 @@ def _partial(curve: Curve, *paths: str | None) -> list[str | None]:
 
 
 def _print(curve: Curve) -> None:
+    manual_only, notes = split_off(curve.notes, "manual-only")
     if curve.by == "saidi":
         _print_by_saidi(cast("Sequence[SaidiPoint]", curve.points), curve.currency)
     else:
+        print(*manual_only, end="\n\n")
         _print_by_count(cast("Sequence[CountPoint]", curve.points), curve.is_exact)
     if not curve.complete:
         print(curve.notes[-1])
@@ -100,7 +104,7 @@ def _print(curve: Curve) -> None:
     if curve.plan is not None:
         print(f"\nThe plan has {len(curve.plan):,} switches.")
         summary.print_switches(curve.plan)
-    print_list("Assumptions", curve.notes if curve.complete else curve.notes[:-1])
+    print_list("Assumptions", notes if curve.complete else notes[:-1])
 
 
 def _print_by_saidi(points: Sequence[SaidiPoint], currency: str) -> None:

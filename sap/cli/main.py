@@ -106,6 +106,7 @@ def _run(arguments: list[str]) -> int:
         if args.json:
             from sap.cli.output import print_json
 
-            print_json({"feasible": False, "lowest_saidi": error.lowest_saidi, "error": str(error)})
+            verdict = {"feasible": False, "proven": error.proven}
+            print_json({**verdict, "lowest_saidi": error.lowest_saidi, "error": str(error)})
         return EXIT_INFEASIBLE
     return status

@@ -10,23 +10,17 @@ from typing import TYPE_CHECKING, Any
 from sap import api
 from sap.api.drawing import PLOT_SUFFIXES
 from sap.api.loading import study_of
-from sap.api.problems import recipe
+from sap.api.problems import AllProblemKeywords, recipe
 from sap.api.saving import REPORT_SUFFIXES, TABLE_SUFFIXES, require_writable
-from sap.api.vocabulary import BACKENDS, DEFAULT_GAP
+from sap.api.vocabulary import BACKENDS, DEFAULT_GAP, MINIMIZED
 from sap.cli.output import warn
-from sap.cli.parsing import add, column, count, fraction, percentage
+from sap.cli.parsing import add, column, count, fraction, percentage, price
 from sap.errors import InputError
 
 if TYPE_CHECKING:
     from sap.extensions.problem import Problem
     from sap.formats.own.study_file import Study
     from sap.network.forest import Network
-
-# The options that `sap.problem` takes as they are.
-OF_THE_PROBLEM = (
-    *("saidi_limit", "saidi_reduction", "calibrate_saidi", "dg", "dg_share", "seed"),
-    *("both_ends", "keep_existing"),
-)
 
 
 @dataclass(frozen=True)
@@ -129,6 +123,19 @@ def add_keep_existing_argument(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def add_aim_arguments(parser: argparse.ArgumentParser) -> None:
+    """What a search is to find, beyond `add_problem_arguments`."""
+    add_keep_existing_argument(parser)
+    group = parser.add_argument_group(
+        "in place of a SAIDI limit",
+        "The most reliable plan within a budget. With --keep-existing only purchases count.",
+    )
+    amount = group.add_mutually_exclusive_group()
+    add(amount, "--budget PRICE", "spend at most this", price)
+    add(amount, "--max-switches N", "buy at most this many switches", count)
+    add(group, "--minimize", "what to lower (default: saidi)", choices=MINIMIZED)
+
+
 def add_plan_argument(parser: argparse.ArgumentParser, required: bool = False) -> None:
     default = "" if required else " (default: the installed switches)"
     add(parser, "--plan FILE", f"a table of arc,type{default}", required=required)
@@ -183,7 +190,8 @@ def set_up(args: argparse.Namespace, **more: Any) -> Setup:
         columns=columns,
         sources=args.source,
     )
-    stated = {name: getattr(args, name) for name in given(args, *OF_THE_PROBLEM)} | more
+    names = given(args, *AllProblemKeywords.__annotations__)
+    stated = {name: getattr(args, name) for name in names} | more
     problem = recipe(network, args.backend, parameters=study.parameters, **stated)()
     warn(problem.warnings)
     return Setup(problem, study, network)

@@ -1,8 +1,11 @@
 """Declaring an option, and reading its value."""
 
 import argparse
+import re
 from collections.abc import Callable
 from typing import Any
+
+from sap.cli.output import warn
 
 
 def add(
@@ -43,6 +46,19 @@ def column(text: str) -> tuple[str, str]:
 
 def percentage(text: str) -> float:
     return float(text.removesuffix("%"))
+
+
+def price(text: str) -> float:
+    """Countries differ on whether a point or a comma sets off the thousands."""
+    if "," in text or text.count(".") > 1:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} can be read in two ways, since a comma or a point may set off thousands or"
+            " decimals; write twelve thousand as 12000, and twelve and a half as 12.5"
+        )
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text.strip()):
+        whole = text.replace(".", "")
+        warn([f"the budget {text} is read as {float(text):g}; if you mean {whole}, write it so"])
+    return float(text)
 
 
 def positive_count(text: str) -> int:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import textwrap
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 from sap import MemeticSettings, Result, api
-from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, MINIMIZED
+from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, WORSE_THAN_TODAY
 from sap.cli import options, summary
 from sap.cli.output import print_list, print_result, progress_bar, saved_first, warn
-from sap.cli.parsing import add, count
+from sap.cli.parsing import add
+from sap.remarks import split_off
 
 if TYPE_CHECKING:
     from sap.extensions.problem import Problem
@@ -27,7 +29,7 @@ TABLE_7 = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_arguments(parser)
-    options.add_keep_existing_argument(parser)
+    options.add_aim_arguments(parser)
     add(
         parser,
         "--method",
@@ -40,19 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map, and the memetic algorithm's convergence")
     options.add_json_argument(parser)
-    _add_budget_arguments(parser)
     _add_memetic_arguments(parser)
-
-
-def _add_budget_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(
-        "in place of a SAIDI limit",
-        "The most reliable plan within a budget. With --keep-existing only purchases count.",
-    )
-    amount = group.add_mutually_exclusive_group()
-    add(amount, "--budget PRICE", "spend at most this", float)
-    add(amount, "--max-switches N", "buy at most this many switches", count)
-    add(group, "--minimize", "what to lower (default: saidi)", choices=MINIMIZED)
 
 
 def _add_memetic_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,9 +71,7 @@ def run(args: argparse.Namespace) -> int:
     given = {name: value for name, value in given.items() if value is not None}
     if given and args.method != "memetic":
         warn([f"--{name.replace('_', '-')} is ignored without --method memetic" for name in given])
-    setup = options.set_up(
-        args, budget=args.budget, max_switches=args.max_switches, minimize=args.minimize
-    )
+    setup = options.set_up(args)
     memetic = replace(setup.study.memetic, **given)
     with progress_bar() as progress:
         result = api.solve(
@@ -98,6 +86,7 @@ def run(args: argparse.Namespace) -> int:
         )
     with saved_first(setup.problem, result, args.output, args.report, args.plot):
         if args.json:
+            warn(split_off(result.notes, WORSE_THAN_TODAY)[0])
             print_result(result)
         else:
             _print(setup.problem, result)
@@ -105,6 +94,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print(problem: Problem, result: Result) -> None:
+    worse, notes = split_off(result.notes[len(problem.notes) :], WORSE_THAN_TODAY)
+    for note in worse:
+        print(textwrap.fill(note, 100, break_on_hyphens=False), end="\n\n")
     summary.print_network(problem)
     summary.print_figures(result)
     if result.status == "optimal":
@@ -112,7 +104,7 @@ def _print(problem: Problem, result: Result) -> None:
     else:
         verdict = "feasible, not proven optimal"
     print(f"\nStatus: {verdict} ({result.method} method, {result.seconds:.1f} s)")
-    for note in result.notes[len(problem.notes) :]:
+    for note in notes:
         print(note)
     if not summary.differs_from_today(result):
         print("The plan is today's: there is nothing to buy or to remove.")

@@ -93,20 +93,21 @@ def _summary(changes: Sequence[SwitchChange]) -> str:
     return f"{_inventory(change.was for change in changes)}, from {arcs}{more}"
 
 
-def print_switches(switches: Sequence[PlacedSwitch], changes: Sequence[SwitchChange] = ()) -> None:
+def print_switches(switches: Sequence[PlacedSwitch], with_actions: bool = False) -> None:
     """Purchases first, and then by what each saves."""
     if not switches:
         return
-    action = {change.arc: change.action for change in changes}
-    shown = sorted(switches, key=lambda s: (action.get(s.arc) not in BOUGHT, -s.saidi_saved))
+    shown = sorted(
+        switches, key=lambda s: (with_actions and s.action not in BOUGHT, -s.saidi_saved)
+    )
     rows = [
         (
-            *(s.arc, s.from_node, s.to_node, s.type, *([action[s.arc]] if changes else [])),
+            *(s.arc, s.from_node, s.to_node, s.type, *[s.action] * with_actions),
             *(number(s.current_a, 1), number(s.saidi_saved, 4), number(s.ens_saved_kwh)),
         )
         for s in shown[:SWITCHES_SHOWN]
     ]
-    names = "Arc", "From", "To", "Type", *(["Action"] if changes else [])
+    names = "Arc", "From", "To", "Type", *["Action"] * with_actions
     print()
     print_table(
         rows, (*names, "Current (A)", "SAIDI saved (h)", "ENS saved (kWh)"), "l" * len(names)
@@ -144,6 +145,5 @@ def print_verdict(evaluation: Evaluation) -> None:
 
 def print_plan(evaluation: Evaluation) -> None:
     print_changes(evaluation)
-    changes = evaluation.changes if differs_from_today(evaluation) else ()
-    print_switches(evaluation.switches, changes)
+    print_switches(evaluation.switches, with_actions=differs_from_today(evaluation))
     print_feeders(evaluation)

@@ -2,9 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from datetime import date
 
+from sap import __version__
 from sap.extensions.problem import Problem
+from sap.remarks import has_kind, split_off, without_folders
 from sap.report.markup import Html, bullets, joined, tag
+from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.results import Evaluation, Result
 from sap.wording import counted, money, number
 
@@ -16,15 +21,19 @@ def is_as_installed(evaluation: Evaluation) -> bool:
 
 
 def decision(problem: Problem, e: Evaluation) -> Html:
+    worse, _ = split_off(e.notes, WORSE_THAN_TODAY)
+    made = f"Made on {date.today().isoformat()} with switch-allocation {__version__}."
     return joined(
         [
+            *(tag("p", tag("b", note), style="alert broken") for note in worse),
             tag("p", tag("b", problem.network.name), _size(problem), style="network"),
             tag("h1", _headline(e)),
             tag("p", _question(problem, e), style="question"),
             tag("dl", *_figures(problem, e), style="figures"),
             _proof(e) if isinstance(e, Result) else "",
             _alert("The plan breaks these conditions", e.violations, "broken"),
-            _alert("Warnings", e.warnings, "doubt"),
+            _alert("Warnings", list(map(without_folders, e.warnings)), "doubt"),
+            tag("p", made, style="note"),
         ]
     )
 
@@ -117,6 +126,8 @@ def _proof(result: Result) -> Html:
             verdict = f"Not proven best: the search stopped with a gap of {percent}."
         else:
             verdict = "Proven best." if percent == "0%" else f"Proven within {percent} of the best."
+        if result.status == "optimal" and has_kind(result.notes, WORSE_THAN_TODAY):
+            verdict = f"Worse than today, though within {percent} of the best that this aim allows."
         reason = f"Under the assumptions below, no plan that {_floor(result, bound)}."
     return tag("p", tag("b", verdict), f" {reason}", style="proof")
 
@@ -129,7 +140,7 @@ def _floor(result: Result, bound: float) -> str:
     return f"meets the limit costs less than {money(math.floor(bound), result.currency)} a year"
 
 
-def _alert(title: str, sentences: tuple[str, ...], style: str) -> str:
+def _alert(title: str, sentences: Sequence[str], style: str) -> str:
     if not sentences:
         return ""
     parts, rest = [tag("b", title), bullets(sentences[:ALERTS_SHOWN])], sentences[ALERTS_SHOWN:]

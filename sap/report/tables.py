@@ -8,8 +8,10 @@ from sap.extensions.problem import Problem
 from sap.maps.effects import FaultEffects
 from sap.maps.layout import is_joint
 from sap.network.plan import Plan
+from sap.remarks import split_off, without_folders
 from sap.report.decision import is_as_installed
 from sap.report.markup import Column, Html, bullets, joined, row, table, tag
+from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.results import Evaluation
 from sap.wording import money, number
 
@@ -23,13 +25,14 @@ MEANING_OF_SAVED = (
 
 def tables(problem: Problem, e: Evaluation, switches: Plan, today: FaultEffects) -> Html:
     kept = "Installed switches" if is_as_installed(e) else "Switches to keep"
+    _, notes = split_off(e.notes, WORSE_THAN_TODAY)
     sections = {
         "Shopping list": _shopping_list(problem, e, switches),
         kept: _kept(problem, e, switches),
         "Switches to remove": _removed(problem, e),
         "Feeders": _feeders(problem, e, today),
         "Yearly cost": _costs(e),
-        "Assumptions": [bullets([*e.notes, *_rules(problem)])],
+        "Assumptions": [bullets([*map(without_folders, notes), *_rules(problem)])],
     }
     return joined(tag("section", tag("h2", k), *parts) for k, parts in sections.items() if parts)
 

@@ -97,6 +97,8 @@ class Details:
                 annual_cost=objective.annual_cost(switch, problem.parameters),
                 saidi_saved=_unless_rounding(saved[i][0], 1e-12),
                 ens_saved_kwh=_unless_rounding(saved[i][1], 1e-7),
+                action=_action(switch, problem.installed.get(i)),
+                price=switch.price,
             )
             for i, switch in sorted(switches.items())
         )
@@ -167,8 +169,12 @@ def _unless_rounding(value: float, least: float) -> float:
     return value if abs(value) > least else 0.0
 
 
+def _action(new: SwitchType | None, old: SwitchType | None) -> str:
+    return "keep" if new == old else "replace" if new and old else "install" if new else "remove"
+
+
 def _change(arc: str, new: SwitchType | None, old: SwitchType | None) -> SwitchChange:
-    action = "keep" if new == old else "replace" if new and old else "install" if new else "remove"
+    action = _action(new, old)
     return SwitchChange(
         arc=arc, action=action, type=new.name if new else None, was=old.name if old else None
     )

@@ -22,6 +22,7 @@ from sap.model.objective import meets_saidi_limit
 from sap.search.aim import Aim, budget_aim
 from sap.search.solution import Solution
 from sap.search.watch import Stopped, Watch
+from sap.solving.against_today import worse_than_today
 from sap.solving.results import Result, evaluate_switches, result_of
 
 METHODS = ("exact", "memetic", "milp")
@@ -55,7 +56,7 @@ def solve_problem(
     solution = feasible_start(
         problem, get_backend("fast") if method == "memetic" else starter, watch
     )
-    start = solution.switches
+    start, watch.solution = solution.switches, solution
     with watch.until_stopped(solution.notes):
         if method == "exact":
             backend.solve_exact(solution, gap, watch)
@@ -69,7 +70,9 @@ def solve_problem(
     evaluation = evaluate_switches(
         problem, starter if solution.switches is start else backend, solution.switches
     )
-    return result_of(evaluation, solution, method, gap, watch.seconds)
+    seconds = watch.seconds
+    solution.notes[:0] = worse_than_today(solution, starter)
+    return result_of(evaluation, solution, method, gap, seconds)
 
 
 def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
@@ -91,7 +94,7 @@ def lowest_saidi(problem: Problem, backend: Backend, watch: Watch, enough: float
     """A switch can split an island, so the most reliable plan may take a search to find."""
     aim = Aim(replace(problem, minimize="saidi", saidi_limit=math.inf, further_limits=()))
     saidi = backend.indices(problem, switches := fully_switched(problem)).saidi
-    solution = Solution(aim, switches, saidi, enough=enough)
+    solution = watch.solution = Solution(aim, switches, saidi, enough=enough)
     if problem.a_switch_may_hurt:
         with suppress(Stopped):
             backend.solve_exact(solution, 0.0, watch)
@@ -108,10 +111,15 @@ def _unreachable(problem: Problem, saidi: float, bound: float) -> InfeasibleErro
         return InfeasibleError(
             f"no plan meets {limit}: the lowest possible SAIDI is {reached}", saidi
         )
-    verdict = "no plan found meets" if meets_saidi_limit(problem, bound) else "no plan meets"
-    floor = f"none is below {math.floor(bound * 1e6) / 1e6:.6f} h"
+    floor = f"{math.floor(bound * 1e6) / 1e6:.6f} h"
+    found = f"the lowest SAIDI found is {reached}, and none is below {floor}"
+    if not meets_saidi_limit(problem, bound):
+        return InfeasibleError(f"no plan meets {limit}: {found}", saidi)
     return InfeasibleError(
-        f"{verdict} {limit}: the lowest SAIDI found is {reached}, and {floor}", saidi
+        f"the search was cut short before it found a plan that meets {limit}, and one may still"
+        f" exist: {found}; give it more time with --time-limit",
+        saidi,
+        proven=False,
     )
 
 

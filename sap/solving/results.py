@@ -141,6 +141,12 @@ class Result(Evaluation):
         return evaluation_html(self, (*verdicts, *FIGURES), ("switches", "feeders"))
 
 
+def value_of(evaluation: Evaluation, figure: str) -> float:
+    """A plan's value of a figure that can be minimised."""
+    value: float = getattr(evaluation, {"cost": "total_cost", "ens": "ens_kwh"}.get(figure, figure))
+    return value
+
+
 def origin_of(result: Linked) -> Origin | None:
     return getattr(result, "_origin", None)
 
@@ -187,7 +193,7 @@ def result_of(
     evaluation: Evaluation, solution: Solution, method: str, gap: float, seconds: float
 ) -> Result:
     aim, bound, proven_gap = solution.aim, solution.lower_bound, None
-    cost = aim.of_outages(evaluation.saidi, evaluation.ens_kwh, evaluation.total_cost)[0]
+    cost = value_of(evaluation, aim.problem.minimize)
     if bound is not None:
         # The search and the evaluation sum the same cost in different orders.
         bound = cost if solution.is_within(0) else min(max(0.0, bound - aim.most_added), cost)

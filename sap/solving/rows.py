@@ -8,7 +8,8 @@ class PlacedSwitch:
     """One switch of a plan. `current_a` is None where the network has no voltage.
 
     What it saves a year is what removing it alone would add. That can be negative, where a switch
-    splits an island, and the savings of several switches do not add up.
+    splits an island, and the savings of several switches do not add up. `action` is "install",
+    "keep" or "replace", and `price` is that of its type, which a kept switch does not cost again.
     """
 
     arc: str
@@ -19,6 +20,8 @@ class PlacedSwitch:
     annual_cost: float
     saidi_saved: float = 0.0
     ens_saved_kwh: float = 0.0
+    action: str = "install"
+    price: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

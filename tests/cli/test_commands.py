@@ -32,7 +32,7 @@ def test_a_solved_plan_is_saved_and_evaluates_the_same(cli):
     solved = cli("solve", *problem, "-o", "plan.csv").json
     assert cli("evaluate", *problem, "--plan", "plan.csv").json.items() <= solved.items()
     assert solved["gap"] == pytest.approx(1 - solved["lower_bound"] / solved["total_cost"])
-    assert list(rows_of("plan.csv")[0]) == ["arc", "type", "from", "to", "current_a", "annual_cost"]
+    assert ",".join(rows_of("plan.csv")[0]) == "arc,type,from,to,current_a,annual_cost,action,price"
 
 
 @on_both_backends
@@ -130,12 +130,13 @@ def test_a_long_run_shows_progress_and_ctrl_c_prints_the_best_so_far():
     ) as run:
         os.close(theirs)
         shown = b""
-        while b"/20000" not in shown:
+        while b"best R$" not in shown:
             shown += os.read(ours, 999)
         run.send_signal(signal.SIGINT)
         out, _ = run.communicate()
     os.close(ours)
     assert run.returncode == 0
+    assert b"/20000" in shown
     assert "Stopped by an interrupt." in out
 
 

@@ -1,14 +1,14 @@
 """Plans: which type of switch stands on which arc."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from sap.errors import InputError, located, suggestion
 from sap.extensions.line_ends import END
 from sap.formats.published.brazil import read_switch_list
-from sap.formats.text.files import FilePath
 from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
-from sap.formats.text.table_writer import write_table
 from sap.model.parameters import Parameters
 from sap.network.defects import Defect
 from sap.network.devices import NO_DEVICE, SwitchType
@@ -17,6 +17,8 @@ from sap.network.plan import Plan
 
 COLUMNS = ("arc", "type", "from", "to", "current_a", "annual_cost")
 TABLE_KIND = TableKind("a plan", (("arc", "type"), ("from", "to", "type")), COLUMNS)
+# The further ones are only for people, so a plan may hold anything under those names.
+WRITTEN_COLUMNS = (*COLUMNS, "action", "price")
 
 END_HINT = "; that is the far end of a line, and needs --both-ends (in Python, both_ends=True)"
 
@@ -24,13 +26,15 @@ END_HINT = "; that is the far end of a line, and needs --both-ends (in Python, b
 Entry = tuple[int, str, str]
 
 
-def read_plan(path: FilePath, network: Network, parameters: Parameters) -> Plan:
+def read_plan(path: Any, network: Network, parameters: Parameters) -> Plan:
+    """From a file, or from rows in code."""
+    file = str(path) if isinstance(path, str | os.PathLike) else "the plan"
     defects: list[Defect] = []
-    if str(path).lower().endswith("_switches.txt"):
+    if file.lower().endswith("_switches.txt"):
         entries = [(row.number, row.words[0], name) for row, name in read_switch_list(path)]
     else:
         entries = list(_table_entries(path, network, parameters, defects))
-    return _switches(str(path), entries, network, parameters, defects)
+    return _switches(file, entries, network, parameters, defects)
 
 
 def switches_of(plan: Mapping[str, str], network: Network, parameters: Parameters) -> Plan:
@@ -38,14 +42,8 @@ def switches_of(plan: Mapping[str, str], network: Network, parameters: Parameter
     return _switches("the plan", entries, network, parameters, [])
 
 
-def write_plan(
-    path: FilePath, rows: Iterable[tuple[str, str, str, str, float | None, float]]
-) -> None:
-    write_table(path, COLUMNS, rows)
-
-
 def _table_entries(
-    path: FilePath, network: Network, parameters: Parameters, defects: list[Defect]
+    path: Any, network: Network, parameters: Parameters, defects: list[Defect]
 ) -> Iterator[Entry]:
     table = read_table(path, TABLE_KIND)
     ends_of = {tie.arc: {tie.from_node, tie.to_node} for tie in network.ties}
