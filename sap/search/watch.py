@@ -11,6 +11,8 @@ from sap.search.solution import Solution
 from sap.wording import figure_text
 
 AT_TIME_LIMIT = "Stopped at the time limit."
+# One step can take minutes, so it is reported again this often.
+REPEAT_S = 0.5
 
 # Told what is being done, how many steps of it are done, and of how many if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -50,7 +52,8 @@ class Watch:
         self.time_limit = time_limit
         self.interrupted = False
         self.ran_out = False
-        self._progress = progress
+        self._progress, self._due_s = progress, REPEAT_S
+        self._step: tuple[str, int, int | None] = "searching", 0, None
 
     @property
     def seconds(self) -> float:
@@ -61,6 +64,11 @@ class Watch:
         return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
     def check(self) -> None:
+        if self._progress and self.seconds >= self._due_s:
+            activity, done, total = self._step
+            told, self._due_s = Activity(activity), self.seconds + REPEAT_S
+            told.standing = standing(self.solution) if self.solution else ""
+            self._progress(told, done, total)
         if self.interrupted:
             raise KeyboardInterrupt
         if self.time_limit is not None and self.seconds >= self.time_limit:
@@ -68,10 +76,7 @@ class Watch:
             raise Stopped(AT_TIME_LIMIT)
 
     def report(self, activity: str, done: int, total: int | None = None) -> None:
-        if self._progress:
-            told = Activity(activity)
-            told.standing = standing(self.solution) if self.solution else ""
-            self._progress(told, done, total)
+        self._step, self._due_s = (activity, done, total), 0.0
         self.check()
 
     @contextmanager

@@ -53,3 +53,10 @@ def test_transfer_is_a_keyword():
         assert function(network, plan, transfer=True).saidi == pytest.approx(expected)
     assert sap.problem(network, transfer=True).parameters == parameters
     assert sap.solve(network, transfer=True) == sap.solve(network, parameters=parameters)
+
+
+def test_a_method_without_steps_shows_progress_too(monkeypatch):
+    monkeypatch.setattr("sap.search.watch.REPEAT_S", 0)
+    seen = set()
+    sap.solve(sap.load("textbook"), backend="reference", progress=lambda *step: seen.add(step))
+    assert seen == {("searching", 0, None)}
