@@ -5,12 +5,30 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from sap.errors import InputError
 from sap.remarks import Remark
+from sap.search.solution import Solution
+from sap.wording import figure_text
 
 AT_TIME_LIMIT = "Stopped at the time limit."
+# One step can take minutes, so it is reported again this often.
+REPEAT_S = 0.5
 
 # Told what is being done, how many steps of it are done, and of how many if that is known.
 Progress = Callable[[str, int, int | None], None]
+
+
+class Activity(str):
+    """What is being done. For the progress bar, it also carries how the search stands."""
+
+    standing = ""
+
+
+def standing(solution: Solution) -> str:
+    best, bound = solution.cost, solution.lower_bound
+    problem = solution.aim.problem
+    gap = f", gap {max(0.0, 1 - bound / best):.2%}" if best and bound is not None else ""
+    return f"best {figure_text(problem.minimize, best, problem.parameters.currency)}{gap}"
 
 
 class Stopped(Exception):
@@ -22,14 +40,20 @@ class OutOfReach(Stopped):
 
 
 class Watch:
-    """The clock of one run, and its line to the progress bar."""
+    """The clock of one run, and its line to the progress bar, which follows `solution`."""
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+        if progress and not callable(progress):
+            raise InputError(
+                f"progress must be a function of (activity, done, total), not {progress!r}"
+            )
+        self.solution: Solution | None = None
         self.started = time.perf_counter()
         self.time_limit = time_limit
         self.interrupted = False
         self.ran_out = False
-        self._progress = progress
+        self._progress, self._due_s = progress, REPEAT_S
+        self._step: tuple[str, int, int | None] = "searching", 0, None
 
     @property
     def seconds(self) -> float:
@@ -40,6 +64,11 @@ class Watch:
         return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
     def check(self) -> None:
+        if self._progress and self.seconds >= self._due_s:
+            activity, done, total = self._step
+            told, self._due_s = Activity(activity), self.seconds + REPEAT_S
+            told.standing = standing(self.solution) if self.solution else ""
+            self._progress(told, done, total)
         if self.interrupted:
             raise KeyboardInterrupt
         if self.time_limit is not None and self.seconds >= self.time_limit:
@@ -47,8 +76,7 @@ class Watch:
             raise Stopped(AT_TIME_LIMIT)
 
     def report(self, activity: str, done: int, total: int | None = None) -> None:
-        if self._progress:
-            self._progress(activity, done, total)
+        self._step, self._due_s = (activity, done, total), 0.0
         self.check()
 
     @contextmanager

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from sap.errors import InputError
+from sap.errors import InputError, located
 from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
 from sap.formats.own.arc_network import Input, Part, network_of
 from sap.formats.own.table_options import TableOptions, table_options
@@ -41,7 +41,7 @@ def _input(source: object, parameters: Parameters, loads: object, options: Table
     if loads is not None and not (book.beside and _is_same_file(source, loads)):
         cause = "is skipped, since --loads names another table of nodes"
         for each in book.beside:
-            given.warn("skipped-sheet", f"{file}: the sheet {each.title!r} {cause}")
+            given.warn("skipped-sheet", located(file, 0, f"the sheet {each.title!r} {cause}"))
         other = read_book(loads, node_layout, name="the loads")
         given.nodes = other.sheets
         tell_of_skipped(other.sheets[0].file, other.others, given)

@@ -3,9 +3,9 @@
 import math
 import os
 from collections import defaultdict
+from typing import Any
 
 from sap.formats.instances import shipped_scenario
-from sap.formats.text.files import FilePath
 from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
 from sap.network.defects import MAX_MAGNITUDE
@@ -14,9 +14,9 @@ from sap.network.forest import Network
 TABLE_KIND = TableKind("a DG scenario", (("node", "dg_kw"),), ("node",), ("dg_kw",))
 
 
-def read_dg_scenario(path: FilePath, network: Network) -> dict[str, float]:
-    """kW for each node. `path` may also be the name of a shipped scenario."""
-    if not os.path.exists(path):
+def read_dg_scenario(path: Any, network: Network) -> dict[str, float]:
+    """kW for each node. `path` may also be the name of a shipped scenario, or rows in code."""
+    if isinstance(path, str | os.PathLike) and not os.path.exists(path):
         path = shipped_scenario(str(path)) or path
     table = read_table(path, TABLE_KIND)
     (names,) = table.ids("node", known=network.index_of_node)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from sap.errors import located
 from sap.formats.text.header import column_name, near_misses, ours
 from sap.formats.text.table import Table
 from sap.model.power_flow import arc_kv
@@ -84,7 +85,7 @@ def tell_of_skipped(file: str, others: Mapping[str, bool], remarks: Remarks) -> 
     cause = "is skipped: it has no header of nodes, nor the arcs' (--column names a header)"
     for title, has_data in others.items():
         if has_data:
-            remarks.warn("skipped-sheet", f"{file}: the sheet {title!r} {cause}")
+            remarks.warn("skipped-sheet", located(file, 0, f"the sheet {title!r} {cause}"))
         else:
             remarks.note("skipped-sheet", f"The sheet {title!r} is skipped.")
 
