@@ -41,6 +41,8 @@ class Backend:
     # The least ENS for each number of manual switches up to the given one, and the plan for one.
     least_ens_by_count: Callable[[Problem, int], list[float]]
     least_ens_plan: Callable[[Problem, int], Plan]
+    # Whether `obstacles` takes many transfers in about the time of one.
+    is_batched: bool
     # What to tell the user before its exact method starts on a problem that it is not made for.
     beyond_reach: Callable[[Problem], str | None] = lambda _: None
 
@@ -72,7 +74,8 @@ def _reference() -> Backend:
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
-        solver.beyond_reach,
+        is_batched=False,
+        beyond_reach=solver.beyond_reach,
     )
 
 
@@ -91,6 +94,7 @@ def _fast() -> Backend:
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
+        is_batched=True,
     )
 
 

@@ -3,7 +3,13 @@
 import math
 from collections.abc import Sequence
 
-FIGURE_NAMES = {"cost": "yearly cost", "saidi": "SAIDI", "ens": "ENS"}
+FIGURE_NAMES = {
+    "cost": "yearly cost",
+    "price": "price",
+    "saidi": "SAIDI",
+    "saifi": "SAIFI",
+    "ens": "ENS",
+}
 
 
 def some_names(names: Sequence[str], most: int = 5) -> str:
@@ -52,9 +58,13 @@ def figure_text(figure: str, value: float, currency: str) -> str:
     >>> figure_text("saidi", 5.25, "R$"), figure_text("cost", 1234.5, "R$")
     ('5.2500 h', 'R$1,234.50')
     """
-    if figure == "cost":
+    if figure in ("cost", "price"):
         return with_currency(number(value), currency)
-    return {"saidi": f"{number(value, 4)} h", "ens": f"{number(value)} kWh"}[figure]
+    return {
+        "saidi": f"{number(value, 4)} h",
+        "saifi": number(value, 4),
+        "ens": f"{number(value)} kWh",
+    }[figure]
 
 
 def counted(count: int, one: str, many: str = "") -> str:

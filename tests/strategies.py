@@ -2,19 +2,26 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
+from hypothesis import assume, reject
 from hypothesis import strategies as st
 
 from sap.backends import get_backend
+from sap.errors import InputError
 from sap.exact.brute_force import every_plan
 from sap.extensions.indices import saidi_and_ens
+from sap.extensions.limits import MINIMIZED, Limit, areas
 from sap.extensions.line_ends import with_line_ends
+from sap.extensions.reclosers import arc_choices, recloser_violations
+from sap.extensions.tie_placement import tie_options
 from sap.model.candidates import candidates
 from sap.model.catalogue import TABLE_9
 from sap.model.parameters import Parameters
 from sap.network.devices import SwitchType
 from sap.network.forest import Node, Tie
 from sap.network.validation import build_network
+from sap.search.aim import Aim
 from sap.solving.prepare import prepare
 
 FAST, REFERENCE = get_backend("fast"), get_backend("reference")
@@ -152,3 +159,106 @@ def any_problems(max_arcs, **options):
 
 def lowest_saidi_of_all(problem):
     return min(saidi_and_ens(problem, plan)[0] for plan in every_plan(problem))
+
+
+RECLOSER = SwitchType("auto", 900, 3300, remote=True, recloser=True)
+DAMAGE = {
+    "home": {"hours": [0.05, 1, 4], "cost_per_kw": [0.01, 0.1, 1.5]},
+    "mill": {"hours": [0, 2], "cost_per_kw": [0.4, 0.6]},
+}
+
+
+@st.composite
+def planning_problems(draw, max_arcs, place_ties=True, reclosers=True, most_ties=3):
+    """With any of: DG, checked or decided ties, candidate lines, reclosers, damage functions."""
+    has_ties = draw(st.sampled_from([True, True, False]))
+    network = draw(networks(max_arcs, draw(st.booleans()), has_ties))
+    amperes, classes = st.sampled_from([None, None, 40, 90]), st.sampled_from([None, *DAMAGE])
+    nodes = [
+        replace(
+            node,
+            r_ohm=node.r_ohm * 30,
+            ampacity_a=draw(amperes),
+            customer_class=draw(classes),
+            area=draw(st.sampled_from([None, None, "north"])),
+        )
+        if node.parent
+        else node
+        for node in network.nodes
+    ]
+    ties = [
+        replace(
+            tie,
+            is_candidate=draw(st.integers(0, 3)) == 3,
+            price=700,
+            r_ohm=2.0,
+            ampacity_a=draw(amperes),
+        )
+        for tie in network.ties[:most_ties]
+    ]
+    catalogue = draw(
+        st.sampled_from(
+            [
+                TABLE_9,
+                (SwitchType("m", 900, 900), SwitchType("r", 900, 2900, remote=True)),
+                TABLE_9[3:4],
+            ]
+        )
+    )
+    parameters = Parameters(
+        energy_cost_per_mwh=draw(st.sampled_from([100, 600, 2000, 0])),
+        remote_h=draw(st.sampled_from([0, 0.1, 0.3, 1.5])),
+        catalogue=(*catalogue, *[RECLOSER] * (reclosers and draw(st.booleans()))),
+        transfer=has_ties,
+        check_transfers=has_ties and draw(st.booleans()),
+        min_voltage_pu=draw(st.sampled_from([0.9, 0.98])),
+        source_voltage_pu=draw(st.sampled_from([1, 1.03])),
+        transfer_h=draw(st.sampled_from([0, 0, 0.5, 3])),
+        momentary_h=draw(st.sampled_from([0, 0.2])),
+        max_reclosers_in_series=draw(st.integers(1, 3)),
+        maintenance_rate=draw(st.sampled_from([0, 0.02])),
+        damage=draw(st.sampled_from([{}, {}, DAMAGE])),
+    )
+    try:
+        problem = prepare(
+            build_network("random", nodes, ties),
+            FAST,
+            parameters=parameters,
+            place_ties=has_ties and place_ties and draw(st.booleans()),
+        )
+    except InputError:
+        reject()
+    overloaded = any((problem.current_a[i] or 0) > 100 for i in problem.installed)
+    return replace(problem, keep_existing=not overloaded and draw(st.booleans()))
+
+
+@st.composite
+def planning_plans(draw, problem):
+    options = {i: arc.worthwhile for i, arc in arc_choices(problem).items()} | tie_options(problem)
+    plan = {
+        site: switch for site, each in options.items() if (switch := draw(st.sampled_from(each)))
+    }
+    assume(not any(recloser_violations(problem, plan)))
+    return plan
+
+
+@st.composite
+def with_any_aim(draw, problem):
+    """Any figure to minimise, under limits that some plan meets."""
+    places = [None, *areas(problem.network).values()]
+    figures = [("price", None), ("purchases", None), *product(("saidi", "saifi"), places)]
+    chosen = draw(st.lists(st.sampled_from(figures[::-1]), min_size=1, max_size=3, unique=True))
+    minimize = draw(st.sampled_from(["cost", "cost", *MINIMIZED]))
+    asked = replace(
+        problem,
+        minimize=minimize,
+        saidi_limit=math.inf,
+        further_limits=tuple(Limit(figure, 0, area) for figure, area in chosen),
+    )
+    _, *values = Aim(asked).of_plan(draw(planning_plans(asked)), FAST)
+    slack = draw(st.sampled_from([1, 1, 1.1]))
+    limits = (
+        x._replace(most=v * (1 if x.figure == "purchases" else slack))
+        for x, v in zip(asked.limits, values, strict=True)
+    )
+    return replace(asked, further_limits=tuple(limits))

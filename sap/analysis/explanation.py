@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from sap.analysis.transfers import TransferRow, transfer_rows
-from sap.backends import Backend
+from sap.backends import Backend, get_backend
 from sap.errors import InputError
 from sap.extensions.indices import interruptions
 from sap.extensions.outages import Outages, times_of
@@ -13,7 +13,7 @@ from sap.model.restoration import outcome
 from sap.model.sectors import Sector, can_island
 from sap.network.plan import Plan
 from sap.notebook import ROWS_SHOWN, Rows, evaluation_html, parts_html, rows_html, table_html
-from sap.solving.overloads import overload_warnings
+from sap.solving.details import plan_warnings
 from sap.solving.results import FIGURES, Evaluation, Linked, evaluate_switches, extended
 
 # The matrix has the square of this many entries.
@@ -134,7 +134,7 @@ def explain_fault(problem: Problem, switches: Plan, arc: str) -> FaultExplanatio
         fault=arc,
         sectors=Rows(fault_rows(problem, switches, faulted_node(problem, arc))),
         notes=problem.notes,
-        warnings=(*problem.warnings, *overload_warnings(problem, switches)),
+        warnings=plan_warnings(problem, get_backend("reference"), switches),
     )
 
 

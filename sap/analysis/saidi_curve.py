@@ -6,10 +6,12 @@ from dataclasses import replace
 from sap.analysis.curves import Curve, SaidiPoint, curve_of
 from sap.backends import Backend
 from sap.errors import InfeasibleError
+from sap.extensions.limits import Limit
 from sap.extensions.problem import Problem
 from sap.search.watch import Watch
-from sap.solving.methods import feasible_start, lowest_saidi, solve_problem
+from sap.solving.methods import solve_problem
 from sap.solving.results import Result
+from sap.solving.start import feasible_start, lowest
 
 # No plan reaches this, so it leaves SAIDI free and keeps the arithmetic finite.
 NO_LIMIT_H = 1e100
@@ -52,6 +54,6 @@ def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watc
 
 def _last_limit(problem: Problem, backend: Backend, watch: Watch) -> float:
     if not problem.has_stated_limit:
-        return lowest_saidi(problem, backend, watch, enough=-math.inf).cost
+        return lowest(problem, backend, watch, Limit("saidi", -math.inf)).cost
     feasible_start(problem, backend, watch)
     return problem.saidi_limit

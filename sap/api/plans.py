@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from sap.api.loading import memetic_of, warn_caller
-from sap.api.problems import Call, GivenDG, GivenPlan, ProblemKeywords, plan_switches
+from sap.api.problems import Call, GivenDG, GivenLimits, GivenPlan, ProblemKeywords, plan_switches
 from sap.errors import InputError
 from sap.extensions.problem import Problem
 from sap.formats.text.files import FilePath
@@ -32,6 +32,8 @@ def evaluate(
     dg_share: float | None = None,
     seed: int = 0,
     transfer: bool = False,
+    saifi_limit: float | None = None,
+    limits: GivenLimits = None,
 ) -> Evaluation:
     """The indices, costs and violations of a plan, by default the installed one.
 
@@ -50,6 +52,8 @@ def evaluate(
         seed=seed,
         both_ends=both_ends,
         transfer=transfer,
+        saifi_limit=saifi_limit,
+        limits=limits,
         parameters=parameters,
     )
     return call.finished(_evaluated(call, plan))
@@ -100,6 +104,9 @@ def solve(
     minimize: str | None = None,
     progress: Progress | None = None,
     transfer: bool = False,
+    saifi_limit: float | None = None,
+    limits: GivenLimits = None,
+    place_ties: bool = False,
 ) -> Result:
     """The cheapest plan found that meets the SAIDI limit, or InfeasibleError. With `budget` or
     `max_switches`, the plan with the least SAIDI (or, with minimize="ens", ENS) that they buy.
@@ -119,8 +126,11 @@ def solve(
         seed=seed,
         both_ends=both_ends,
         transfer=transfer,
+        saifi_limit=saifi_limit,
+        limits=limits,
         parameters=parameters,
         keep_existing=keep_existing,
+        place_ties=place_ties,
         budget=budget,
         max_switches=max_switches,
         minimize=minimize,

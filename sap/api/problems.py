@@ -11,6 +11,7 @@ from sap.api.loading import parameters_of, warn_caller
 from sap.backends import Backend, get_backend
 from sap.errors import InputError, require_count, require_flag, require_type
 from sap.extensions.problem import Problem
+from sap.formats.own.area_limits import read_limits
 from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.own.plan import read_plan, switches_of
 from sap.formats.text.files import FilePath
@@ -28,6 +29,7 @@ E = TypeVar("E", bound=Evaluation)
 # An iterable is the rows of a table, such as a DataFrame, or the switches of a result.
 GivenPlan = Mapping[str, str] | FilePath | Evaluation | Iterable[Any] | None
 GivenDG = Mapping[str, float] | FilePath | Iterable[Any] | None
+GivenLimits = Mapping[str, Mapping[str, float]] | FilePath | Iterable[Any] | None
 
 
 class ProblemKeywords(TypedDict, total=False):
@@ -41,6 +43,8 @@ class ProblemKeywords(TypedDict, total=False):
     seed: int
     both_ends: bool
     transfer: bool
+    saifi_limit: float | None
+    limits: GivenLimits
     parameters: Parameters | FilePath | None
 
 
@@ -48,6 +52,7 @@ class AllProblemKeywords(ProblemKeywords, total=False):
     """With those that state what a search is to find. `check` and the commands follow this list."""
 
     keep_existing: bool
+    place_ties: bool
     budget: float | None
     max_switches: int | None
     minimize: str | None
@@ -70,6 +75,9 @@ def problem(
     parameters: Parameters | FilePath | None = None,
     backend: str = "fast",
     transfer: bool = False,
+    saifi_limit: float | None = None,
+    limits: GivenLimits = None,
+    place_ties: bool = False,
 ) -> Problem:
     """A network with its failure rates, currents and limit worked out.
 
@@ -87,6 +95,9 @@ def problem(
         seed=seed,
         both_ends=both_ends,
         transfer=transfer,
+        saifi_limit=saifi_limit,
+        limits=limits,
+        place_ties=place_ties,
         parameters=parameters,
         keep_existing=keep_existing,
         budget=budget,
@@ -104,6 +115,7 @@ def recipe(
     seed: int = 0,
     parameters: Parameters | FilePath | None = None,
     transfer: bool = False,
+    limits: GivenLimits = None,
     **options: Any,
 ) -> Callable[[], Problem]:
     """A call that gives the problem, and the same one later on: the files are read here."""
@@ -122,6 +134,7 @@ def recipe(
     given = parameters_of(parameters)
     if transfer:
         given = replace(given or Parameters(), transfer=True)
+    options["limits"] = () if limits is None else read_limits(limits, network)
     return partial(prepare, network, engine, dg=scenario, parameters=given, **options)
 
 
@@ -178,6 +191,13 @@ def _refuse_to_restate(options: Mapping[str, Any]) -> None:
 
 
 def plan_switches(problem: Problem, plan: GivenPlan) -> Plan:
+    """Where ties are placed afresh, a budget pays for those that stay too, so they are listed."""
+    listed = _listed_switches(problem, plan)
+    is_afresh = problem.place_ties and not problem.keep_existing and plan is not None
+    return {**problem.installed_on_ties, **listed} if is_afresh else listed
+
+
+def _listed_switches(problem: Problem, plan: GivenPlan) -> Plan:
     if plan is None:
         return dict(problem.installed)
     if isinstance(plan, Evaluation):

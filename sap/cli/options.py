@@ -70,6 +70,13 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         "--both-ends",
         "a switch may also stand at the downstream end of a line, named ARC@end",
     )
+    add(
+        group,
+        "--check-transfers",
+        "as --transfer, but only as far as voltages and ampacities allow",
+    )
+    add(group, "--saifi-limit N", "highest SAIFI allowed, in interruptions a year", float)
+    add(group, "--limits FILE", "a table of area,saidi,saifi: the limits of each area")
     add_study_arguments(group)
     _add_table_arguments(parser.add_argument_group("reading a table"))
 
@@ -126,13 +133,13 @@ def add_keep_existing_argument(parser: argparse._ActionsContainer) -> None:
 def add_aim_arguments(parser: argparse.ArgumentParser) -> None:
     """What a search is to find, beyond `add_problem_arguments`."""
     add_keep_existing_argument(parser)
+    add(parser, "--place-ties", "decide the ties' switches too; turns --transfer on")
     group = parser.add_argument_group(
         "in place of a SAIDI limit",
         "The most reliable plan within a budget. With --keep-existing only purchases count.",
     )
-    amount = group.add_mutually_exclusive_group()
-    add(amount, "--budget PRICE", "spend at most this", price)
-    add(amount, "--max-switches N", "buy at most this many switches", count)
+    add(group, "--budget PRICE", "spend at most this", price)
+    add(group, "--max-switches N", "buy at most this many switches", count)
     add(group, "--minimize", "what to lower (default: saidi)", choices=MINIMIZED)
 
 
@@ -178,8 +185,8 @@ def given(args: argparse.Namespace, *names: str) -> list[str]:
 def set_up(args: argparse.Namespace, **more: Any) -> Setup:
     """Read what `add_problem_arguments` names, and print the warnings before any long work."""
     study = study_of(args.config)
-    if args.transfer:
-        study = replace(study, parameters=replace(study.parameters, transfer=True))
+    flags = dict.fromkeys(given(args, "transfer", "check_transfers"), True)
+    study = replace(study, parameters=replace(study.parameters, **flags))  # type: ignore[arg-type]
     columns = dict(args.column or ())
     if len(columns) < len(set(args.column or ())):
         raise InputError("--column gives one of our columns two headers")

@@ -59,8 +59,14 @@ def print_figures(e: Evaluation) -> None:
         if name != "MAIFI" or any(values)
     ]
     if isinstance(e, Result) and e.gap is not None:
-        unit = {"cost": yearly, "saidi": "h a year of SAIDI", "ens": "kWh a year of ENS"}
-        bound = number(e.lower_bound, 4 if e.objective == "saidi" else 2)
+        unit = {
+            "cost": yearly,
+            "price": f"{e.currency} of purchases",
+            "saifi": "a year of SAIFI",
+            "saidi": "h a year of SAIDI",
+            "ens": "kWh a year of ENS",
+        }
+        bound = number(e.lower_bound, 4 if e.objective in ("saidi", "saifi") else 2)
         blank = [""] * (len(sides) - 1)
         cells.append(("Lower bound", *blank, bound, f"{unit[e.objective]} (gap {e.gap:.4%})"))
     heading = [("", "Today", "Plan", "")] if len(sides) > 1 else []

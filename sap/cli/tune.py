@@ -14,7 +14,7 @@ from sap.formats.own.run_log import changed_fields, fingerprint
 from sap.formats.own.study_file import write_study
 from sap.memetic.settings import LOCAL_SEARCHES, MemeticSettings
 from sap.search.watch import Watch
-from sap.solving.methods import feasible_start
+from sap.solving.start import feasible_start
 from sap.studies.significance import Analysis, analyse
 from sap.studies.tuning import (
     FIXED_RESET_AFTER,

@@ -71,11 +71,14 @@ class Terms:
 
     def _weights(self, measure: Measure) -> Iterator[Effect]:
         problem, parameters, nodes = self.problem, self.problem.parameters, self.network.nodes
-        customers = sum(node.customers for node in nodes)
 
         def share(i: int, area: Area | None) -> float:
             is_inside = area is None or any(i in each for each in area.ranges(self.network))
-            return is_inside * nodes[i].customers / ((area.customers if area else customers) or 1)
+            return (
+                is_inside
+                * nodes[i].customers
+                / ((area.customers if area else problem.customers) or 1)
+            )
 
         for i, node in enumerate(nodes):
             cost = ens_cost(node.load_kw, parameters, node.energy_cost_per_mwh)

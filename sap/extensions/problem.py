@@ -64,6 +64,10 @@ class Problem(PaperProblem):
         of_paper = [Limit("saidi", self.saidi_limit)] if self.saidi_limit < math.inf else []
         return (*of_paper, *self.further_limits)
 
+    def most(self, figure: str, area: Area | None = None) -> float | None:
+        """The limit on a figure, if there is one."""
+        return next((x.most for x in self.limits if (x.figure, x.area) == (figure, area)), None)
+
     @property
     def budgets(self) -> list[Limit]:
         return [limit for limit in self.further_limits if limit.figure in BUDGETS]
@@ -98,6 +102,10 @@ class Problem(PaperProblem):
     @cached_property
     def knows_failure_rates(self) -> bool:
         return not any(node.has_yearly_hours for node in self.network.nodes)
+
+    @cached_property
+    def customers(self) -> int:
+        return sum(node.customers for node in self.network.nodes)
 
     @cached_property
     def damage(self) -> dict[str, DamageFunction]:

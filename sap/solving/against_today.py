@@ -18,11 +18,13 @@ def worse_than_today(solution: Solution, backend: Backend) -> Iterator[Remark]:
     limit, since leaving things as they are takes no money."""
     problem = solution.aim.problem
     aim, installed = Aim(problem), problem.installed
-    today, *limited = aim.of_plan(installed, backend.indices(problem, installed))
+    today, *limited = aim.of_plan(installed, backend)
     limits = zip(problem.limits, limited, strict=True)
-    if any(value > limit.allowed for limit, value in limits if limit.figure not in BUDGETS):
+    if problem.minimize == "price" or any(
+        value > limit.allowed for limit, value in limits if limit.figure not in BUDGETS
+    ):
         return
-    planned = aim.of_plan(solution.switches, backend.indices(problem, solution.switches))[0]
+    planned = aim.of_plan(solution.switches, backend)[0]
     if planned <= today * (1 + SAME_RELIABILITY):
         return
     new, old = (

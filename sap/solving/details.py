@@ -7,23 +7,30 @@ from functools import cached_property
 from typing import Any
 
 from sap.backends import Backend, able_to_evaluate
-from sap.extensions.indices import Indices, asai, caidi
-from sap.extensions.limits import spent
+from sap.extensions.indices import FeederIndices, Indices, area_indices, asai, caidi
+from sap.extensions.limits import Area, areas
 from sap.extensions.problem import Problem
 from sap.extensions.transfer import tie_ends
 from sap.model import objective
-from sap.network.devices import NO_DEVICE, SwitchType
+from sap.network.devices import FORBIDDEN, NO_DEVICE, NO_SWITCH, SwitchType
+from sap.network.forest import Tie
 from sap.network.plan import Plan
 from sap.notebook import Rows
 from sap.remarks import Remark
 from sap.solving.overloads import overload_warnings
-from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
+from sap.solving.rows import AreaRow, Feeder, PlacedSwitch, SwitchChange, Today
+from sap.solving.transfer_checks import transfer_warnings
+from sap.solving.violations import further_violations
 
 
 def figures(problem: Problem, switches: Plan, indices: Indices) -> dict[str, Any]:
     """The fields of `Today`, which every evaluation has as well."""
     counts = problem.knows_failure_rates
-    tie_cost, switch_cost = (objective.switch_cost(problem, each) for each in ({}, switches))
+    size = len(problem.network.nodes)
+    on_ties = (
+        {i: switches[i] for i in switches if i >= size} if max(switches, default=0) >= size else {}
+    )
+    tie_cost, switch_cost = map(problem.equipment_cost, (on_ties, switches))
     return {
         "saidi": indices.saidi,
         "saifi": indices.saifi if counts else None,
@@ -60,8 +67,8 @@ class Details:
         return dict(zip(self._nodes, self._types, strict=True))
 
     def plan(self) -> dict[str, str]:
-        nodes, switches = self.problem.network.nodes, self.by_site
-        return {nodes[i].arc: switches[i].name for i in sorted(switches)}
+        network, switches = self.problem.network, self.by_site
+        return {network.at(i).arc: switches[i].name for i in sorted(switches)}
 
     @cached_property
     def violations(self) -> tuple[str, ...]:
@@ -75,40 +82,89 @@ class Details:
         in_doubt = {
             i: switch
             for i, switch in zip(self._nodes, self._types, strict=True)
-            if (current_a[i] or 0) > switch.capacity_a or nodes[i].device != NO_DEVICE
+            if i < len(nodes)
+            and ((current_a[i] or 0) > switch.capacity_a or nodes[i].device != NO_DEVICE)
         }
         yield from objective.violations(problem, in_doubt, self.indices.saidi)
-        if problem.keep_existing or problem.budgets:
-            yield from _not_kept(problem, self.by_site)
-            yield from _over_budget(problem, self.by_site)
+        yield from further_violations(problem, self.backend, self.by_site)
 
     @cached_property
     def switches(self) -> Rows[PlacedSwitch]:
-        problem, switches = self.problem, self.by_site
-        backend = able_to_evaluate(self.backend, len(switches) * len(problem.network.nodes))
-        nodes, saved = problem.network.nodes, backend.savings(problem, switches)
-        return Rows(
-            PlacedSwitch(
-                arc=nodes[i].arc,
-                from_node=nodes[i].parent or "",
-                to_node=nodes[i].name,
+        problem, switches, network = self.problem, self.by_site, self.problem.network
+        backend = able_to_evaluate(self.backend, len(switches) * len(network.nodes))
+        saved, today = backend.savings(problem, switches), self._today
+
+        def row(i: int, switch: SwitchType) -> PlacedSwitch:
+            arc, price = network.at(i), problem.price_at(i, switch)
+            ends = (
+                (arc.from_node, arc.to_node)
+                if isinstance(arc, Tie)
+                else (arc.parent or "", arc.name)
+            )
+            return PlacedSwitch(
+                arc=arc.arc,
+                from_node=ends[0],
+                to_node=ends[1],
                 type=switch.name,
-                current_a=problem.current_a[i],
-                annual_cost=objective.annual_cost(switch, problem.parameters),
+                current_a=None if isinstance(arc, Tie) else problem.current_a[i],
+                annual_cost=problem.yearly(price),
                 saidi_saved=_unless_rounding(saved[i][0], 1e-12),
                 ens_saved_kwh=_unless_rounding(saved[i][1], 1e-7),
-                action=_action(switch, problem.installed.get(i)),
-                price=switch.price,
+                action=_action(switch, today.get(i)),
+                price=price,
             )
-            for i, switch in sorted(switches.items())
+
+        return Rows(row(*each) for each in sorted(switches.items()))
+
+    @cached_property
+    def _today(self) -> Plan:
+        """What each site has today. A tie that has no switch, but can be closed, has nothing."""
+        problem, network = self.problem, self.problem.network
+        unusable = (
+            network.site_of_tie[t.arc]
+            for t in network.ties
+            if t.is_candidate or t.device == FORBIDDEN
         )
+        return {
+            **problem.installed,
+            **problem.installed_on_ties,
+            **dict.fromkeys(unusable, NO_SWITCH),
+        }
+
+    @cached_property
+    def _by_feeder(self) -> list[FeederIndices]:
+        return self.backend.feeder_indices(self.problem, self.by_site)
+
+    @cached_property
+    def areas(self) -> Rows[AreaRow]:
+        problem, network = self.problem, self.problem.network
+        most = {(limit.figure, limit.area): limit.most for limit in problem.limits}
+        by_head = {network.nodes[each.head].name: each for each in self._by_feeder}
+
+        def row(area: Area) -> AreaRow:
+            own = area_indices(network, area, [by_head[head] for head in area.heads])
+            return AreaRow(
+                area=area.name,
+                customers=area.customers,
+                saidi=own["saidi"],
+                saifi=own["saifi"] if problem.knows_failure_rates else None,
+                saidi_limit=most.get(("saidi", area)),
+                saifi_limit=most.get(("saifi", area)),
+            )
+
+        return Rows(map(row, areas(network).values()))
+
+    @cached_property
+    def budgeted_price(self) -> float:
+        return math.fsum(self.problem.prices_paid(self.by_site))
 
     @cached_property
     def feeders(self) -> Rows[Feeder]:
         problem = self.problem
-        found = self.backend.feeder_indices(problem, self.by_site)
         # Rounded, so that both backends put equal feeders in one order.
-        found.sort(key=lambda each: (-round(each.saidi, 8), -round(each.ens_kwh, 3)))
+        found = sorted(
+            self._by_feeder, key=lambda each: (-round(each.saidi, 8), -round(each.ens_kwh, 3))
+        )
         return Rows(
             Feeder(
                 feeder=problem.network.feeder_name(f.head),
@@ -123,14 +179,18 @@ class Details:
 
     @cached_property
     def changes(self) -> Rows[SwitchChange]:
-        nodes, new = self.problem.network.nodes, self.by_site
-        old = self.problem.installed
-        return Rows(_change(nodes[i].arc, new.get(i), old.get(i)) for i in sorted({*new, *old}))
+        network, new, old = self.problem.network, self.by_site, self._today
+        sites = (
+            i
+            for i in sorted({*new, *self.problem.installed})
+            if i < len(network.nodes) or new[i] != old.get(i)
+        )
+        return Rows(_change(network.at(i).arc, new.get(i), old.get(i)) for i in sites)
 
     @cached_property
     def purchase_price(self) -> float:
-        old = self.problem.installed
-        return math.fsum(new.price for i, new in self.by_site.items() if new != old.get(i))
+        bought = ((i, new) for i, new in self.by_site.items() if new != self._today.get(i))
+        return math.fsum(self.problem.price_at(*each) for each in bought)
 
     @cached_property
     def today(self) -> Today:
@@ -148,7 +208,15 @@ class Details:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.problem.warnings, *overload_warnings(self.problem, self.by_site))
+        return plan_warnings(self.problem, self.backend, self.by_site)
+
+
+def plan_warnings(problem: Problem, backend: Backend, switches: Plan) -> tuple[str, ...]:
+    of_transfers = (
+        *overload_warnings(problem, switches),
+        *transfer_warnings(problem, backend, switches),
+    )
+    return (*problem.warnings, *of_transfers)
 
 
 def transfer_note(
@@ -170,24 +238,14 @@ def _unless_rounding(value: float, least: float) -> float:
 
 
 def _action(new: SwitchType | None, old: SwitchType | None) -> str:
-    return "keep" if new == old else "replace" if new and old else "install" if new else "remove"
+    if new == old:
+        return "keep"
+    return "remove" if not _name(new) else "replace" if _name(old) else "install"
+
+
+def _name(switch: SwitchType | None) -> str | None:
+    return None if switch is None or switch == NO_SWITCH else switch.name
 
 
 def _change(arc: str, new: SwitchType | None, old: SwitchType | None) -> SwitchChange:
-    action = _action(new, old)
-    return SwitchChange(
-        arc=arc, action=action, type=new.name if new else None, was=old.name if old else None
-    )
-
-
-def _not_kept(problem: Problem, switches: Plan) -> Iterator[str]:
-    for i, old in problem.installed.items() if problem.keep_existing else ():
-        if switches.get(i) not in (old, *problem.given_choices[i].types):
-            arc = problem.network.nodes[i].arc
-            yield f"Arc {arc} must keep its {old.name}, or get an RCS or a larger switch"
-
-
-def _over_budget(problem: Problem, switches: Plan) -> Iterator[str]:
-    for budget in problem.budgets:
-        if (amount := spent(budget.figure, problem.prices_paid(switches))) > budget.allowed:
-            yield f"The purchases come to {amount:,.10g}, over the budget of {budget.most:,.10g}"
+    return SwitchChange(arc=arc, action=_action(new, old), type=_name(new), was=_name(old))

@@ -1,10 +1,11 @@
 """Warnings about a problem that may not be the one that the user meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sap.extensions.problem import Problem
+from sap.model.catalogue import can_carry
 from sap.network.forest import Network
-from sap.remarks import Remark
+from sap.remarks import Remark, has_kind
 
 # Each is far beyond any distribution network's.
 DOUBTFUL_SAIDI_H = 100
@@ -51,6 +52,8 @@ def _about_failures(problem: Problem, present_saidi: float) -> Iterator[tuple[st
     faults = zip(problem.failure_rate, problem.locate_h, problem.repair_h, strict=True)
     if not any(rate and (locate_h or repair_h) for rate, locate_h, repair_h in faults):
         yield "no-faults", "no arc can fail, or no fault takes any time, so no switch can help"
+    if problem.damage and not any(problem.classes):
+        yield "no-classes", "no node has a customer_class, so the damage functions are not used"
     if present_saidi > DOUBTFUL_SAIDI_H:
         yield (
             "high-saidi",
@@ -73,3 +76,16 @@ def _about_loads(network: Network) -> Iterator[tuple[str, str]]:
             f"a voltage of {highest_kv:,.0f} kV is hardly meant; if a table has volts under kv,"
             " give --column voltage_v=kv",
         )
+
+
+def beyond_the_catalogue(problem: Problem, current_a: Sequence[float | None]) -> dict[int, Remark]:
+    """Where a file gives switches no type, one that no type could stand for is kept unrated."""
+    network, found = problem.network, {}
+    for i, switch in problem.installed.items() if has_kind(network.notes, "plain-switches") else ():
+        if not any(
+            can_carry(each, current_a[i]) for each in (switch, *problem.parameters.catalogue)
+        ):
+            cause = f"arc {network.nodes[i].arc} carries {current_a[i]:.0f} A, more than any type in the"
+            outcome = "catalogue; its switch is kept, and its rating is not checked"
+            found[i] = Remark("beyond-catalogue", f"{cause} {outcome}").at(network.name)
+    return found

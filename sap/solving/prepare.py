@@ -1,20 +1,21 @@
 """From a network and a study's options to a Problem, with a record of what was assumed."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from sap.backends import Backend
 from sap.errors import InputError, require_choice, require_count, require_number
-from sap.extensions.limits import MINIMIZED, Limit
+from sap.extensions.limits import BUDGETS, MINIMIZED, Limit
 from sap.extensions.line_ends import with_line_ends
 from sap.extensions.problem import Problem, problem_as_read
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 from sap.network.validation import validated
-from sap.remarks import Remark, one_of_each_kind
+from sap.remarks import Remark, kind_of, one_of_each_kind
 from sap.solving.currents import current_notes, line_currents
-from sap.solving.doubts import doubts, unrated_arcs
+from sap.solving.doubts import beyond_the_catalogue, doubts, unrated_arcs
+from sap.solving.transfer_checks import checked_reaches, checking_warnings
 from sap.wording import with_currency
 
 DEFAULT_LIMIT = "default-limit"
@@ -40,17 +41,33 @@ def prepare(
     budget: float | None = None,
     max_switches: int | None = None,
     minimize: str | None = None,
+    place_ties: bool = False,
+    saifi_limit: float | None = None,
+    limits: Sequence[Limit] = (),
 ) -> Problem:
-    """Calibration and the default limit both refer to the network as read, before `dg`."""
+    """Calibration and the default limit both refer to the network as read, before `dg`.
+
+    `limits` are those of areas.
+    """
     has_limit = saidi_limit is not None or saidi_reduction is not None
-    budgets = _budgets(budget, max_switches, minimize, has_limit)
-    network = with_line_ends(validated(network), both_ends)
-    problem = problem_as_read(network, parameters or Parameters())
-    if problem.parameters.remote_h and not problem.knows_failure_rates:
-        raise InputError(f"{network.name} gives no failure rates, so remote_h must be 0")
+    further = (*_further_limits(budget, max_switches, saifi_limit), *limits)
+    budgets = [limit for limit in further if limit.figure in BUDGETS]
+    is_budget_alone = bool(budgets) and len(budgets) == len(further) and not has_limit
+    minimize = ("saidi" if is_budget_alone else "cost") if minimize is None else minimize
+    require_choice("minimize", minimize, MINIMIZED)
+    network, parameters = with_line_ends(validated(network), both_ends), parameters or Parameters()
+    problem = problem_as_read(
+        network, replace(parameters, transfer=True) if place_ties else parameters
+    )
+    _require_data(problem, counts_interruptions="saifi" in (minimize, *(x.figure for x in further)))
     dg_kw = _with_scenario(problem, dg) if dg else problem.dg_kw
     notes = [*network.notes, *(Remark("study", each) for each in _assumptions(problem))]
     current_a = line_currents(network, dg_kw, backend) if with_currents else problem.current_a
+    unrated = beyond_the_catalogue(problem, current_a) if keep_existing else {}
+    if unrated:
+        current_a = [None if i in unrated else each for i, each in enumerate(current_a)]
+    if parameters.check_transfers:
+        problem = replace(problem, reaches=checked_reaches(problem, backend))
     present_saidi = backend.indices(problem, problem.installed).saidi
 
     if calibrate_saidi is not None:
@@ -59,10 +76,11 @@ def prepare(
         present_saidi = calibrate_saidi
         scaled = f"Failure rates are scaled by {factor:.6g}, for SAIDI {present_saidi:g} h."
         notes.append(Remark("calibration", scaled))
-    limit = math.inf if budgets else _limit(saidi_limit, saidi_reduction, present_saidi)
+    is_limited = has_limit or not further
+    limit = _limit(saidi_limit, saidi_reduction, present_saidi) if is_limited else math.inf
     if budgets and problem.installed and not keep_existing:
         notes.append(PLACED_AFRESH)
-    if saidi_limit is None and not budgets:
+    if saidi_limit is None and is_limited:
         less = f" less {saidi_reduction:g}%" if saidi_reduction is not None else ""
         notes.append(
             Remark(DEFAULT_LIMIT, f"The SAIDI limit is the network's present SAIDI{less}.")
@@ -74,37 +92,49 @@ def prepare(
         dg_kw=dg_kw,
         current_a=current_a,
         keep_existing=keep_existing,
-        minimize=minimize or ("saidi" if budgets else "cost"),
+        place_ties=place_ties,
+        minimize=minimize,
         saidi_limit=limit,
-        further_limits=budgets,
+        further_limits=further,
         has_stated_limit=has_limit,
         notes=tuple(notes),
-        warnings=one_of_each_kind((*network.warnings, *doubts(problem, present_saidi))),
+        warnings=one_of_each_kind(
+            (
+                *network.warnings,
+                *unrated.values(),
+                *doubts(problem, present_saidi),
+                *checking_warnings(problem, backend),
+            )
+        ),
     )
 
 
-def _budgets(
-    price: float | None, switches: int | None, minimize: str | None, has_limit: bool
-) -> tuple[Limit, ...]:
-    if price is None and switches is None:
-        if minimize is not None:
-            raise InputError(
-                "--minimize goes with --budget or --max-switches; without them the cost is"
-                " minimised, under a SAIDI limit"
-            )
-        return ()
-    if has_limit:
-        raise InputError(
-            "give a SAIDI limit or a budget, not both. A limit (--saidi-limit, --saidi-reduction)"
-            " asks for the cheapest plan that is that reliable; a budget (--budget,"
-            " --max-switches) asks for the most reliable plan that it buys"
-        )
-    if price is not None and switches is not None:
-        raise InputError("give a budget or a number of switches, and not both")
+def _further_limits(price: float | None, switches: int | None, saifi: float | None) -> list[Limit]:
     require_number("budget", price or 0)
     require_count("max_switches", switches or 0)
-    require_choice("minimize", "saidi" if minimize is None else minimize, MINIMIZED)
-    return (Limit("purchases", switches or 0) if price is None else Limit("price", price),)
+    require_number("saifi_limit", saifi or 0)
+    given = {"price": price, "purchases": switches, "saifi": saifi}
+    return [Limit(figure, most) for figure, most in given.items() if most is not None]
+
+
+def _require_data(problem: Problem, counts_interruptions: bool) -> None:
+    """Some columns are read, and some data is needed, only when a feature is on."""
+    network, parameters = problem.network, problem.parameters
+    read = {
+        "ampacity_a": parameters.check_transfers,
+        "customer_class": problem.damage,
+        "price": True,
+    }
+    if errors := [each for each in network.deferred_errors if read.get(kind_of(each) or "")]:
+        raise InputError(*errors)
+    needs_rates = {
+        "remote_h must be 0": parameters.remote_h,
+        "transfer_h must be 0": parameters.transfer_h,
+        "its SAIFI is unknown": counts_interruptions,
+        "it cannot take damage functions": problem.damage,
+    }
+    for cause in filter(needs_rates.get, needs_rates) if not problem.knows_failure_rates else ():
+        raise InputError(f"{network.name} gives no failure rates, so {cause}")
 
 
 def _calibration_factor(target: float, present_saidi: float) -> float:
@@ -150,13 +180,26 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     )
     if own_prices := sum(node.energy_cost_per_mwh is not None for node in nodes):
         yield f"Energy has a price of its own at {own_prices:,} of the nodes."
-    if p.transfer:
+    if problem.damage:
+        classed = sum(map(bool, problem.classes))
+        yield f"Damage functions replace that price at the {classed:,} nodes with a class."
+    if p.maintenance_rate:
+        yield f"Maintenance adds {100 * p.maintenance_rate:g}% of each price a year."
+    if p.transfer and not problem.network.ties:
+        yield "Transfer is on, but the network has no ties."
+    elif p.check_transfers:
+        yield (
+            f"Ties feed what lies below a fault as far as a power flow allows: with the sources at"
+            f" {p.source_voltage_pu:g} pu, no node under {p.min_voltage_pu:g} pu and no arc over"
+            " its ampacity."
+        )
+    elif p.transfer:
         yield (
             "Ties feed what lies below a fault, up to their transfer_kw; voltage and the helping"
             " feeder's load are not checked."
-            if problem.network.ties
-            else "Transfer is on, but the network has no ties."
         )
+    if p.transfer and p.transfer_h:
+        yield f"Closing a tie by hand takes {p.transfer_h:g} h more."
     if p.momentary_h:
         yield f"An interruption of up to {p.momentary_h:g} h counts in MAIFI, and not in SAIFI."
     if unrated_arcs(problem.network)[0]:

@@ -14,15 +14,16 @@ from sap.network.plan import Plan
 from sap.notebook import evaluation_html
 from sap.search.solution import Solution
 from sap.solving.details import Details, figures
-from sap.solving.rows import Feeder, PlacedSwitch, SwitchChange, Today
+from sap.solving.rows import AreaRow, Feeder, PlacedSwitch, SwitchChange, Today
 
 E = TypeVar("E", bound="Evaluation")
 
 # The numbers of an evaluation, named alike in Python and in JSON.
 FIGURES = (*(each.name for each in fields(Today)), "saidi_limit", "purchase_price")
+FIELD_OF_FIGURE = {"cost": "total_cost", "price": "budgeted_price", "ens": "ens_kwh"}
 ON_FIRST_USE = (
     *("violations", "switches", "notes", "warnings"),
-    *("purchase_price", "feeders", "changes", "today"),
+    *("purchase_price", "feeders", "changes", "today", "areas", "budgeted_price"),
 )
 
 
@@ -76,10 +77,10 @@ def _on_first_use(default: object = (), repr: bool = False) -> Any:
 class Evaluation(Linked):
     """A plan's indices, in hours and interruptions a year, and its yearly costs.
 
-    `saifi`, `maifi` and `caidi` are None where the data does not determine them, and `saidi_limit`
-    under a budget. `notes` are the assumptions that were made. `changes` and `purchase_price`
-    compare the plan with the installed switches, whose figures are `today`. `feeders` stand worst
-    first.
+    `saifi`, `maifi` and `caidi` are None where the data does not determine them, and a limit
+    where there is none. `budgeted_price` is what a budget counts. `notes` are the assumptions that
+    were made. `changes` and `purchase_price` compare the plan with the installed switches, whose
+    figures are `today`. `feeders` stand worst first.
     """
 
     saidi: float
@@ -102,6 +103,9 @@ class Evaluation(Linked):
     feeders: tuple[Feeder, ...] = _on_first_use()
     changes: tuple[SwitchChange, ...] = _on_first_use()
     today: Today = _on_first_use(None)  # noqa: RUF009
+    saifi_limit: float | None = field(default=None, repr=False)
+    areas: tuple[AreaRow, ...] = _on_first_use()
+    budgeted_price: float = _on_first_use(0.0)
 
     @property
     def feasible(self) -> bool:
@@ -123,9 +127,9 @@ class Evaluation(Linked):
 class Result(Evaluation):
     """The plan that a method found. `status` is "optimal" if it is proven within the asked gap.
 
-    `objective` is what was minimised, and what `lower_bound` and `gap` refer to: "cost", or under a
-    budget "saidi" or "ens". `history` is the memetic algorithm's best cost at the start and after
-    each generation.
+    `objective` is what was minimised, and what `lower_bound` and `gap` refer to: one of the
+    figures that `minimize` takes. `history` is the memetic algorithm's best cost at the start and
+    after each generation.
     """
 
     method: str
@@ -143,7 +147,7 @@ class Result(Evaluation):
 
 def value_of(evaluation: Evaluation, figure: str) -> float:
     """A plan's value of a figure that can be minimised."""
-    value: float = getattr(evaluation, {"cost": "total_cost", "ens": "ens_kwh"}.get(figure, figure))
+    value: float = getattr(evaluation, FIELD_OF_FIGURE.get(figure, figure))
     return value
 
 
@@ -169,7 +173,8 @@ def _made(kind: type[E], details: Details, switches: Plan, **more: Any) -> E:
     problem = details.problem
     more |= figures(problem, switches, details.indices) | dict.fromkeys(ON_FIRST_USE, details)
     return kind(
-        saidi_limit=None if problem.budgets else problem.saidi_limit,
+        saidi_limit=problem.most("saidi"),
+        saifi_limit=problem.most("saifi"),
         currency=problem.parameters.currency,
         made_from=Origin(lambda: problem, details),
         **more,

@@ -10,6 +10,9 @@ class PlacedSwitch:
     What it saves a year is what removing it alone would add. That can be negative, where a switch
     splits an island, and the savings of several switches do not add up. `action` is "install",
     "keep" or "replace", and `price` is that of its type, which a kept switch does not cost again.
+
+    A tie has a row only if the plan lists it. Its type is "none" if the plan leaves it out of use.
+    The price and the cost of a candidate include its line.
     """
 
     arc: str
@@ -37,6 +40,18 @@ class Feeder:
     saidi: float
     saifi: float | None
     ens_kwh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AreaRow:
+    """An area's own figures, and its own limits if it has any."""
+
+    area: str
+    customers: int
+    saidi: float
+    saifi: float | None
+    saidi_limit: float | None
+    saifi_limit: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ narrow gap.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,18 +32,16 @@ MOST_UNDECIDED_PARTS = 2
 REMOTE_MARGIN_IN_GAPS = 6
 
 
-@dataclass
-class Branch:
+class Branch(NamedTuple):
     """`steps` yields after each pass, and last the branches that take this one's place."""
 
     goal: Goal
-    steps: Iterator[Sequence["Branch"]] = field(init=False)
+    steps: Iterator[Sequence["Branch"]]
 
 
-def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> None:
+def best_first(goal: Goal, root: Branch) -> None:
     """Always work on the branch with the lowest bound, since that is the bound on all plans."""
-    known_plans = KnownPlans(feeders)
-    branches = [_branch(known_plans, known_plans.everything, goal, budget, multiplier)]
+    branches = [root]
     while not goal.is_reached:
         lowest = min(branches, key=lambda branch: branch.goal.bound)
         if children := next(lowest.steps, ()):
@@ -51,12 +49,16 @@ def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multipli
         goal.prove(min(goal.cost, *(branch.goal.bound for branch in branches)))
 
 
+def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> None:
+    known_plans = KnownPlans(feeders)
+    best_first(goal, _branch(known_plans, known_plans.everything, goal, budget, multiplier))
+
+
 def _branch(
     known_plans: KnownPlans, allowed: Bools, parent: Goal, budget: WorkBudget, multiplier: float
 ) -> Branch:
-    branch = Branch(parent.restricted(parent.bound))
-    branch.steps = _steps(known_plans, allowed, branch.goal, budget, multiplier)
-    return branch
+    goal = parent.restricted(parent.bound)
+    return Branch(goal, _steps(known_plans, allowed, goal, budget, multiplier))
 
 
 def _steps(

@@ -1,7 +1,7 @@
 """From a problem and an aim to the tree that the exact method works on."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -80,7 +80,9 @@ def _weights(arrays: NetworkArrays, aim: Aim, measure: Measure) -> list[Floats]:
         inside = np.zeros(len(customers)) if area else np.ones(1)
         for each in area.ranges(problem.network) if area else ():
             inside[each.start : each.stop] = 1.0
-        return np.divide(inside * customers, (area.customers if area else arrays.customers) or 1)
+        return cast(
+            Floats, inside * customers / ((area.customers if area else arrays.customers) or 1)
+        )
 
     place = [None, *problem.damage].index(measure.customer_class)
     row, factor = list(arrays.cost_of_row.items())[place]

@@ -13,7 +13,7 @@ from sap.remarks import Remark
 from sap.search.solution import Solution
 from sap.search.watch import AT_TIME_LIMIT, Stopped, Watch
 from sap_fast import reliability
-from sap_fast.milp.highs import call_milp
+from sap_fast.highs import call_milp
 from sap_fast.milp.model import build_model
 from sap_fast.reliability import indices
 

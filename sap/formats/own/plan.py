@@ -11,7 +11,7 @@ from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
 from sap.model.parameters import Parameters
 from sap.network.defects import Defect
-from sap.network.devices import NO_DEVICE, SwitchType
+from sap.network.devices import NO_DEVICE, NO_SWITCH, SwitchType
 from sap.network.forest import Network
 from sap.network.plan import Plan
 
@@ -90,11 +90,11 @@ def _switches(
             )
         elif arc in seen:
             defects.append((line, f"arc {arc!r} is listed twice"))
-        elif i is None and not is_installed:
-            cause = f"arc {arc!r} is an open tie with {holder.device!r}; a plan cannot change that"
-            defects.append((line, cause))
         elif i is not None and switch:
             switches[i] = switch
+        elif i is None and not (is_installed and holder.has_switch):
+            # A tie that is listed with its own switch stays as it is, like one that is not listed.
+            switches[network.site_of_tie[arc]] = switch or NO_SWITCH
         seen.add(arc)
     if defects:
         raise InputError(*(located(file, *defect) for defect in sorted(defects)))

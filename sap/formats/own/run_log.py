@@ -40,7 +40,11 @@ def digest(content: object) -> str:
 
 def changed_fields(settings: Parameters | MemeticSettings) -> dict[str, object]:
     """Only what differs from the defaults, so that a field added later leaves old logs valid."""
-    values, defaults = asdict(settings), asdict(type(settings)())
+
+    def stated(fields: list[tuple[str, object]]) -> dict[str, object]:
+        return {name: value for name, value in fields if (name, value) != ("recloser", False)}
+
+    values, defaults = (asdict(each, dict_factory=stated) for each in (settings, type(settings)()))
     return {name: value for name, value in values.items() if value != defaults[name]}
 
 
@@ -57,6 +61,8 @@ def fingerprint(problem: Problem) -> str:
     # Left out where there is none, so that the logs of problems without such data stay valid.
     if further := _beyond_the_paper(problem.network, problem.parameters.transfer):
         content.append(further)
+    if problem.reaches or problem.damage:
+        content.append([problem.classes, [reach.highest for reach in problem.reaches.values()]])
     return digest(content)
 
 
@@ -67,6 +73,7 @@ def _beyond_the_paper(network: Network, with_transfer: bool) -> list[object]:
         if (n.end_device, n.current_a, n.energy_cost_per_mwh) != (NO_DEVICE, None, None)
     ]
     ties = [(tie.from_node, tie.to_node, _rounded(tie.transfer_kw)) for tie in network.ties]
+    ties += [(tie.arc, "", "candidate") for tie in network.ties if tie.is_candidate]
     return [*nodes, *(ties if with_transfer else ())]
 
 

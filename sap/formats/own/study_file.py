@@ -8,6 +8,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, TypeVar
 
 from sap.errors import InputError, located, suggestion
+from sap.extensions.damage import damage_functions
 from sap.formats.text.files import FilePath, read_text, write_text
 from sap.memetic.settings import MemeticSettings
 from sap.model.catalogue import TABLE_9
@@ -15,7 +16,7 @@ from sap.model.parameters import Parameters
 from sap.network.devices import SwitchType
 
 FORMAT_VERSION = 1
-TOP_LEVEL = ("format_version", "parameters", "catalogue", "memetic")
+TOP_LEVEL = ("format_version", "parameters", "catalogue", "memetic", "damage")
 
 T = TypeVar("T", Parameters, SwitchType, MemeticSettings)
 
@@ -41,7 +42,10 @@ def read_study(path: FilePath) -> Study:
         raise InputError(f"{path}: not valid TOML: {cause}") from None
     for key in content:
         if key not in TOP_LEVEL:
-            hint = suggestion(key, TOP_LEVEL) or "; expected [parameters], [[catalogue]], [memetic]"
+            hint = (
+                suggestion(key, TOP_LEVEL)
+                or "; expected [parameters], [[catalogue]], [memetic] or [damage.CLASS]"
+            )
             raise error(key, f"unknown key {key!r}{hint}")
     if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise error("format_version", f"this release reads format_version {FORMAT_VERSION} only")
@@ -52,8 +56,20 @@ def read_study(path: FilePath) -> Study:
         catalogue = tuple(
             _built(SwitchType, row, "catalogue", error) for row in content["catalogue"]
         )
+    damage = content.get("damage", {})
+    try:
+        damage_functions(damage)
+    except InputError as cause:
+        raise error(str(cause).split()[0], str(cause)) from None
     return Study(
-        _built(Parameters, content.get("parameters", {}), "parameters", error, catalogue=catalogue),
+        _built(
+            Parameters,
+            content.get("parameters", {}),
+            "parameters",
+            error,
+            catalogue=catalogue,
+            damage=damage,
+        ),
         _built(MemeticSettings, content.get("memetic", {}), "memetic", error),
     )
 
@@ -80,7 +96,7 @@ def _built(
 def write_study(path: FilePath, study: Study) -> None:
     def entries(item: Any) -> Iterator[str]:
         for each in fields(item):
-            if each.name != "catalogue":
+            if each.name not in ("catalogue", "damage"):
                 yield f"{each.name} = {json.dumps(getattr(item, each.name), ensure_ascii=False)}"
 
     lines = [f"format_version = {FORMAT_VERSION}"]
@@ -88,4 +104,7 @@ def write_study(path: FilePath, study: Study) -> None:
     lines += ["", "[memetic]", *entries(study.memetic)]
     for switch in study.parameters.catalogue:
         lines += ["", "[[catalogue]]", *entries(switch)]
+    for name, points in study.parameters.damage.items():
+        lines += ["", f"[damage.{json.dumps(name, ensure_ascii=False)}]"]
+        lines += [f"{key} = {json.dumps(values)}" for key, values in points.items()]
     write_text(path, "\n".join(lines) + "\n")

@@ -56,9 +56,9 @@ class Arcs:
         rows, node = self._rows, _node(labels)
         self._add_node(labels, node)
         may_pass: Bools = np.ones(len(node), dtype=bool)
-        may_end = ~self._tree.is_tie_end[node]
+        may_end: Bools = ~self._tree.is_tie_end[node]
         if rows.islands:
-            is_plain = labels[PROMISED] == 0
+            is_plain: Bools = labels[PROMISED] == 0
             may_pass = is_plain | self._island_above[node]
             may_end &= is_plain | rows.islands.keeps_promise(labels)
         switched = self._switched(labels, may_end)

@@ -38,9 +38,9 @@ def is_coupled(tree: Tree) -> Bools:
 
 
 class Feeders:
-    def __init__(self, tree: Tree, budget: WorkBudget) -> None:
+    def __init__(self, tree: Tree, budget: WorkBudget, width: int | None = None) -> None:
         self.tree, self._budget = tree, budget
-        self._width, self._counts, self._remote_margin = FIRST_WIDTH, 1, 0.0
+        self._width, self._counts, self._remote_margin = width or FIRST_WIDTH, 1, 0.0
         coupled, parent = is_coupled(tree), tree.tour.parent
         self._is_head = (tree.trips & ~(coupled & coupled[parent])) | (parent < 0)
         self.part = numbered(tree.tour.nearest_marked(self._is_head))

@@ -1,0 +1,125 @@
+"""Feeders that share no limit and no decided tie are separate problems, and are solved in turn."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sap.backends import Backend, able_to_evaluate
+from sap.extensions.limits import Area
+from sap.extensions.problem import Cache, Problem
+from sap.extensions.transfer import every_tie_end
+from sap.network.devices import FORBIDDEN
+from sap.network.forest import NO_PARENT, Network, Node, Tie
+from sap.search.solution import Solution
+from sap.search.watch import Stopped, Watch
+
+# Stands for every node and every customer outside a separate problem. No file can give this name.
+ELSEWHERE = "\0elsewhere"
+
+
+def solve_by_areas(solution: Solution, backend: Backend, gap: float, watch: Watch) -> None:
+    aim, groups = solution.aim, _groups(solution.aim.problem)
+    if len(groups) < 2:
+        backend.solve_exact(solution, gap, watch)
+        return
+    plan, proven, notes = dict(solution.switches), aim.constant, list[str]()
+    evaluating = able_to_evaluate(backend, len(aim.problem.network.nodes) ** 2)
+    try:
+        for done, nodes in enumerate(groups):
+            watch.report("areas", done, len(groups))
+            problem, sites = _restricted(aim.problem, nodes, has_other_ties=done == len(groups) - 1)
+            if aim.problem.minimized_area and not problem.minimized_area:
+                continue
+            own_aim = replace(aim, problem=problem)
+            start = {own: plan[site] for own, site in sites.items() if site in plan}
+            own = Solution(own_aim, start, own_aim.of_plan(start, evaluating)[0])
+            own.enough = solution.enough if aim.problem.minimized_area else None
+            try:
+                with watch.share(len(groups) - done) as part, part.until_stopped(notes):
+                    # A tie between two groups counts in the cost of both, and so in both gaps.
+                    backend.solve_exact(own, gap / 2 if own_aim.constant else gap, part)
+            finally:
+                plan = {site: plan[site] for site in plan.keys() - sites.values()}
+                plan |= {sites[site]: switch for site, switch in own.switches.items()}
+                is_proven = own.is_within(0.0)
+                proven += (own.cost if is_proven else own.lower_bound or 0.0) - own_aim.constant
+    finally:
+        solution.consider(plan, evaluating)
+        # Only a tie that is taken out of use can lower the cost, and by no more than the constant.
+        solution.prove(proven if done == len(groups) - 1 else max(0.0, proven - aim.constant))
+    for note in notes[:1]:
+        raise Stopped(note)
+
+
+def _groups(problem: Problem) -> list[list[int]]:
+    """The nodes of each separate problem. The last has the substations and all without a limit."""
+    network, areas = problem.network, [limit.area for limit in problem.limits]
+    if not areas or None in areas:
+        return []
+    joined = [
+        [network.feeder[each.start] for each in area.ranges(network)]
+        for area in filter(None, (*areas, problem.minimized_area))
+    ]
+    limited = {head for heads in joined for head in heads}
+    ends = every_tie_end(problem) if problem.place_ties else ()
+    pairs = ([network.feeder[end.near], network.feeder[end.far]] for end in ends)
+    group = {head: {head} for head in network.feeder_heads}
+    for heads in (*joined, *(pair for pair in pairs if set(pair) <= group.keys())):
+        merged = set[int]().union(*(group[head] for head in heads))
+        group |= dict.fromkeys(merged, merged)
+    first = {head: min(heads) for head, heads in group.items() if heads & limited}
+    nodes = defaultdict(list)
+    for i, head in enumerate(network.feeder):
+        nodes[first.get(head, len(network.nodes))].append(i)
+    return [nodes[key] for key in sorted(nodes)]
+
+
+def _restricted(
+    problem: Problem, own: Sequence[int], has_other_ties: bool
+) -> tuple[Problem, dict[int, int]]:
+    """The problem of some nodes, and for each of its sites that of the whole network.
+
+    The nodes above them stay, without load and without a choice. It has the ties that end in its
+    feeders, and with `has_other_ties` those that end in no feeder.
+    """
+    network, inside, above = problem.network, set(own), set[int]()
+    for i in own:
+        while (i := network.parent[i]) != NO_PARENT and i not in inside and i not in above:
+            above.add(i)
+    kept, heads = sorted(inside | above), set(network.feeder_heads)
+
+    def bare(node: Node) -> Node:
+        device = node.device if node.trips else FORBIDDEN
+        return Node(node.name, node.parent, node.arc, failure_rate=0.0, device=device)
+
+    nodes = [network.nodes[i] if i in inside else bare(network.nodes[i]) for i in kept]
+    others = problem.customers - sum(node.customers for node in nodes)
+    nodes.append(Node(ELSEWHERE, customers=others))
+    sites, ties = {at: i for at, i in enumerate(kept) if i in inside}, list[Tie]()
+    for site, tie in enumerate(network.ties, start=len(network.nodes)):
+        ends = {name: network.index_of_tied_node.get(name) for name in (tie.from_node, tie.to_node)}
+        in_feeders = [i for i in ends.values() if i is not None and network.feeder[i] in heads]
+        if not inside.isdisjoint(in_feeders) or (has_other_ties and not in_feeders):
+            start, end = (
+                ELSEWHERE if ends[name] not in (None, *inside.intersection(ends.values())) else name
+                for name in (tie.from_node, tie.to_node)
+            )
+            sites[len(nodes) + len(ties)] = site
+            ties.append(replace(tie, from_node=start, to_node=end))
+
+    def is_inside(area: Area | None) -> bool:
+        return area is not None and network.index_of_node[area.heads[0]] in inside
+
+    columns: dict[str, Any] = {
+        name: [*(getattr(problem, name)[i] if i in inside else 0.0 for i in kept), 0.0]
+        for name in ("failure_rate", "locate_h", "repair_h", "dg_kw", "current_a")
+    }
+    return replace(
+        problem,
+        network=Network(network.name, tuple(nodes), tuple(ties)),
+        further_limits=tuple(limit for limit in problem.limits if is_inside(limit.area)),
+        minimized_area=problem.minimized_area if is_inside(problem.minimized_area) else None,
+        cache=Cache(),
+        **columns,
+    ), sites

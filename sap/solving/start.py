@@ -1,0 +1,124 @@
+"""A plan that meets every limit, to start a search from, or else the limit that is in the way."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sap.backends import Backend
+from sap.errors import InfeasibleError
+from sap.extensions.limits import Limit
+from sap.extensions.problem import Problem
+from sap.extensions.reclosers import recloser_violations
+from sap.extensions.tie_placement import best_ties, plainest_ties
+from sap.model.candidates import fewest_switches, fully_switched
+from sap.network.plan import Plan
+from sap.search.aim import Aim, aim_with_tie_break
+from sap.search.solution import Solution
+from sap.search.watch import Stopped, Watch
+from sap.solving.by_areas import solve_by_areas
+from sap.wording import counted, some_names, with_currency
+
+
+def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution:
+    """The limits are taken one at a time. Where the plan so far misses one, that figure is lowered
+    as far as the budgets and the limits before it allow."""
+    plan, met = _first_plan(problem), problem.budgets
+    values = dict(zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True))
+    for budget in met:
+        if values[budget] > budget.allowed:
+            alone = f"replacing the overloaded switches alone takes {values[budget]:,.10g}"
+            raise InfeasibleError(f"the budget is too small: {alone}")
+    for limit in [limit for limit in problem.limits if limit not in met]:
+        if values[limit] > limit.allowed:
+            found = lowest(problem, backend, watch, limit, met, plan)
+            if found.cost > limit.allowed:
+                raise _unreachable(problem, limit, met, found)
+            plan = found.switches
+            values = dict(zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True))
+        met = [*met, limit]
+    aim = Aim(problem)
+    if problem.minimize != "cost":
+        best = {**fully_switched(problem), **best_ties(problem)}
+        ends = (backend.indices(problem, each) for each in (best, fewest_switches(problem)))
+        aim = aim_with_tie_break(problem, *ends)
+    return Solution(aim, plan, aim.of_plan(plan, backend)[0])
+
+
+def _first_plan(problem: Problem) -> Plan:
+    """Under a budget it buys as little as it can, and otherwise as much."""
+    if problem.budgets:
+        plan = {**fewest_switches(problem), **plainest_ties(problem)}
+    else:
+        plan = {**fully_switched(problem), **best_ties(problem)}
+    for violation in recloser_violations(problem, plan):
+        raise InfeasibleError(f"the installed switches cannot be kept. {violation}")
+    return plan
+
+
+def lowest(
+    problem: Problem,
+    backend: Backend,
+    watch: Watch,
+    limit: Limit,
+    met: Sequence[Limit] = (),
+    start: Plan | None = None,
+) -> Solution:
+    """The least that a limit's figure can be under some other limits, or enough to meet it."""
+    asked = replace(
+        problem,
+        minimize=limit.figure,
+        minimized_area=limit.area,
+        saidi_limit=math.inf,
+        further_limits=tuple(met),
+    )
+    aim, start = Aim(asked), _first_plan(asked) if start is None else start
+    solution = watch.solution = Solution(
+        aim, start, aim.of_plan(start, backend)[0], enough=limit.allowed
+    )
+    # Otherwise the plan with an RCS on every arc is the most reliable one, and is the start.
+    if problem.a_switch_may_hurt or problem.places_reclosers or asked.budgets:
+        with suppress(Stopped):
+            solve_by_areas(solution, backend, 0.0, watch)
+    else:
+        solution.prove(solution.cost)
+    return solution
+
+
+def _unreachable(
+    problem: Problem, limit: Limit, met: Sequence[Limit], found: Solution
+) -> InfeasibleError:
+    value, bound, name = found.cost, found.lower_bound or 0.0, limit.figure.upper()
+    unit, what = " h" * (limit.figure == "saidi"), _described(limit, problem)
+    is_apart = limit.area and all(other.area for other in met)
+    if others := [_described(x, problem) for x in met if not is_apart or x.area == limit.area]:
+        what += f" together with {some_names(others, 3)}"
+    # Rounded up, so that the figure can be given back as a limit.
+    reached = f"{math.ceil(value * 1e6 - 1e-4) / 1e6:.6f}{unit}"
+    saidi = value if limit.figure == "saidi" and not limit.area else None
+    if value - bound <= 1e-9 * max(1.0, value):
+        return InfeasibleError(
+            f"no plan meets {what}: the lowest possible {name} is {reached}", saidi
+        )
+    floor = f"{math.floor(bound * 1e6) / 1e6:.6f}{unit}"
+    between = f"the lowest {name} found is {reached}, and none is below {floor}"
+    if bound > limit.allowed:
+        return InfeasibleError(f"no plan meets {what}: {between}", saidi)
+    return InfeasibleError(
+        f"the search was cut short before it found a plan that meets {what}, and one may still"
+        f" exist: {between}; give it more time with --time-limit",
+        saidi,
+        proven=False,
+    )
+
+
+def _described(limit: Limit, problem: Problem) -> str:
+    if limit.figure == "price":
+        return f"the budget of {with_currency(f'{limit.most:,.10g}', problem.parameters.currency)}"
+    if limit.figure == "purchases":
+        return f"the limit of {counted(int(limit.most), 'purchase')}"
+    where, unit = (
+        f" in area {limit.area.name}" if limit.area else "",
+        " h" * (limit.figure == "saidi"),
+    )
+    return f"the {limit.figure.upper()} limit of {limit.most:.6g}{unit}{where}"

@@ -1,0 +1,142 @@
+"""Testing transfers by a power flow, and the warnings that come of it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from sap.backends import Backend, able_to_evaluate
+from sap.errors import InputError
+from sap.extensions.operating_limits import Reach
+from sap.extensions.problem import Problem
+from sap.extensions.reach import Move, reaches
+from sap.extensions.transfer import ends_in_use, every_tie_end, served
+from sap.model.catalogue import can_carry
+from sap.model.power_flow import nominal_kv
+from sap.network.plan import Plan
+from sap.remarks import Remark
+from sap.wording import counted, some_names
+
+
+def checked_reaches(problem: Problem, backend: Backend) -> dict[tuple[str, str], Reach]:
+    nodes, tester = problem.network.nodes, _tester(problem, backend)
+    only_adds_load = all(node.load_kvar >= 0 for node in nodes)
+    return reaches(problem, tester.obstacles, bisect=only_adds_load and tester.is_batched)
+
+
+def _tester(problem: Problem, backend: Backend) -> Backend:
+    network = problem.network
+    return able_to_evaluate(backend, len(network.nodes) ** 2 * len(network.ties))
+
+
+def checking_warnings(problem: Problem, backend: Backend) -> Iterator[Remark]:
+    """What the test of transfers cannot check, and the helping feeders that are weak already."""
+    network, parameters, name = problem.network, problem.parameters, problem.network.name
+    if not parameters.check_transfers or not (ends := list(every_tie_end(problem))):
+        return
+    lines, kv = (
+        [node for node in network.nodes if node.parent and node.failure_rate != 0],
+        nominal_kv(network),
+    )
+    ties = list(dict.fromkeys(end.tie for end in ends))
+    lacking = {
+        "ties have no voltage, and are not checked at all": len(
+            {e.tie for e in ends if not (kv[e.near] or kv[e.far])}
+        ),
+        "arcs and ties have no impedance, and drop no voltage": sum(
+            x.r_ohm is None and x.x_ohm is None for each in (lines, ties) for x in each
+        ),
+        "arcs and ties have no ampacity_a, so their currents are not checked": sum(
+            x.ampacity_a is None for each in (lines, ties) for x in each
+        ),
+    }
+    if unchecked := [f"{count:,} {what}" for what, count in lacking.items() if count]:
+        yield Remark("unchecked-transfers", f"in the test of transfers, {'; '.join(unchecked)}").at(
+            name
+        )
+    scale = parameters.source_voltage_pu
+    raised = tuple(replace(node, kv=node.kv * scale) if node.kv else node for node in network.nodes)
+    voltage_pu = backend.power_flow(replace(network, nodes=raised), [0.0] * len(raised)).voltage_pu
+    helping = {network.feeder[end.far] for end in ends} & set(network.feeder_heads)
+    lowest = {
+        head: scale * min(filter(None, voltage_pu[head : network.end[head]]), default=1e9)
+        for head in helping
+    }
+    if weak := sorted((pu, head) for head, pu in lowest.items() if pu < parameters.min_voltage_pu):
+        feeders = some_names([f"{network.feeder_name(head)} ({pu:.3f} pu)" for pu, head in weak], 3)
+        yield Remark(
+            "weak-feeders",
+            f"these feeders are under {parameters.min_voltage_pu:g} pu in normal operation, so they"
+            f" can hardly take a transfer: {feeders}. Regulators are not modelled; if the"
+            " substation holds a higher voltage, set source_voltage_pu in the study file",
+        ).at(name)
+
+
+def transfer_warnings(problem: Problem, backend: Backend, plan: Plan) -> Iterator[Remark]:
+    """With the test, the transfers that fail together. Without it, those that would fail."""
+    network, options = problem.network, defaultdict(list)
+    for end in ends_in_use(problem, plan):
+        for i in served(problem, end):
+            if i in plan or network.zone[i] == i:
+                options[i].append(Move(end, i))
+    if not options or not any(node.kv for node in network.nodes if node.parent is None):
+        return
+    test = partial(_tester(problem, backend).obstacles, problem)
+    if problem.parameters.check_transfers:
+        together = _moved_together(problem, plan, options)
+        found = zip(together, test(together, True) if together else (), strict=True)
+        if failing := [(moves, obstacle) for moves, obstacle in found if obstacle]:
+            moves, obstacle = failing[0]
+            arcs = " and ".join(network.nodes[move.device].arc for move in moves)
+            yield Remark(
+                "transfers-together",
+                f"each transfer is tested alone, but {counted(len(failing), 'kind')} of fault would"
+                " move several branches to one feeder, which could not carry them together. For"
+                f" one, with all below the arcs {arcs} moved, {obstacle}",
+            )
+        return
+    # A transfer fails only if it does so through every tie that serves it.
+    left, failed = list(options.values()), 0
+    with suppress(InputError):
+        while left:
+            found_first = zip(left, test([moves[:1] for moves in left], False), strict=True)
+            left = [moves[1:] for moves, obstacle in found_first if obstacle]
+            failed, left = failed + left.count([]), list(filter(None, left))
+    if failed:
+        yield Remark(
+            "failing-transfers",
+            f"{failed:,} of the {len(options):,} devices below which this plan counts on a tie"
+            f" would leave a node under {problem.parameters.min_voltage_pu:g} pu or an arc over its"
+            " ampacity; with --check-transfers only those count that the network can carry",
+        )
+
+
+def _moved_together(
+    problem: Problem, plan: Plan, options: dict[int, list[Move]]
+) -> list[Sequence[Move]]:
+    """The sets of two or more branches that a fault in one sector moves to one feeder."""
+    network, moved = problem.network, defaultdict[tuple[int, int], list[Move]](list)
+
+    def is_overloaded(move: Move) -> bool:
+        return bool(
+            move.end.switch and not can_carry(move.end.switch, problem.current_a[move.device])
+        )
+
+    def first_past(head: int, device: int) -> Move | None:
+        out = range(head, network.end[head])
+        return min(
+            (m for m in options.get(device, ()) if m.end.far not in out),
+            key=is_overloaded,
+            default=None,
+        )
+
+    for device in sorted(options):
+        between, head = list[int](), device
+        while head != network.feeder[device]:
+            if (head := network.parent[head]) in plan or network.zone[head] == head:
+                move = first_past(head, device)
+                if move and not any(first_past(head, higher) for higher in between):
+                    moved[head, network.feeder[move.end.far]].append(move)
+                between.append(head)
+    return list(dict.fromkeys(tuple(moves) for moves in moved.values() if len(moves) > 1))

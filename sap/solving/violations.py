@@ -1,0 +1,44 @@
+"""The ways in which a plan can break what a study asks beyond Eqs. (9) to (11)."""
+
+from collections.abc import Iterator
+
+from sap.backends import Backend
+from sap.extensions.limits import BUDGETS, Limit
+from sap.extensions.problem import Problem
+from sap.extensions.reclosers import recloser_violations
+from sap.network.devices import FORBIDDEN, NO_SWITCH
+from sap.network.plan import Plan
+from sap.search.aim import Aim
+
+
+def further_violations(problem: Problem, backend: Backend, switches: Plan) -> Iterator[str]:
+    if problem.keep_existing:
+        yield from _not_kept(problem, switches)
+    if problem.further_limits:
+        _, *values = Aim(problem).of_plan(switches, backend)
+        for limit, value in zip(problem.limits, values, strict=True):
+            if limit in problem.further_limits and value > limit.allowed:
+                yield _over(limit, value)
+    if problem.places_reclosers:
+        yield from recloser_violations(problem, switches)
+    for arc, site in problem.network.site_of_tie.items():
+        if (
+            switches.get(site, NO_SWITCH) != NO_SWITCH
+            and problem.network.at(site).device == FORBIDDEN
+        ):
+            yield f"Eq. 11: tie {arc} is forbidden for switches"
+
+
+def _over(limit: Limit, value: float) -> str:
+    if limit.figure in BUDGETS:
+        return f"The purchases come to {value:,.10g}, over the budget of {limit.most:,.10g}"
+    where = f" in area {limit.area.name}" if limit.area else ""
+    return f"{limit.figure.upper()}{where} is {value:.6g}, over the limit of {limit.most:.6g}"
+
+
+def _not_kept(problem: Problem, switches: Plan) -> Iterator[str]:
+    for site, old in {**problem.installed, **problem.installed_on_ties}.items():
+        new = switches.get(site, old if site in problem.installed_on_ties else NO_SWITCH)
+        if new != old and (new.kind.acts, new.capacity_a) <= (old.kind.acts, old.capacity_a):
+            arc = problem.network.at(site).arc
+            yield f"Arc {arc} must keep its {old.name}, or get an RCS or a larger switch"

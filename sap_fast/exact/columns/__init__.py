@@ -1,0 +1,1 @@
+"""Column generation, for decided ties and for several limits. docs/columns.md explains it."""

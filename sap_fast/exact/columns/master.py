@@ -1,0 +1,134 @@
+"""The master problem: one column for each part and one option for each tie, within the limits.
+
+As a linear programme it only proposes multipliers. The bound comes from `pricing`, and holds
+whatever they are. As an integer programme it gives plans.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog
+
+from sap.search.watch import OutOfReach
+from sap_fast.arrays import Bools, Floats
+from sap_fast.exact.columns.pool import Columns, Duals
+from sap_fast.exact.columns.pricing import Pricing
+from sap_fast.exact.goal import Goal
+from sap_fast.highs import call_milp
+
+# The objective is scaled to about this size, and each limit to the next, to suit HiGHS's
+# tolerances.
+OBJECTIVE_SIZE, LIMIT_SIZE = 1e4, 1e3
+# HiGHS can lose a whole branch to a plan that is over a limit by less than its tolerance. So it
+# gets limits that are wider by this share, and the plans in between are cut off one by one.
+BAND, MAX_ATTEMPTS = 1e-6, 20
+INFEASIBLE = 2
+
+
+class Relaxed(NamedTuple):
+    """`options` is the share of each tie's option. A limit that `is_short` could not be met at the
+    highest multiplier allowed."""
+
+    value: float
+    duals: Duals
+    options: Floats
+    is_short: Bools
+
+
+class Master:
+    """Its variables are the columns, and then the ties' options that are `allowed`."""
+
+    def __init__(self, pricing: Pricing, columns: Columns, allowed: Bools) -> None:
+        self._pricing, self._columns, ties = pricing, columns, pricing.ties
+        self._options = options = np.flatnonzero(allowed)
+        self._figures = np.hstack([columns.figures, ties.figures[:, options]])
+        self._owner = np.append(columns.part, pricing.parts + ties.tie[options])
+        self._size = size = len(self._owner)
+        shape = pricing.parts + ties.count, size
+        self._one_each = sparse.csr_matrix((np.ones(size), (self._owner, np.arange(size))), shape)
+        self._unit = np.where(pricing.allowed > 1e-6, pricing.allowed, 1.0) / LIMIT_SIZE
+        self._room = (pricing.allowed - pricing.fixed[1:]) / self._unit
+        usage, provided = (
+            sparse.csr_matrix(x, dtype=float) for x in (columns.usage, ties.provides[:, options])
+        )
+        limits = sparse.csr_matrix(self._figures[1:] / self._unit[:, None])
+        self._rows = sparse.vstack([limits, sparse.hstack([usage, -provided])], format="csr")
+        self._most = np.append(self._room, np.zeros(usage.shape[0]))
+
+    def relaxed(self, centre: Duals, pull: float, highest: Floats, size: float) -> Relaxed:
+        """Left alone, the shares would jump between extremes. So each is pulled towards the
+        `centre`: an end may use up to `pull` more or less than its tie provides, at that price."""
+        limits, links, scale = len(self._unit), centre.shares.size, OBJECTIVE_SIZE / size
+        more = sparse.identity(limits + links, format="csc")
+        rows = sparse.hstack([self._rows, -more, more[:, limits:]], format="csr")
+        shares = centre.shares.ravel()
+        cost = np.concatenate([self._figures[0], highest * self._unit, shares, -shares])
+        upper = np.append(np.full(self._size + limits, np.inf), np.full(2 * links, pull))
+        one_each = sparse.hstack(
+            [self._one_each, sparse.csr_matrix((self._one_each.shape[0], len(cost) - self._size))]
+        )
+        bounds = np.column_stack([np.zeros(len(cost)), upper])
+        found = linprog(
+            scale * cost, rows, self._most, one_each, np.ones(one_each.shape[0]), bounds
+        )  # type: ignore[call-overload]
+        if found.status:
+            raise OutOfReach("The linear programme for the multipliers could not be solved.")
+        prices = np.maximum(0.0, -found.ineqlin.marginals / scale)
+        options = np.zeros(len(self._pricing.ties.tie))
+        options[self._options] = found.x[len(self._columns.part) : self._size]
+        return Relaxed(
+            found.fun / scale + self._pricing.fixed[0],
+            Duals(prices[:limits] / self._unit, prices[limits:].reshape(centre.shares.shape)),
+            options,
+            found.x[self._size : self._size + limits] > 1e-7,
+        )
+
+    def integer(self, goal: Goal, bound: float, most_nodes: int, gap: float) -> float:
+        """Hands in the best plan, and returns an objective that no choice of these is below.
+
+        The objective is measured from the `bound`, in units of the gap that is left.
+        """
+        pricing, unit, least = (
+            self._pricing,
+            goal.cost - bound,
+            np.full(self._one_each.shape[0], np.inf),
+        )
+        np.minimum.at(least, self._owner, self._figures[0])
+        if not np.isfinite(least).all():
+            return np.inf
+        cost = self._figures[0] - least[self._owner]
+        cost += (self._owner == 0) * (least.sum() + pricing.fixed[0] - bound)
+        most = self._most + BAND * LIMIT_SIZE * (np.arange(len(self._most)) < len(self._unit))
+        constraints = [
+            LinearConstraint(self._one_each, 1, 1),
+            LinearConstraint(self._rows, ub=most),
+        ]
+        settings = {"mip_rel_gap": gap, "node_limit": most_nodes}
+        arguments = {
+            "c": cost / unit,
+            "integrality": 1,
+            "bounds": Bounds(0, 1),
+            "constraints": constraints,
+            "options": settings,
+        }
+        proven = bound
+        for _ in range(MAX_ATTEMPTS):
+            found = call_milp(arguments, goal.watch.seconds_left)
+            if found.status == INFEASIBLE:
+                return np.inf
+            if found.x is None:
+                break
+            proven, chosen = bound + unit * found.mip_dual_bound, np.flatnonzero(found.x > 0.5)
+            of_parts, count = chosen[: pricing.parts], len(self._columns.part)
+            goal.offer(
+                *pricing.plan_of(
+                    self._columns.at(of_parts), self._options[chosen[pricing.parts :] - count]
+                )
+            )
+            figures = self._figures[:, chosen].sum(axis=1) + pricing.fixed
+            if (figures[1:] <= pricing.allowed).all():
+                is_solved = found.fun - found.mip_dual_bound <= 2e-6
+                return float(figures[0] if is_solved else proven)
+            constraints.append(LinearConstraint(1.0 * (found.x > 0.5)[None], ub=len(chosen) - 1))
+        return float(proven)

@@ -1,0 +1,50 @@
+"""A *column* is a plan for one part. The pool holds all that have been found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints
+
+Switches = tuple[Ints, Ints]
+
+
+class Duals(NamedTuple):
+    """`shares` has a row for each level, and a column for each end."""
+
+    multipliers: Floats
+    shares: Floats
+
+
+@dataclass
+class Columns:
+    """Plans for single parts. Each has a column in `figures`, which are the aim's, and in `usage`,
+    whose rows are those of the flattened shares. `switches` gives its genes and kinds."""
+
+    part: Ints
+    figures: Floats
+    usage: Bools
+    switches: list[Callable[[], Switches]]
+
+    def at(self, places: Ints) -> "Columns":
+        switches = [self.switches[place] for place in places.tolist()]
+        return Columns(self.part[places], self.figures[:, places], self.usage[:, places], switches)
+
+    def joined(self, other: "Columns") -> "Columns":
+        """Without those of the other that are here already."""
+        both = Columns(
+            np.append(self.part, other.part),
+            np.hstack([self.figures, other.figures]),
+            np.hstack([self.usage, other.usage]),
+            self.switches + other.switches,
+        )
+        # Random factors tell columns apart. If two were confused, one would only be found again.
+        factors = np.random.default_rng(0).random(len(both.figures) + len(both.usage))
+        keys = factors @ np.vstack([both.figures.astype(np.float32), both.usage]) + 1j * both.part
+        return both.at(np.sort(np.unique(keys, return_index=True)[1]))
+
+    def values(self, duals: Duals) -> Floats:
+        lagrangian = np.append(1, duals.multipliers) @ self.figures
+        return cast(Floats, lagrangian + duals.shares.ravel() @ self.usage)

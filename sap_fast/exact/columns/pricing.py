@@ -1,0 +1,174 @@
+"""The parts' best plans at given multipliers, and the bound that they prove.
+
+Each limit has a multiplier. Each end of a tie has one for each level: its *share* of the tie's
+cost. With those the parts are independent again, and labels solve them.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sap.extensions.problem import Problem
+from sap.network.plan import Plan
+from sap.search.watch import WorkBudget
+from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.evaluator import NONE, REMOTE
+from sap_fast.exact.columns.pool import Columns, Duals, Switches
+from sap_fast.exact.columns.tie_choices import TieChoices
+from sap_fast.exact.columns.tie_ends import LEVELS, with_tie_ends
+from sap_fast.exact.goal import NOISE, Goal
+from sap_fast.exact.labels.feeders import FIRST_WIDTH, MAX_WIDTH, WIDTH_GROWTH, Feeders
+from sap_fast.exact.plan_trail import Trail
+from sap_fast.exact.pruning import without_dominated
+from sap_fast.exact.terms import tree_of
+from sap_fast.exact.tree import OBJECTIVE, Tree
+
+
+class Pricing:
+    """The tree has a row for the objective, and then rows for the limits. Limits in different
+    feeders share a row, and `_limit_at` says which of them each node has in each row."""
+
+    def __init__(self, goal: Goal, budget: WorkBudget) -> None:
+        self._aim, self._budget, self.width = goal.solution.aim, budget, FIRST_WIDTH
+        rows, limit_at = _rows_of_limits(self._aim.problem)
+        tree = without_dominated(tree_of(goal.evaluator, self._aim, [[OBJECTIVE], *rows]))
+        self._tree, ways = with_tie_ends(tree, goal.evaluator)
+        tree, self._genes = self._tree, len(goal.evaluator.node)
+        self.ties = TieChoices(self._aim, ways)
+        nodes = np.append(goal.evaluator.node, [way.end.near for way in ways]).astype(np.intp)
+        self._limit_at = limit_at[
+            :, np.where(tree.gene < 0, -1 - tree.gene, np.append(nodes, 0)[tree.gene.clip(0)])
+        ]
+        self._ends, self._part = np.flatnonzero(tree.is_tie_end), Feeders(tree, budget).part
+        self.parts = int(self._part.max()) + 1
+        self.fixed, self.allowed = tree.fixed[: len(self._aim.figures)], np.array(self._aim.allowed)
+        self._last: tuple[Tree, Floats] | None = None
+
+    def nothing(self) -> Duals:
+        return Duals(np.zeros(len(self.allowed)), np.zeros((len(LEVELS), len(self._ends))))
+
+    def _feeders(self, duals: Duals, allowed: Bools) -> Feeders:
+        """With the Lagrangian value as a new first row."""
+        tree, rows = self._tree, 1 + len(self._limit_at)
+        factors = np.vstack([np.ones(len(tree)), np.append(duals.multipliers, 0)[self._limit_at]])
+        weight, below = (
+            np.concatenate([(each * factors).sum(axis=1, keepdims=True), each], axis=1)
+            for each in (tree.weight, tree.weight_below)
+        )
+        options = np.concatenate(
+            [(tree.options[:rows] * factors[:, None]).sum(axis=0)[None], tree.options]
+        )
+        options[1, options[1] == np.inf] = 0.0
+        lowest, highest = self.ties.level_range(allowed)
+        for level in range(REMOTE + 1):
+            is_option = (lowest <= level) & (level <= highest)
+            options[0, level, self._ends] = np.where(
+                is_option, duals.shares[:level].sum(axis=0), np.inf
+            )
+        tree = replace(
+            tree, weight=weight, weight_below=below, options=options, fixed=np.zeros(rows + 1)
+        )
+        return Feeders(tree, self._budget, self.width)
+
+    def best(self, duals: Duals, allowed: Bools) -> tuple[Columns, float, float]:
+        """The best plans, the bound, and how much of the gap between them is due to rounding."""
+        feeders = self._feeders(duals, allowed)
+        tree, active, bounds = feeders.tree, np.ones(self.parts, dtype=bool), np.zeros(self.parts)
+        if self._last:
+            # A part whose values are as they were has its column in the pool already.
+            before, bounds = self._last
+            differs = (before.option_cost != tree.option_cost).any(axis=0)
+            differs |= (before.weight_below[:, 0] != tree.weight_below[:, 0]).any(axis=0)
+            active = np.bincount(self._part, differs) > 0
+        plans, parts = feeders.solve(0.0, active), np.flatnonzero(active)
+        self._last = tree, (bounds := np.where(active, plans.bounds[0], bounds))
+
+        def switches(part: int) -> Switches:
+            placed = (self._part == part) & (plans.kinds[0] != NONE)
+            return tree.gene[placed], plans.kinds[0, placed].astype(np.intp)
+
+        columns = self._columns(
+            parts, plans.pairs[:, 0, parts], [partial(switches, p) for p in parts.tolist()]
+        )
+        of_ties = self.ties.least(self.ties.values(duals, allowed))
+        bound = (
+            bounds.sum()
+            + of_ties.sum()
+            + self.fixed[0]
+            + duals.multipliers @ (self.fixed[1:] - self.allowed)
+        )
+        self.noise = NOISE * float(
+            abs(bounds).sum()
+            + abs(of_ties).sum()
+            + tree.magnitude[0] / 10
+            + duals.multipliers @ self.allowed
+        )
+        return (
+            columns,
+            float(bound) - self.noise,
+            float((plans.pairs[0, 0, parts] - bounds[parts]).sum()),
+        )
+
+    def within(self, margin: float, duals: Duals, allowed: Bools) -> Columns:
+        """Each part's plans with an excess up to the margin, or plans that dominate them."""
+        trail, everything = Trail(), np.ones((1, self.parts), dtype=bool)
+        fronts = self._feeders(duals, allowed).fronts(0.0, margin, everything, trail, self._budget)
+        part = np.repeat(np.arange(len(fronts)), list(map(len, fronts)))
+        switches = [
+            partial(trail.switches, mark) for each in fronts for mark in each.marks.tolist()
+        ]
+        return self._columns(part, np.hstack([each.pairs for each in fronts]), switches)
+
+    def cheapest_switch(self, duals: Duals) -> float:
+        """The least Lagrangian value that a new switch has."""
+        types, factors = self._aim.problem.parameters.catalogue, np.append(1, duals.multipliers)
+        return float(min(factors @ self._aim.of_switches({0: each}) for each in types))
+
+    def widen(self) -> bool:
+        self.width, self._last = self.width * WIDTH_GROWTH, None
+        return self.width <= MAX_WIDTH
+
+    def _columns(
+        self, part: Ints, totals: Floats, switches: Sequence[Callable[[], Switches]]
+    ) -> Columns:
+        figures, heads = (
+            np.zeros((len(self.fixed) + 1, len(part))),
+            np.unique(self._part, return_index=True)[1],
+        )
+        figures[OBJECTIVE] = totals[1]
+        for row, limit in enumerate(self._limit_at[:, heads[part]], start=2):
+            figures[np.where(limit < 0, -1, limit + 1), np.arange(len(part))] = totals[row]
+        usage = np.zeros((0, len(part)), dtype=bool)
+        if len(self._ends):
+            is_own = self._part[self._ends, None] == part
+            bits = self._tree.options[-1, REMOTE, self._ends, None].astype(np.intp)
+            usage = np.vstack(
+                [is_own & (bits & used.astype(np.intp) > 0) for used in totals[-len(LEVELS) :]]
+            )
+        return Columns(part, figures[:-1], usage, list(switches))
+
+    def plan_of(self, columns: Columns, options: Ints) -> tuple[Ints, Ints, Plan]:
+        genes, kinds = np.hstack([each() for each in columns.switches])
+        ties = {site: switch for each in options for site, switch in self.ties.plans[each].items()}
+        return genes[genes < self._genes], kinds[genes < self._genes], ties
+
+
+def _rows_of_limits(problem: Problem) -> tuple[list[list[int]], Ints]:
+    """The aim's figures in each row, and for each row and node the limit there, or -1."""
+    network = problem.network
+    rows: list[list[int]] = [[]]
+    limit_at = [np.full(len(network.nodes), -1)]
+    for place, limit in enumerate(problem.limits):
+        inside = np.full(len(network.nodes), limit.area is None)
+        for each in limit.area.ranges(network) if limit.area else ():
+            head = network.feeder[each.start]
+            inside[head : network.end[head]] = True
+        row = next((row for row, at in enumerate(limit_at) if (at[inside] < 0).all()), len(rows))
+        if row == len(rows):
+            rows.append([])
+            limit_at.append(np.full(len(inside), -1))
+        rows[row].append(place + 1)
+        limit_at[row][inside] = place
+    return rows, np.array(limit_at)

@@ -1,0 +1,172 @@
+"""Branch and price: generate columns, branch on a tie whose ends disagree, and close the rest."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sap.search.watch import OutOfReach, WorkBudget
+from sap_fast.arrays import Bools
+from sap_fast.exact.branching import Branch, best_first
+from sap_fast.exact.columns.master import Master, Relaxed
+from sap_fast.exact.columns.pool import Columns, Duals
+from sap_fast.exact.columns.pricing import Pricing
+from sap_fast.exact.goal import Goal
+
+# In the budget's units, of which a core does some 30 million a second.
+WORK = 2e9
+# How strongly the shares are pulled towards the best ones so far, at first and at the end.
+FIRST_PULL, LAST_PULL, PULL_SHRINKS = 0.3, 1e-4, 0.3
+# The multipliers are good enough once they could close no more than this share of the gap.
+NEAR_ENOUGH = 0.1
+MAX_PASSES = 200
+# A gap under this share of a manual switch is closed without branching.
+NARROW_GAP, MARGIN_GROWTH = 0.05, 2
+DEBUG = __import__("os").environ.get("DEBUG")
+NODES_FOR_A_PLAN, NODES_FOR_A_PROOF = 50, 20_000
+
+
+def solve_with_columns(goal: Goal) -> None:
+    goal.prove(0.0)
+    search = ColumnSearch(goal, WorkBudget(goal.watch, WORK))
+    allowed = np.ones(len(search.pricing.ties.tie), dtype=bool)
+    best_first(goal, search.branch(goal, allowed, search.pricing.nothing()))
+
+
+class ColumnSearch:
+    """Throughout, `allowed` says which of the ties' options a branch may take."""
+
+    def __init__(self, goal: Goal, budget: WorkBudget) -> None:
+        self.pricing, self._budget = Pricing(goal, budget), budget
+        self._pool: Columns | None = None
+        self._highest = np.zeros(len(self.pricing.allowed))
+        self._pool_at_last_plan, self._passes = 0, 0
+
+    def branch(self, parent: Goal, allowed: Bools, duals: Duals) -> Branch:
+        goal = parent.restricted(parent.bound)
+        return Branch(goal, self._steps(goal, allowed, duals))
+
+    def _steps(self, goal: Goal, allowed: Bools, duals: Duals) -> Iterator[Sequence[Branch]]:
+        bound, pull = -np.inf, FIRST_PULL
+        tried = duals = self.pricing.ties.filled_up(duals, allowed)
+        for _ in range(MAX_PASSES):
+            self._passes += 1
+            goal.watch.report("generating columns", self._passes)
+            columns, found, rounding_gap = self.pricing.best(tried, allowed)
+            self._pool = pool = self._pool.joined(columns) if self._pool else columns
+            if found > bound:
+                bound, duals = found, tried
+                goal.prove(bound)
+            yield ()
+            while True:
+                relaxed = self._relaxed(pool, allowed, duals, pull, bound)
+                promise = relaxed.value - bound - rounding_gap
+                gap = min(goal.cost - bound, self._narrow_gap(duals) / NARROW_GAP)
+                is_near = promise <= max(
+                    NEAR_ENOUGH * NEAR_ENOUGH * gap,
+                    NEAR_ENOUGH * (goal.cost - goal.target) if goal.cost < 1.01 * bound else 0,
+                    100 * self.pricing.noise,
+                )
+                if not is_near or pull <= LAST_PULL or not duals.shares.size:
+                    break
+                pull *= PULL_SHRINKS
+            if DEBUG:
+                print(
+                    self._passes,
+                    f"{goal.watch.seconds:.1f}s bound {bound:.6f} found {found:.6f} lp"
+                    f" {relaxed.value:.6f} cost {goal.cost:.6f} pull {pull:.2g} mu"
+                    f" {relaxed.duals.multipliers[:3]} pool {len(pool.part)} work"
+                    f" {self._budget.spent:.2g}",
+                )
+            if is_near and not relaxed.is_short.any():
+                break
+            if promise < goal.gap * bound and len(pool.part) > 1.3 * self._pool_at_last_plan:
+                self._find_plan(goal, duals, bound)
+            self._highest[relaxed.is_short] *= 4
+            tried = self.pricing.ties.filled_up(relaxed.duals, allowed)
+        if len(pool.part) > 1.1 * self._pool_at_last_plan:
+            self._find_plan(goal, duals, bound)
+            yield ()
+        if goal.target - bound > self._narrow_gap(duals) and (
+            sides := self._split(relaxed, allowed)
+        ):
+            yield [self.branch(goal, side, duals) for side in sides]
+        yield from self._close_gap(goal, allowed, duals, bound)
+
+    def _relaxed(
+        self, pool: Columns, allowed: Bools, centre: Duals, pull: float, bound: float
+    ) -> Relaxed:
+        size = max(abs(bound), float(abs(pool.figures[0]).max())) or 1.0
+        if not self._highest.all():
+            # At these multipliers, each limited figure weighs as much as the objective.
+            self._highest = size / np.maximum(
+                self.pricing.allowed, pool.figures[1:].sum(axis=1) + 1e-6
+            )
+        return Master(self.pricing, pool, allowed).relaxed(centre, pull, self._highest, size)
+
+    def _narrow_gap(self, duals: Duals) -> float:
+        return NARROW_GAP * self.pricing.cheapest_switch(duals)
+
+    def _find_plan(self, goal: Goal, duals: Duals, bound: float) -> None:
+        assert self._pool
+        pool, values = self._pool, self._pool.values(duals)
+        least = np.full(self.pricing.parts, np.inf)
+        np.minimum.at(least, pool.part, values)
+        useful = pool.at(np.flatnonzero(values - least[pool.part] <= goal.cost - bound))
+        self._pool_at_last_plan, everything = (
+            len(pool.part),
+            np.ones(len(self.pricing.ties.tie), bool),
+        )
+        if not goal.is_reached:
+            Master(self.pricing, useful, everything).integer(goal, bound, NODES_FOR_A_PLAN, 0.1)
+        if DEBUG:
+            print("   plan", goal.cost, goal.watch.seconds)
+
+    def _split(self, relaxed: Relaxed, allowed: Bools) -> list[Bools]:
+        """At the tie and level about which the linear programme is least decided, by its cost."""
+        ties, best, sides = self.pricing.ties, 0.0, []
+        values = np.append(1, relaxed.duals.multipliers) @ ties.figures
+        for option in np.flatnonzero(allowed & (relaxed.options > 1e-3)).tolist():
+            is_own = ties.tie == ties.tie[option]
+            is_higher = is_own & (ties.level >= ties.level[option])
+            share, lower = relaxed.options[is_higher].sum(), allowed & is_own & ~is_higher
+            if 0.02 < share < 0.98 and lower.any():
+                if (stake := share * (1 - share) * abs(values[option] - values[lower][-1])) > best:
+                    best, sides = stake, [allowed & ~is_higher, allowed & ~lower]
+        if DEBUG:
+            print("   split", best)
+        return sides
+
+    def _close_gap(
+        self, goal: Goal, allowed: Bools, duals: Duals, bound: float
+    ) -> Iterator[Sequence[Branch]]:
+        """A plan under bound + margin has an excess under the margin in each part and each tie."""
+        pricing, margin = self.pricing, max(self._narrow_gap(duals), (goal.cost - bound) / 64)
+        values = pricing.ties.values(duals, allowed)
+        excess = values - pricing.ties.least(values)[pricing.ties.tie]
+        while True:
+            goal.watch.report("closing the gap", self._passes)
+            needed = goal.target - bound + pricing.noise
+            margin = needed if 1.3 * margin >= needed else margin
+            wider = margin + 4 * pricing.noise
+            columns = pricing.within(wider, duals, allowed)
+            least = Master(pricing, columns, excess <= wider).integer(
+                goal, bound, NODES_FOR_A_PROOF, 0.0
+            )
+            goal.prove(
+                goal.cost
+                if min(least, bound + margin) >= goal.cost - 8 * pricing.noise
+                else min(least, bound + margin)
+            )
+            if DEBUG:
+                print(
+                    "   margin",
+                    margin,
+                    len(columns.part),
+                    goal.bound,
+                    goal.cost,
+                    goal.watch.seconds,
+                )
+            if not goal.is_reached and least < bound + margin and not pricing.widen():
+                raise OutOfReach("Closing the gap further would need too many labels.")
+            margin *= MARGIN_GROWTH if least >= bound + margin else 1
+            yield ()

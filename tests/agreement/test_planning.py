@@ -1,0 +1,114 @@
+"""Checked and decided ties, reclosers, damage functions and further limits, all mixed."""
+
+import math
+from copy import deepcopy
+from dataclasses import replace
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy import optimize
+
+from sap.exact.brute_force import brute_force
+from sap.extensions.reach import reaches
+from sap.solving.methods import solve_problem
+from sap.solving.results import value_of
+from sap_fast.exact.labels import dominance, feeders
+from tests.strategies import FAST, REFERENCE, planning_plans, planning_problems, with_any_aim
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-8, abs=1e-7)
+
+
+@pytest.fixture(autouse=True)
+def highs_in_this_process(monkeypatch):
+    """That spares each call half a second of imports."""
+    call = "sap_fast.exact.columns.master.call_milp"
+    monkeypatch.setattr(call, lambda arguments, _: optimize.milp(**deepcopy(arguments)))
+
+
+@given(planning_problems(max_arcs=12), st.data())
+def test_evaluations_agree(problem, data):
+    plan = data.draw(planning_plans(problem))
+    assert vars(FAST.indices(problem, plan)) == close(vars(REFERENCE.indices(problem, plan)))
+    saved = REFERENCE.savings(problem, plan)
+    assert FAST.savings(problem, plan) == {site: close(each) for site, each in saved.items()}
+
+
+@settings(max_examples=40)
+@given(planning_problems(max_arcs=8, place_ties=False), st.data())
+def test_each_batched_delta_equals_a_full_evaluation(problem, data):
+    fast, reference = FAST.evaluator(problem), REFERENCE.evaluator(problem)
+    chromosome = fast.genes.encode(data.draw(planning_plans(problem)))
+    assert fast.score(chromosome) == close(reference.score(chromosome))
+    batched, one_by_one = fast.changes(chromosome), reference.changes(chromosome)
+    for gene, alleles in enumerate(fast.genes.adequate):
+        for allele in (0, *alleles):
+            assert batched.of(gene, allele) == close(one_by_one.of(gene, allele))
+
+
+@given(planning_problems(max_arcs=12))
+def test_the_backends_agree_on_every_reach(problem):
+    plain, batched = (
+        reaches(problem, REFERENCE.obstacles, False),
+        reaches(problem, FAST.obstacles, True),
+    )
+    assert {end: each.highest for end, each in batched.items()} == {
+        end: each.highest for end, each in plain.items()
+    }
+    for end, (_, obstacle) in plain.items():
+        kind, _, value = batched[end].obstacle or (None, None, None)
+        assert (kind, value) == (close(obstacle[::2]) if obstacle else (None, None))
+
+
+@settings(max_examples=60)
+@given(planning_problems(max_arcs=10), st.data())
+def test_checked_transfer_lies_between_unchecked_transfer_and_none(problem, data):
+    def saidi(transfer, found):
+        parameters = replace(problem.parameters, transfer=transfer, check_transfers=False)
+        return FAST.indices(replace(problem, parameters=parameters, reaches=found), plan).saidi
+
+    plan, found = data.draw(planning_plans(problem)), reaches(problem, FAST.obstacles, True)
+    assert saidi(True, {}) - 1e-12 <= saidi(True, found) <= saidi(False, {}) + 1e-12
+
+
+def assert_finds(problem, backend, optimum):
+    result = solve_problem(problem, backend, gap=0)
+    assert (result.violations, result.status) == ((), "optimal")
+    assert (value_of(result, problem.minimize), result.lower_bound) == close((optimum, optimum))
+    loose = solve_problem(problem, backend, gap=0.1)
+    assert loose.feasible
+    assert loose.lower_bound <= optimum + 1e-7
+
+
+@settings(max_examples=80)
+@given(planning_problems(max_arcs=4, most_ties=2).flatmap(with_any_aim))
+def test_any_figure_under_any_limits_equals_brute_force(problem):
+    optimum = brute_force(problem).cost
+    for backend in (FAST, REFERENCE):
+        assert_finds(problem, backend, optimum)
+
+
+@settings(max_examples=40)
+@given(planning_problems(max_arcs=8, most_ties=2).flatmap(with_any_aim))
+def test_the_backends_agree_when_labels_are_pruned_at_every_step(problem):
+    plain = solve_problem(problem, REFERENCE, gap=0)
+    assume(plain.status == "optimal")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dominance, "FEW_LABELS", 0)
+        patch.setattr(dominance, "CHAMPIONS_FROM", 2)
+        patch.setattr(feeders, "FIRST_WIDTH", 3)
+        assert_finds(problem, FAST, value_of(plain, problem.minimize))
+
+
+@settings(max_examples=30)
+@given(planning_problems(max_arcs=8))
+def test_with_existing_switches_kept_placing_ties_never_costs_more(problem):
+    assume(all((problem.current_a[i] or 0) < 100 for i in problem.installed))
+    given_ties = replace(problem, keep_existing=True, place_ties=False, saidi_limit=math.inf)
+    costs = [
+        solve_problem(replace(given_ties, place_ties=each), FAST, gap=0).total_cost
+        for each in (True, False)
+    ]
+    assert costs[0] <= costs[1] + 1e-7
