@@ -29,6 +29,7 @@ COLUMN_NAMES = re.compile(r"define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
 ONLY_SHOWS = re.compile(r"(disp|display|fprintf|warning|assert|clc|format|tic|toc)\b|mpc[\w.]*$")
 RUNS_OTHER_CODE = ("eval", "evalc", "evalin", "assignin", "feval", "run", "load")
 UNREADABLE = (ValueError, ArithmeticError, RecursionError)
+MAX_NESTING = 100
 
 
 @dataclass
@@ -100,6 +101,9 @@ def _that_may_run(
     may_have_returned = False
     for place, (line, statement) in enumerate(code):
         keyword, rest = re.split(r"(?!\w)", statement, maxsplit=1)
+        if len(blocks) > MAX_NESTING:
+            cause = f"blocks such as `if` are nested more than {MAX_NESTING} deep"
+            raise InputError(located(file, blocks[-1].line, cause))
         runs = {block.runs for block in blocks}
         if keyword == "function":
             blocks.append(Block(keyword, line, place == 0, None))
@@ -154,7 +158,7 @@ def _apply(case: Case, statement: str, surely: bool, line: int, file: str) -> No
     elif target == "mpc.baseMVA":
         case.scalars[target] = case.arithmetic(value).whole()
     elif target == name:
-        case.matrices[matrix] = list(_matrix(matrix, value, line, file))
+        case.matrices[matrix] = list(_matrix(case, matrix, value, line, file))
     else:
         _scale(case, target, value)
 
@@ -201,7 +205,9 @@ def _changes_nothing_used(cells: re.Match[str], value: str) -> bool:
     return not deletes and USED_COLUMNS[cells[1]].isdisjoint(_columns(cells[1], cells[3]))
 
 
-def _matrix(name: str, text: str, line: int, file: str) -> Iterator[tuple[int, dict[str, float]]]:
+def _matrix(
+    case: Case, name: str, text: str, line: int, file: str
+) -> Iterator[tuple[int, dict[str, float]]]:
     if not (text.startswith("[") and text.endswith("]")):
         raise ValueError(text)
     columns, width = COLUMNS[name], 0
@@ -214,18 +220,18 @@ def _matrix(name: str, text: str, line: int, file: str) -> Iterator[tuple[int, d
                 cause = f"a row of mpc.{name} has {len(cells)} columns, not {width}"
                 raise InputError(located(file, line, cause))
             try:
-                yield line, {c: _cell(cell) for c, cell in zip(columns, cells, strict=False)}
+                yield line, {c: _cell(case, cell) for c, cell in zip(columns, cells, strict=False)}
             except (ValueError, ArithmeticError, RecursionError):
-                cause = f"a row of mpc.{name} holds something that is no number"
+                cause = f"a row of mpc.{name} holds something that is no number or known variable"
                 raise InputError(located(file, line, cause)) from None
         line += 1 + text_line.count("\v")
 
 
-def _cell(text: str) -> float:
+def _cell(case: Case, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        return Arithmetic(text, {}).whole()
+        return case.arithmetic(text).whole()
 
 
 def _scale(case: Case, target: str, value: str) -> None:

@@ -27,11 +27,11 @@ STRING_OR_COMMENT = re.compile(r"""(?<![\w)\]}.'])'(?:[^']|'')*'|"[^"]*"|%.*""")
 def statements(text: str, file: str) -> Iterator[tuple[int, str]]:
     """Without comments and strings. A `\\v` stands for the end of a continued line."""
     statement: list[str] = []
-    start, depth, in_block_comment = 1, 0, False
+    start, depth, open_comments = 1, 0, 0
     for number, line in enumerate(text.split("\n"), start=1):
-        in_block_comment = in_block_comment or line.strip() == "%{"
-        code = "" if in_block_comment else STRING_OR_COMMENT.sub(_blanked, line)
-        in_block_comment = in_block_comment and line.strip() != "%}"
+        open_comments += line.strip() == "%{"
+        code = "" if open_comments else STRING_OR_COMMENT.sub(_blanked, line)
+        open_comments -= open_comments > 0 and line.strip() == "%}"
         code, continued, _ = code.replace("\v", " ").partition("...")
         for piece in re.split(r"([][(){};,\n])", code + ("\v" if continued else "\n")):
             depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))

@@ -110,3 +110,14 @@ def test_matpower_units_ties_generators_and_transformers(write):
 )
 def test_any_other_matlab_statement_is_refused_by_line(write, statement):
     assert "small.m, line 23: " in refusal(sap.load, write("small.m", MATPOWER + statement))
+
+
+def test_blocks_may_be_nested_a_hundred_deep(write):
+    def nested(depth):
+        return write("small.m", MATPOWER + "if 1\n" * depth + DOUBLE + "\nend" * depth)
+
+    # The case's own function is the outermost.
+    assert total(sap.load(nested(99))) == pytest.approx(430)
+    assert "line 122: blocks such as `if` are nested more than 100 deep" in refusal(
+        sap.load, nested(50_000)
+    )
