@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
+from sap.formats.own.cell_words import MANUAL
 from sap.network.defects import Defect
 from sap.network.devices import NO_DEVICE
 from sap.remarks import Remarks
@@ -59,6 +60,8 @@ class Branch:
     devices: tuple[str, str] = (NO_DEVICE, NO_DEVICE)
     # Whichever end has the protection, it counts as being at the upstream one.
     protects_itself: bool = False
+    # Whether each end has a switch of no stated type.
+    switches: tuple[bool, bool] = (False, False)
     conductors: frozenset[Conductor] = frozenset({(1, 1), (2, 2), (3, 3)})
     current_a: tuple[float, float] | None = None
     in_substation: bool = False
@@ -75,6 +78,18 @@ class Branch:
         if first == NO_DEVICE and (self.protects_itself or not self.can_fail):
             return last, first
         return first, last
+
+    def installed_from(self, end: int) -> tuple[str, str]:
+        """The same with the switches. Protection hides one at its place."""
+        first, last = self.devices_from(end)
+        near, far = self.switches[end], self.switches[1 - end]
+        if not self.can_fail:
+            # Its two ends are one place.
+            near, far = near or far, False
+        return (
+            MANUAL if near and first == NO_DEVICE else first,
+            MANUAL if far and last == NO_DEVICE else last,
+        )
 
     @property
     def can_fail(self) -> bool:
@@ -93,6 +108,8 @@ class Grid(Remarks):
     branches: list[Branch] = field(default_factory=list)
     supplies: list[str] = field(default_factory=list)
     generated_kvar: float = 0.0
+    # The bus of each generator that is in service and gives no power.
+    idle_generators: list[str] = field(default_factory=list)
     counts_customers: bool = False
     # Where the model's own power flow goes on without such load, it is left out, not refused.
     allows_unfed_load: bool = False
@@ -112,6 +129,8 @@ class Grid(Remarks):
         else:
             self.buses[bus].dg_kw += kw
             self.generated_kvar += abs(kvar)
+        if kw == 0:
+            self.idle_generators.append(bus)
 
     def power_of(self, names: list[str]) -> str:
         """The load and DG of some buses, for a message; empty if they have none."""

@@ -25,7 +25,9 @@ class Loop:
 
     @property
     def names(self) -> str:
-        return some_names([branch.name for branch in self.branches], LOOP_LINES_SHOWN)
+        switches_first = sorted(self.branches, key=lambda branch: not any(branch.switches))
+        names = [branch.name + " (a switch)" * any(branch.switches) for branch in switches_first]
+        return some_names(names, LOOP_LINES_SHOWN)
 
     @property
     def cause(self) -> str:

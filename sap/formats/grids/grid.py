@@ -1,6 +1,6 @@
 """From a power-flow model of buses, lines and transformers to a radial network."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sap.errors import CAUSES_SHOWN, InputError
 from sap.formats.grids.elements import Branch, Grid, Kind
@@ -13,34 +13,36 @@ from sap.formats.grids.merging import (
     merge_switchgear_loops,
 )
 from sap.formats.grids.positions import are_degrees, fill_positions
+from sap.formats.own.cell_words import MANUAL
+from sap.formats.own.plain_switches import with_typed_switches
+from sap.model.parameters import Parameters
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
-from sap.network.validation import build_network
-from sap.wording import some_names
+from sap.network.validation import DEAD_END, build_network
+from sap.wording import counted, some_names
 
 Fed = Mapping[str, Feed | None]
 
 
-def radial_network(grid: Grid, name: str, file: str) -> Network:
+def radial_network(grid: Grid, name: str, file: str, parameters: Parameters) -> Network:
     """Whatever was left out is a warning of the network, or part of its refusal."""
     try:
-        return _radial_network(grid, name, file)
+        network = _radial_network(grid, name, file)
     except InputError as error:
         warnings = [warning.at(file) for warning in grid.warnings]
         shown = max(1, CAUSES_SHOWN - len(warnings))
         defects = (*error.faults[:shown], *warnings, *error.faults[shown:])
         raise InputError(*dict.fromkeys(defects)) from None
+    return with_typed_switches(network, parameters) if _switch_count(network.nodes) else network
 
 
 def _radial_network(grid: Grid, name: str, file: str) -> Network:
     if not grid.supplies:
         raise InputError(f"{file}: there is no external grid or reference bus to feed the network")
-    if grid.generated_kvar:
-        grid.warn(
-            "generated-kvar",
-            f"the generators' {grid.generated_kvar:,.1f} kvar are left out of the line currents,"
-            " so switches near them may be rated too low",
-        )
+    if not grid.branches:
+        raise InputError(f"{file}: there is no line, so there is no place for a switch")
+    closed_switches = sum(sum(branch.switches) for branch in grid.closed)
+    _warn_of_generators(grid)
     _negative_load_as_dg(grid)
     merge_coupled_buses(grid)
     busbars = keep_distribution_levels(grid)
@@ -52,6 +54,7 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     fill_positions(grid, fed)
     _add_feeder_breakers(grid, fed, busbars)
     nodes = [_node(grid, bus, feed) for bus, feed in fed.items()]
+    _note_switches(grid, _switch_count(nodes), closed_switches)
     warnings = [warning.at(file) for warning in grid.warnings]
     notes = grid.notes if grid.counts_customers else [*grid.notes, CUSTOMERS_ESTIMATED]
     points = [point for bus in fed if (point := grid.buses[bus].point)]
@@ -67,6 +70,37 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     )
 
 
+def _switch_count(nodes: Sequence[Node]) -> int:
+    return sum((node.device, node.end_device).count(MANUAL) for node in nodes)
+
+
+def _note_switches(grid: Grid, installed: int, closed: int) -> None:
+    text = f"The model has {counted(closed, 'closed switch', 'closed switches')}"
+    if installed < closed:
+        grid.note(
+            "closed-switches",
+            f"{text}, counted as {installed:,} installed. The others share a place with protection"
+            " or each other, are bypassed, or lie outside the network that is kept.",
+        )
+    elif closed:
+        grid.note("closed-switches", f"{text}, counted as installed.")
+
+
+def _warn_of_generators(grid: Grid) -> None:
+    if grid.generated_kvar:
+        grid.warn(
+            "generated-kvar",
+            f"the generators' {grid.generated_kvar:,.1f} kvar are left out of the line currents,"
+            " so switches near them may be rated too low",
+        )
+    if grid.idle_generators:
+        grid.warn(
+            "idle-generators",
+            f"generators at 0 kW count as no DG, at bus {some_names(grid.idle_generators)}; give"
+            " each the power that it can supply in an outage, in the model or with --dg",
+        )
+
+
 def _negative_load_as_dg(grid: Grid) -> None:
     if exporting := [bus for bus in grid.buses.values() if bus.load_kw < 0]:
         grid.warn(
@@ -77,8 +111,10 @@ def _negative_load_as_dg(grid: Grid) -> None:
 
 
 def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
-    """The bare end of a tie gets its warning with the tie."""
-    tie_ends = {end for tie in ties for end in (tie.from_node, tie.to_node)}
+    tie_ends = dict.fromkeys(end for tie in ties for end in (tie.from_node, tie.to_node))
+    if dead_ends := [end for end in tie_ends if end not in fed]:
+        count = counted(len(dead_ends), "bus", "buses")
+        grid.warn(DEAD_END, f"only open lines reach {count}: {some_names(dead_ends)}")
     unfed = [n for n in grid.buses if n not in fed and (n not in tie_ends or grid.power_of([n]))]
     if not grid.allows_unfed_load:
         for name in unfed:
@@ -147,7 +183,7 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
     steps = feed and branch.kind is Kind.TRANSFORMER and bus.kv != grid.buses[feed.parent].kv
     never_fails = feed and not branch.is_span and branch.failure_rate is None
     r_ohm, x_ohm = impedance_at(end, branch, grid)
-    device, end_device = branch.devices_from(end)
+    device, end_device = branch.installed_from(end)
     x, y = bus.point or (None, None)
     return Node(
         name,

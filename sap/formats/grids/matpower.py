@@ -9,6 +9,7 @@ from sap.formats.grids.elements import Branch, Bus, Grid, Kind
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.matlab import parse_case
 from sap.formats.text.files import FilePath, read_text
+from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
 REFERENCE_BUS, ISOLATED_BUS = 3, 4
@@ -16,7 +17,7 @@ REFERENCE_BUS, ISOLATED_BUS = 3, 4
 Rows = list[tuple[int, dict[str, float]]]
 
 
-def read_matpower(path: FilePath) -> Network:
+def read_matpower(path: FilePath, parameters: Parameters) -> Network:
     file = str(path)
     case = parse_case(read_text(path), file)
     base_mva = case.scalars.get("mpc.baseMVA", 0)
@@ -46,7 +47,7 @@ def read_matpower(path: FilePath) -> Network:
             branch = Branch(str(number), ends, kind, closed, None, r_ohm, x_ohm, line=line)
             grid.branches.append(branch)
     grid.note("taps", "Arcs are named by their row. Line charging and taps are ignored.")
-    return radial_network(grid, Path(path).stem, file)
+    return radial_network(grid, Path(path).stem, file, parameters)
 
 
 def _name(number: float) -> str:

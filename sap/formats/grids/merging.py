@@ -29,11 +29,15 @@ def components(buses: Iterable[str], links: Iterable[Link]) -> dict[str, str]:
 
 
 def merge_coupled_buses(grid: Grid) -> None:
-    """Closed bus switches merge buses. A breaker stays an arc, unless it is part of a loop."""
+    """Closed bus switches merge buses where that leaves parallel branches in place of a loop."""
     couplers = [branch for branch in grid.closed if branch.kind is Kind.COUPLER]
-    has_breakers = any(coupler.is_protected for coupler in couplers)
-    looped = _on_loops(grid.closed, grid.supplies) if has_breakers else set()
-    _contract(grid, [c for c in couplers if not c.is_protected or frozenset(c.ends) in looped])
+    into = components(grid.buses, [coupler.ends for coupler in couplers])
+    groups: dict[frozenset[str], list[Branch]] = defaultdict(list)
+    for branch in grid.closed if couplers else ():
+        groups[frozenset(into[end] for end in branch.ends)].append(branch)
+    parallel = [branch for group in groups.values() if len(group) > 1 for branch in group]
+    looped = _on_loops([*couplers, *parallel], grid.supplies)
+    _contract(grid, [coupler for coupler in couplers if frozenset(coupler.ends) in looped])
 
 
 def merge_switchgear_loops(grid: Grid) -> None:
@@ -135,6 +139,7 @@ def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
         r_ohm=r_ohm,
         x_ohm=x_ohm,
         devices=(_device(group, 0), _device(group, 1)),
+        switches=(_has_switch(group, 0), _has_switch(group, 1)),
         conductors=frozenset().union(*(branch.conductors for branch in group)),
         current_a=(sum(c[0] for c in currents), sum(c[1] for c in currents)) if currents else None,
         in_substation=any(branch.in_substation for branch in group),
@@ -149,6 +154,7 @@ def _reversed(branch: Branch, grid: Grid) -> Branch:
         r_ohm=r_ohm,
         x_ohm=x_ohm,
         devices=branch.devices[::-1],
+        switches=branch.switches[::-1],
         conductors=frozenset((b, a) for a, b in branch.conductors),
         current_a=branch.current_a[::-1] if branch.current_a else None,
     )
@@ -176,3 +182,8 @@ def _device(group: Sequence[Branch], end: int) -> str:
     if not all(branch.is_protected for branch in group):
         return NO_DEVICE
     return next((b.devices[end] for b in group if b.devices[end] != NO_DEVICE), NO_DEVICE)
+
+
+def _has_switch(group: Sequence[Branch], end: int) -> bool:
+    """Only if every branch can be opened there."""
+    return all(b.switches[end] or (any(b.switches) and not b.can_fail) for b in group)

@@ -11,9 +11,12 @@ from sap.formats.grids.elements import Branch, Bus, Grid, Kind
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.pandapower_tables import Element, Net
 from sap.formats.grids.unread import refuse_old_json
+from sap.formats.own.cell_words import MANUAL
 from sap.formats.text.files import FilePath, read_text
-from sap.network.devices import NO_DEVICE
+from sap.model.parameters import Parameters
+from sap.network.devices import NO_DEVICE, PROTECTION
 from sap.network.forest import Network
+from sap.wording import some_names
 
 PHASES = ("a", "b", "c")
 IGNORED_TABLES = (
@@ -27,12 +30,13 @@ WINDINGS = (
     ("trafo3w", "t3", "lv", "vk_lv_percent", "vkr_lv_percent", ["sn_hv_mva", "sn_lv_mva"]),
 )
 OPEN = "open"
+PROTECTION_CLASSES = {"Fuse": "fuse", "OCRelay": "breaker"}
 
-# For the letter and name of an element, and each bus where it has one: OPEN, or a breaker.
+# For the letter and name of an element, and each bus where it has one: OPEN, or a device.
 Plan = dict[tuple[str, str], dict[str, str]]
 
 
-def read_pandapower(path: FilePath) -> Network:
+def read_pandapower(path: FilePath, parameters: Parameters) -> Network:
     file = str(path)
     try:
         content = json.loads(read_text(path))
@@ -48,12 +52,12 @@ def read_pandapower(path: FilePath) -> Network:
         raise InputError(f"{file}: not a network saved by pandapower's to_json")
     if "sn_kva" in tables and "sn_mva" not in tables:
         refuse_old_json(Path(path))
-    return radial_network(_grid(Net(tables, file)), Path(path).stem, file)
+    return radial_network(_grid(Net(tables, file)), Path(path).stem, file, parameters)
 
 
-def convert_pandapower(net: Mapping[str, Any]) -> Network:
+def convert_pandapower(net: Mapping[str, Any], parameters: Parameters) -> Network:
     name = str(net.get("name") or "pandapower net")
-    return radial_network(_grid(Net(net, name)), name, name)
+    return radial_network(_grid(Net(net, name)), name, name, parameters)
 
 
 def _grid(net: Net) -> Grid:
@@ -115,30 +119,53 @@ def _add_power(net: Net, grid: Grid) -> None:
             grid.generate(bus, _kilo(generator, "p", "mw"), kvar)
 
 
+def _protection(net: Net, grid: Grid) -> dict[str, str]:
+    """The device that the table of protection makes of each switch that it names."""
+    switches = {switch.name for switch in net.rows("switch")}
+    devices, unknown = {}, []
+    for row in net.rows("protection"):
+        kind, switch = row.protection_object()
+        if kind not in PROTECTION_CLASSES or switch not in switches:
+            unknown.append(row.name)
+        elif row.in_service:
+            devices[switch] = PROTECTION_CLASSES[kind]
+    if unknown:
+        cause = "is left out, as it is no Fuse or OCRelay on a switch of the net"
+        grid.warn("unknown-protection", f"protection {some_names(unknown)} {cause}")
+    return devices
+
+
+def _device_by_type(switch: Element) -> str:
+    kind = str(switch.cells.get("type")).lower()
+    if kind.startswith("cb"):
+        return "breaker"
+    return kind if kind in PROTECTION else MANUAL
+
+
 def _add_switches(net: Net, grid: Grid) -> Plan:
     switches: Plan = {}
-    plain = 0
+    protection = _protection(net, grid)
     for switch in net.rows("switch"):
         letter, closed = str(switch.cells.get("et")), bool(switch.number("closed"))
-        device = "breaker" if str(switch.cells.get("type")).upper() == "CB" else NO_DEVICE
+        device = protection.get(switch.name) or _device_by_type(switch)
         if letter == "b":
             a, b = net.bus_of(switch), net.bus_of(switch, "element")
             if a and b:
-                name, devices = f"switch-{switch.name}", (device, NO_DEVICE)
-                grid.branches.append(Branch(name, (a, b), Kind.COUPLER, closed, devices=devices))
-        elif not closed or device != NO_DEVICE:
-            at = switches.setdefault((letter, switch.reference("element")), {})
-            if at.get(bus := switch.reference("bus")) != OPEN:
-                at[bus] = device if closed else OPEN
+                coupler = Branch(f"switch-{switch.name}", (a, b), Kind.COUPLER, closed)
+                grid.branches.append(_equipped(coupler, {a: device}))
         else:
-            plain += letter == "l"
-    if plain:
-        grid.note("closed-switches", f"{plain} closed line switches do not count as installed.")
+            at = switches.setdefault((letter, switch.reference("element")), {})
+            # Of several at one end, an open one decides, and then protection.
+            if at.get(bus := switch.reference("bus"), MANUAL) == MANUAL or not closed:
+                at[bus] = device if closed else OPEN
     return switches
 
 
-def _devices(at: Mapping[str, str], a: str, b: str) -> tuple[str, str]:
-    return at.get(a, NO_DEVICE), at.get(b, NO_DEVICE)
+def _equipped(branch: Branch, at: Mapping[str, str]) -> Branch:
+    a, b = (at.get(end, NO_DEVICE) for end in branch.ends)
+    branch.devices = a if a in PROTECTION else NO_DEVICE, b if b in PROTECTION else NO_DEVICE
+    branch.switches = a == MANUAL, b == MANUAL
+    return branch
 
 
 def _add_lines(net: Net, grid: Grid, switches: Plan) -> None:
@@ -159,9 +186,7 @@ def _add_lines(net: Net, grid: Grid, switches: Plan) -> None:
             for per_km in (read("r_ohm_per_km"), read("x_ohm_per_km"))
         )
         branch = Branch(line.name, (a, b), Kind.LINE, closed, km, r_ohm, x_ohm)
-        if closed:
-            branch.devices = _devices(at, a, b)
-        grid.branches.append(branch)
+        grid.branches.append(_equipped(branch, at))
 
 
 def _add_transformers(net: Net, grid: Grid, switches: Plan) -> None:
@@ -169,10 +194,10 @@ def _add_transformers(net: Net, grid: Grid, switches: Plan) -> None:
         for transformer, a in net.connected(table, "hv_bus"):
             b = net.bus_of(transformer, f"{side}_bus")
             at = switches.get((letter, transformer.name), {})
-            if not b or OPEN in (devices := _devices(at, a, b)):
+            if not b or OPEN in (at.get(a), at.get(b)):
                 continue
             name = f"{table}-{transformer.name}" + (f"-{side}" if table == "trafo3w" else "")
-            branch = Branch(name, (a, b), Kind.TRANSFORMER, devices=devices)
+            branch = _equipped(Branch(name, (a, b), Kind.TRANSFORMER), at)
             mva = min(transformer.optional(rating) or 0 for rating in ratings)
             mva *= transformer.optional("parallel") or 1
             z, r = (abs(transformer.optional(column) or 0) / 100 for column in (vk, vkr))

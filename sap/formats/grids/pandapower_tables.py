@@ -33,6 +33,19 @@ class Element:
     def reference(self, column: str) -> str:
         return str(int(self.number(column)))
 
+    def protection_object(self) -> tuple[str, str]:
+        """The class of the row's object, live or saved, and its switch. Empty if unreadable."""
+        held: Any = self.cells.get("object")
+        try:
+            if not isinstance(held, dict):
+                return type(held).__name__, str(int(held.switch_index))
+            switch = json.loads(held["_object"])["switch_index"]
+            # A NumPy number is saved as an object of its own.
+            switch = switch["_object"] if isinstance(switch, dict) else switch
+            return str(held["_class"]), str(int(switch))
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError):
+            return "", ""
+
     @property
     def in_service(self) -> bool:
         return bool(self.number("in_service", True))

@@ -1,20 +1,26 @@
 """Which files are power-flow models, and who reads each. A reader is imported when it is used."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from sap.formats.grids.unread import is_pandapower_workbook, refuse_pickle, refuse_workbook
 from sap.formats.text.files import suffix_of
+from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
-Reader = Callable[[Path], Network]
+Reader = Callable[[Path, Parameters], Network]
+
+NEW_CIRCUIT = re.compile(rb"""(?im)^(?:\xef\xbb\xbf)?[ \t]*new +(?:object *= *)?["']?circuit\.""")
+SCRIPT_START_BYTES = 2**16
 
 
 def _lazily(module: str, function: str) -> Reader:
-    def read(path: Path) -> Network:
+    def read(path: Path, parameters: Parameters) -> Network:
         reader: Reader = getattr(import_module(f"sap.formats.grids.{module}"), function)
-        return reader(path)
+        return reader(path, parameters)
 
     return read
 
@@ -32,4 +38,13 @@ def grid_reader(path: Path) -> Reader | None:
         return refuse_pickle
     if suffix == ".xlsx" and is_pandapower_workbook(path):
         return refuse_workbook
-    return GRID_READERS.get(suffix)
+    return GRID_READERS.get(".dss" if suffix == ".txt" and _is_script(path) else suffix)
+
+
+def _is_script(path: Path) -> bool:
+    """OpenDSS runs a script of any name. A pipe is not looked into, as that would empty it."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return bool(NEW_CIRCUIT.search(file.read(SCRIPT_START_BYTES)))
+    return False

@@ -3,12 +3,13 @@
 import pytest
 
 import sap
+from sap.formats.grids.elements import Bus, Grid
 from sap.formats.grids.opendss.branches import series_elements
 from sap.formats.grids.opendss.engine import Engine
 from sap.formats.grids.opendss.power import flows
 from sap.formats.grids.opendss.script import Script
 from tests.formats.grids.feeder import FEEDER
-from tests.formats.grids.totals import total
+from tests.formats.grids.totals import remark, total
 from tests.support import EXPECTED, refusal, rows_of
 
 PUBLIC = rows_of(EXPECTED / "opendss.csv")
@@ -78,6 +79,8 @@ def test_ties_in_every_form(load):
     ~ action=open
     New Line.Fused B Bar switch=yes
     New Fuse.F Line.Fused state=[open open open]
+    New Line.Blown B D switch=yes
+    New Fuse.Old Line.Blown action=open
     New Line.Later C Elsewhere switch=yes
     disa Line.Later
     Open Line.Far 1
@@ -87,6 +90,7 @@ def test_ties_in_every_form(load):
         "Opened": "CA",
         "Controlled": "CBar",
         "Fused": "BBar",
+        "Blown": "BD",
         "Later": "CElsewhere",
     }
 
@@ -197,6 +201,45 @@ def test_loads_are_allocated_to_a_meter(load):
     assert arcs(network)["Far"].current_a == pytest.approx(20, rel=0.02)
 
 
+@pytest.mark.usefixtures("without_child")
+def test_a_switch_control_puts_a_switch_at_its_terminal(load):
+    network = load("New SwtControl.S Line.Trunk 1\nNew SwtControl.T Line.Far 1")
+    trunk, far = arcs(network)["Trunk"], arcs(network)["Far"]
+    assert (trunk.device, trunk.end_device) == ("none", "C100")
+    assert (far.device, far.end_device) == ("C100", "none")
+
+
+@pytest.mark.usefixtures("without_child")
+def test_the_line_after_like_edits_the_model_as_in_the_engine_with_a_warning(load):
+    network = load("New Load.Copy like=Shop bus1=C\n~ kw=5")
+    assert (arcs(network)["Trunk"].load_kw, arcs(network)["Far"].load_kw) == (5, 1300)
+    assert "load.Shop (Master.dss, line 16) is edited" in remark(network, "more-after-like")
+
+
+@pytest.mark.usefixtures("without_child")
+def test_an_impedance_that_the_engine_cannot_work_out_is_a_warning(load):
+    network = load("New Line.Nil C A length=1 units=km r1=0 x1=0 r0=0 x0=0 enabled=no")
+    assert "0 ohm" in remark(network, "no-impedances")
+
+
+@pytest.mark.usefixtures("without_child")
+def test_what_follows_an_empty_value_is_ignored_with_a_warning(load):
+    network = load("Edit Load.Mill daily=,kw=5\nEdit Load.Shop kw=40,,kw=5")
+    assert total(network) == 360 + 40 + 900
+    assert "`kw=5` (Master.dss, line 15) is ignored" in remark(network, "after-empty-value")
+
+
+@pytest.mark.parametrize(
+    ("master", "saidi", "switches"),
+    [("ieee123/IEEE123Switches.dss", 5.94, 6), ("ieee8500/Master.dss", 65.03, 38)],
+)
+@pytest.mark.usefixtures("without_child")
+def test_public_feeders_have_their_switches(data, master, saidi, switches):
+    network = sap.load(data / "opendss" / master)
+    assert sap.evaluate(network).saidi == pytest.approx(saidi, abs=0.005)
+    assert sum(node.has_switch for node in network.nodes) == switches
+
+
 @pytest.mark.parametrize("row", PUBLIC, ids=lambda row: row["master"][-24:])
 def test_public_feeders(data, row):
     network = sap.load(data / "opendss" / row["master"])
@@ -217,6 +260,7 @@ def test_public_feeders(data, row):
         script.follow(data / "opendss" / row["master"])
         elements = list(series_elements(engine, script.definitions))
         way = head.parent.lower(), head.name.lower()
-        off, amperes = (f[way] for f in flows(engine, elements, script.definitions.of("pvsystem")))
+        panels, grid = script.definitions.of("pvsystem"), Grid({"all": Bus(1, total(network))})
+        off, amperes = (flow[way] for flow in flows(engine, elements, panels, grid))
         assert head.current_a == pytest.approx(max(off, amperes))
     assert amperes == pytest.approx(float(row["head_current_a"]), rel=0.02)

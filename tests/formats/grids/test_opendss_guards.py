@@ -1,6 +1,7 @@
 """Opening a script runs nothing, writes nothing and ends. Each stays in its test's folder."""
 
 import os
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -81,7 +82,7 @@ def test_what_is_skipped_is_said_and_the_current_folder_is_not_imported(
 def test_the_engine_splits_a_command_that_we_write_as_we_do(text):
     from dss import DSS
 
-    ours = parameters(text)
+    ours = list(takewhile(lambda parameter: parameter[1], parameters(text)))
     DSS.Parser.AutoIncrement = False
     DSS.Parser.CmdString = written("", ours)
     theirs = [(DSS.Parser.NextParam, DSS.Parser.StrValue) for _ in range(len(ours) + 1)]
@@ -109,15 +110,21 @@ def test_an_error_names_the_file_and_line(write, command, cause):
 
 def test_a_refusal_comes_back_from_the_child(write):
     path = write("Master.dss", FEEDER + "New Fuse.F Line.Absent")
-    assert "Master.dss, line 15: fuse.F protects Line.Absent" in refusal(sap.load, path)
+    assert "Master.dss, line 15: OpenDSS says" in refusal(sap.load, path)
     assert "there is no `New Circuit`" in refusal(sap.load, write("empty.dss", ""))
 
 
-def test_a_script_that_would_take_years_is_stopped(write, monkeypatch):
+def test_scripts_that_each_redirect_twice_are_refused(write):
     for k in range(45):
         write(f"{k}.dss", f"Redirect {k + 1}.dss\n" * 2 * (k < 44))
-    monkeypatch.setattr(reader, "TIME_LIMIT_S", 0.6)
-    assert refusal(sap.load, Path("0.dss")) == "0.dss: OpenDSS was stopped after 0.6 s"
+    message = refusal(Script(Engine()).follow, Path("0.dss"))
+    assert message == "43.dss, line 1: 44.dss is read more than 1,000 times"
+
+
+def test_a_script_that_takes_too_long_is_stopped(write, monkeypatch):
+    write("0.dss", FEEDER)
+    monkeypatch.setattr(reader, "TIME_LIMIT_S", 0.01)
+    assert refusal(sap.load, Path("0.dss")) == "0.dss: OpenDSS was stopped after 0.01 s"
 
 
 def test_a_missing_engine_is_one_line(write, monkeypatch):

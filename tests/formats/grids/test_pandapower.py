@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import pandapower as pp
 import pandapower.networks as shipped
@@ -11,7 +12,7 @@ from pandapower.io_utils import to_dict_of_dfs
 
 import sap
 from sap.backends import get_backend
-from tests.formats.grids.totals import OUR_CASES, total
+from tests.formats.grids.totals import MODELS, OUR_CASES, remark, total
 from tests.formats.samples import PANDAPOWER
 from tests.support import on_both_backends, refusal
 
@@ -46,6 +47,39 @@ def test_mv_oberrhein_live_saved_and_converted(cli, substations):
     assert any("lumped" in note for note in live.notes) == substations
 
 
+def test_mv_oberrhein_has_its_switches():
+    network = sap.load(shipped.mv_oberrhein())
+    assert sap.evaluate(network).saidi == pytest.approx(12.1347, abs=1e-4)
+    assert "306 closed switches, counted as installed" in remark(network, "closed-switches")
+    at_upstream_ends = tuple(
+        replace(n, device=n.end_device if n.device == "none" else n.device, end_device="none")
+        for n in network.nodes
+    )
+    saidi = sap.evaluate(replace(network, nodes=at_upstream_ends)).saidi
+    assert saidi == pytest.approx(11.92, abs=0.005)
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_the_table_of_protection_decides_over_a_switchs_type(is_saved):
+    def devices():
+        network = sap.load(pp.to_json(net, "net.json") or "net.json" if is_saved else net)
+        return {node.arc: node.device for node in network.nodes if node.arc in ("1", "2")}
+
+    net = pp.from_json(str(MODELS / "pp_fuse.json"))
+    net.switch["type"] = "LBS"
+    pp.create_switch(net, 1, 1, "l", type="CB_DTOC")
+    assert devices() == {"1": "breaker", "2": "fuse"}
+    net.protection["in_service"] = False
+    assert devices() == {"1": "breaker", "2": "C100"}
+
+
+def test_protection_that_cannot_be_read_is_a_warning(write):
+    text = (MODELS / "pp_fuse.json").read_text().replace("switch_index", "other")
+    assert "protection 0 is left out" in remark(
+        sap.load(write("a.json", text)), "unknown-protection"
+    )
+
+
 def test_a_loop_is_named():
     assert "closes a loop" in refusal(sap.load, shipped.lv_schutterwald())
 
@@ -68,8 +102,9 @@ def test_couplers_parallel_lines_and_what_is_out_of_service():
     pp.create_sgen(net, c, 0.03)
     pp.create_storage(net, c, 1, 1)
     network = sap.load(net)
-    _, fed = network.nodes
-    assert (fed.name, fed.load_kw, fed.dg_kw, fed.r_ohm, fed.length_km) == ("1", 100, 30, 0.6, 2)
+    _, line, fed = network.nodes
+    assert (line.name, line.r_ohm, line.length_km) == ("1", 0.6, 2)
+    assert (fed.name, fed.load_kw, fed.dg_kw, fed.device) == ("2", 100, 30, "C100")
     assert "'storage' are ignored" in network.warnings[0]
     net.trafo["in_service"] = False
     assert "unreached load: no source feeds bus 3" in refusal(sap.load, net)
@@ -83,8 +118,8 @@ def test_json_is_only_data_and_older_coordinates_are_read(write):
 @pytest.mark.parametrize(
     ("make", "load_kw", "saidi"),
     [
-        (shipped.example_simple, 1200, 1.914),
-        (shipped.example_multivoltage, 26610, 0.4217),
+        (shipped.example_simple, 1200, 0.546),
+        (shipped.example_multivoltage, 26610, 0.2524),
         (shipped.create_cigre_network_mv, 44742.15, 1.1731),
         (shipped.create_cigre_network_lv, 686.6, 0.2109),
     ],

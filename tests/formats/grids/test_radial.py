@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 import sap
 from sap.formats.grids.elements import Branch, Bus, Grid, Kind
 from sap.formats.grids.grid import radial_network
-from tests.formats.grids.totals import total
+from tests.formats.grids.totals import remark, total
 from tests.support import refusal
 
 BREAKER = ("breaker", "none")
 
 
 def read(grid):
-    return radial_network(deepcopy(grid), "grid", "grid")
+    return radial_network(deepcopy(grid), "grid", "grid", sap.Parameters())
 
 
 def line(ends, km=1, **more):
@@ -134,3 +134,36 @@ def test_a_bus_without_a_position_takes_a_neighbours():
     buses = {"a": Bus(20, 5, point=(900, 900)), "b": Bus(20, point=(901, 900))}
     network = read(grid_of([line("sa"), line("ab"), line("bc")], c=Bus(20, point=(0, 0)), **buses))
     assert [node.x for node in network.nodes] == [900, 900, 901, 901]
+
+
+SWITCH = (True, False)
+
+
+def installed(network):
+    found = {node.arc: (node.device, node.end_device) for node in network.nodes}
+    return {arc: devices for arc, devices in found.items() if devices != ("none", "none")}
+
+
+def test_a_switch_stays_at_its_own_end_and_protection_hides_one():
+    branches = [line("sa", switches=SWITCH), line("ab", switches=SWITCH)]
+    branches += [line("ca", switches=SWITCH), line("da", 0, switches=(True, True))]
+    network = read(grid_of(branches, b=Bus(20, 50)))
+    assert installed(network) == {
+        "sa": ("breaker", "none"),
+        "ab": ("C100", "none"),
+        "ca": ("none", "C100"),
+        "da": ("C100", "none"),
+    }
+    assert "5 closed switches, counted as 3 installed" in remark(network, "closed-switches")
+
+
+@pytest.mark.parametrize(("other", "device"), [((False, True), "C100"), (SWITCH, "none")])
+def test_parallel_lines_have_a_switch_where_each_has_one(other, device):
+    branches = [line("sa"), line("ab", switches=SWITCH), line("ba", switches=other)]
+    assert read(grid_of(branches, b=Bus(20, 50))).nodes[-1].device == device
+
+
+def test_a_bus_switch_between_parallel_step_downs_is_no_loop():
+    branches = [line("sa"), gear("ab"), gear("ac"), gear("bc", Kind.COUPLER, switches=SWITCH)]
+    network = read(grid_of([*branches, line("cd")], b=Bus(11), c=Bus(11), d=Bus(11, 50)))
+    assert [node.name for node in network.nodes] == ["s", "a", "b", "d"]

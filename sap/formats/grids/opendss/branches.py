@@ -19,6 +19,7 @@ KINDS = {
     "reactor": Kind.REACTOR,
     "capacitor": Kind.REACTOR,
 }
+ANY_PHASE = 0
 
 
 @dataclass(slots=True)
@@ -45,7 +46,7 @@ def series_elements(engine: Engine, definitions: Definitions) -> Iterator[Elemen
         nodes = [_nodes(connection, phases, conductors) for connection in connections]
         kind, enabled = KINDS[definition.kind], active.Enabled
         kv = _winding_kv(engine, phases, nodes) if kind is Kind.TRANSFORMER else None
-        may_be_open = enabled and definition.key.lower() in definitions.opened
+        may_be_open = enabled and any(active.IsOpen(t + 1, ANY_PHASE) for t in range(len(buses)))
         for far in range(1, len(buses)):
             if buses[far] in buses[:far]:
                 continue

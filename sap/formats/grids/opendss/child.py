@@ -10,6 +10,7 @@ from pathlib import Path
 from sap.errors import InputError
 from sap.formats.grids.elements import Grid
 from sap.formats.grids.opendss.circuit import read_grid
+from sap.formats.grids.opendss.syntax import ScriptError
 
 
 def main(path: str, seconds: int) -> None:
@@ -23,6 +24,8 @@ def main(path: str, seconds: int) -> None:
             result = read_grid(Path(path))
         except InputError as error:
             result = error.faults
+        except ScriptError as error:
+            result = (f"{path}: {error}",)
         pickle.dump(result, output)
     # Freeing the circuit would take a tenth of the time.
     os._exit(0)

@@ -4,16 +4,15 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from sap.errors import InputError, located
+from sap.errors import InputError
 from sap.formats.grids.elements import Bus, Grid
 from sap.formats.grids.opendss.branches import Element, bus_of, bus_voltages, series_elements
-from sap.formats.grids.opendss.definitions import PROTECTION, Definitions
+from sap.formats.grids.opendss.controls import add_devices, operate_switches, paused
+from sap.formats.grids.opendss.definitions import SWITCHING, Definitions
 from sap.formats.grids.opendss.engine import Engine
 from sap.formats.grids.opendss.lines import add_line_data
 from sap.formats.grids.opendss.power import add_currents, add_generators, add_loads, connected
 from sap.formats.grids.opendss.script import Script
-from sap.formats.grids.opendss.syntax import unquoted, words
-from sap.network.devices import NO_DEVICE
 from sap.wording import some_names
 
 # They take part in the power flow, but are neither load nor DG to us.
@@ -26,13 +25,16 @@ def read_grid(path: Path) -> Grid:
     if not engine.has_circuit:
         raise InputError(f"{path}: there is no `New Circuit`; is this the feeder's master file?")
     definitions = script.definitions
+    operate_switches(engine, definitions)
     elements = list(series_elements(engine, definitions))
     grid = _grid(engine, definitions, elements, path)
     grid.warnings += script.warnings()
-    add_line_data(engine, definitions, elements, grid)
-    _add_protection(definitions, elements, grid)
     add_loads(engine, definitions, grid)
-    add_currents(engine, elements, add_generators(engine, definitions, grid), grid)
+    generators = add_generators(engine, definitions, grid)
+    with paused(engine, definitions, *SWITCHING):
+        add_currents(engine, elements, generators, grid)
+    add_line_data(engine, definitions, elements, grid)
+    add_devices(engine, definitions, elements, grid)
     _add_coordinates(script, path, grid)
     _spell_as_in_the_script(definitions, grid)
     if others := [each.key for each, _ in connected(engine, definitions, *UNCOUNTED)]:
@@ -60,26 +62,6 @@ def _grid(
     return Grid(buses, branches, list(sources), counts_customers=True, allows_unfed_load=True)
 
 
-def _add_protection(definitions: Definitions, elements: Sequence[Element], grid: Grid) -> None:
-    """As in the engine's `RelCalc`, it clears the faults of its own element, at either terminal."""
-    branch_of = {element.definition.key.lower(): element.branch for element in elements[::-1]}
-    disabled = 0
-    for control in definitions.of(*PROTECTION):
-        if definitions.get(control.switched) is None:
-            cause = f"{control.key} protects {control.switched or 'nothing'}, which is not defined"
-            raise InputError(located(str(control.file), control.line, cause))
-        if branch := branch_of.get(control.switched.lower()):
-            branch.devices = PROTECTION[control.kind], NO_DEVICE
-            branch.protects_itself = True
-            disabled += not control.is_enabled
-    if disabled:
-        grid.warn(
-            "disabled-protection",
-            f"{disabled:,} fuses, reclosers or relays are disabled, as is usual for a power flow,"
-            " and still count as protection; delete those that do not exist",
-        )
-
-
 def _add_coordinates(script: Script, path: Path, grid: Grid) -> None:
     coordinates = script.coordinates
     if not coordinates.points and (file := coordinates.look_in(path.parent, grid.buses)):
@@ -93,8 +75,7 @@ def _spell_as_in_the_script(definitions: Definitions, grid: Grid) -> None:
     """The engine has all names in lower case."""
     spelling = {name: name for name in grid.buses}
     for connection in reversed(definitions.connections):
-        for word in words(connection) if connection[0] in "([{" else [unquoted(connection)]:
-            spelling[bus_of(word)] = word.partition(".")[0]
+        spelling[bus_of(connection)] = connection.partition(".")[0]
     grid.buses = {spelling[name]: bus for name, bus in grid.buses.items()}
     grid.supplies = [spelling[name] for name in grid.supplies]
     for branch in grid.branches:

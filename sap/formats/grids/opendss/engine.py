@@ -5,6 +5,8 @@ from typing import Any
 
 from sap.formats.grids.opendss.syntax import ScriptError, Vocabulary
 
+WHOLE_MATRIX = 2
+
 
 class Engine:
     """Only a child process makes one, since the engine has one state and can crash."""
@@ -46,6 +48,12 @@ class Engine:
             self._text.Command = command
         except self._failure as error:
             raise ScriptError("OpenDSS says: " + " ".join(str(error.args[-1]).split())) from None
+
+    def build_matrix(self) -> bool:
+        with suppress(self._failure):
+            self.circuit.Solution.BuildYMatrix(WHOLE_MATRIX, True)
+            return True
+        return False
 
     def activate(self, key: str) -> Any:
         self.circuit.SetActiveElement(key)

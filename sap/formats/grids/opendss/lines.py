@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import hypot
 from typing import Any
 
 from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind
@@ -26,41 +27,59 @@ KM_PER_UNIT = {
 # What `switch=yes` sets, and what authors write for no length. In any unit, it is under 2 m.
 JUMPER_LENGTH = 0.001
 LONGEST_SWITCH_KM = 0.05
+# About 20 m of wire. A line that is given in ohms alone, and has no more, is a jumper.
+JUMPER_OHM = 0.01
+IMPEDANCES = {"r1", "x1", "rmatrix", "xmatrix"}
 
-NO_UNIT = (
-    "a length without a unit is not used; give each line `units=`, or end the script with a"
-    " command such as `BatchEdit Line..* units=kft`"
-)
-LONG_SWITCH = "a switch never fails here, whatever its length; if it is a line, drop `switch=yes`"
-RATE_BY_CODE = "a line code's faultrate is not used, as in OpenDSS; state it on the lines"
-NO_PCTPERM = "faultrate is stated without pctperm, so 20% of faults are permanent, as in OpenDSS"
-ONE_BUS = "a line from a bus to itself is left out"
+DOUBTS = {
+    "no-unit": "a length without a unit is not used; give each line `units=`, or end the script"
+    " with a command such as `BatchEdit Line..* units=kft`",
+    "ohms-alone": "a line that is given in ohms alone has an unknown length; give it a"
+    " `faultrate`, or `length=` and `units=` with its ohms per unit",
+    "long-switch": "a switch never fails here, whatever its length; if it is a line, drop"
+    " `switch=yes`",
+    "rate-by-code": "a line code's faultrate is not used, as in OpenDSS; state it on the lines",
+    "no-pctperm": "faultrate is stated without pctperm, so 20% of faults are permanent, as in"
+    " OpenDSS",
+    "never-permanent": "faultrate is stated without pctperm, which OpenDSS takes as 0 here, so"
+    " no fault counts; add `pctperm=100`",
+    "one-bus": "a line from a bus to itself is left out",
+}
 
 
 def add_line_data(
     engine: Engine, definitions: Definitions, elements: Sequence[Element], grid: Grid
 ) -> None:
+    """This comes after the power flow, since it puts every line in service."""
+    _work_out_impedances(engine, definitions, grid)
     source_kv = min(grid.buses[bus].kv for bus in grid.supplies)
     doubts: dict[str, list[str]] = defaultdict(list)
     for element in elements:
         branch = element.branch
-        _add_failures(engine, element)
-        found = (
-            list(_measure(engine.circuit.Lines, definitions, element))
-            if branch.kind is Kind.LINE
-            else []
-        )
-        if branch.failure_rate and "pctperm" not in element.definition.stated:
-            found.append(NO_PCTPERM)
+        found = list(_add_failures(engine, element))
+        if branch.kind is Kind.LINE:
+            found += _measure(engine.circuit.Lines, definitions, element)
         # Low voltage is lumped, unless the network has no other.
         is_kept = grid.buses[branch.ends[0]].kv > LOW_VOLTAGE_KV or source_kv <= LOW_VOLTAGE_KV
         for doubt in found if is_kept and branch.closed else ():
             doubts[doubt].append(branch.name)
     joining = {element.definition.key for element in elements}
     if circling := [line.name for line in definitions.of("line") if line.key not in joining]:
-        doubts[ONE_BUS] = circling
-    for doubt, names in doubts.items():
-        grid.warn("line-data", f"{some_names(names, 3)}: {doubt}")
+        doubts["one-bus"] = circling
+    for kind, names in doubts.items():
+        grid.warn(kind, f"{some_names(names, 3)}: {DOUBTS[kind]}")
+
+
+def _work_out_impedances(engine: Engine, definitions: Definitions, grid: Grid) -> None:
+    """Until it has built a line into its matrix, the engine may give default impedances for it."""
+    for line in definitions.of("line"):
+        engine.activate(line.key).Enabled = True
+    if not engine.build_matrix():
+        grid.warn(
+            "no-impedances",
+            "OpenDSS cannot work out every impedance, so some lines may have its defaults; look"
+            " for an element of 0 ohm, or a geometry that is not complete",
+        )
 
 
 def _measure(lines: Any, definitions: Definitions, element: Element) -> Iterator[str]:
@@ -68,15 +87,20 @@ def _measure(lines: Any, definitions: Definitions, element: Element) -> Iterator
     line, branch = element.definition, element.branch
     lines.Name = line.name
     code = definitions.get(f"linecode.{unquoted(line.stated.get('linecode', ''))}")
-    km = _length_km(lines.Length, line, code)
-    branch.length_km = 0.0 if lines.IsSwitch else km
     branch.r_ohm, branch.x_ohm = _ohms(lines.Rmatrix, lines), _ohms(lines.Xmatrix, lines)
+    has_length = code or line.stated.keys() & {"length", "geometry", "spacing"}
+    has_ohms = line.stated.keys() & IMPEDANCES and hypot(branch.r_ohm, branch.x_ohm) > JUMPER_OHM
+    km = _length_km(lines.Length, line, code)
+    if km is None and not (has_length or has_ohms):
+        km = 0.0
+    branch.length_km = 0.0 if lines.IsSwitch else km
+    branch.switches = lines.IsSwitch, False
     if branch.length_km is None:
-        yield NO_UNIT
+        yield "no-unit" if has_length else "ohms-alone"
     if km and km > LONGEST_SWITCH_KM and not branch.can_fail and branch.failure_rate is None:
-        yield LONG_SWITCH
+        yield "long-switch"
     if code and "faultrate" in code.stated and "faultrate" not in line.stated:
-        yield RATE_BY_CODE
+        yield "rate-by-code"
 
 
 def _length_km(length: float, line: Definition, code: Definition | None) -> float | None:
@@ -86,7 +110,7 @@ def _length_km(length: float, line: Definition, code: Definition | None) -> floa
     for stated in (line.stated, code.stated if code else {}):
         if km_per_unit := KM_PER_UNIT.get(unquoted(stated.get("units", ""))[:2].lower()):
             return length * km_per_unit
-    return None if code or line.stated.keys() & {"length", "geometry", "spacing"} else 0.0
+    return None
 
 
 def _ohms(matrix: Any, lines: Any) -> float:
@@ -98,13 +122,15 @@ def _ohms(matrix: Any, lines: Any) -> float:
     return max(0.0, float((own - mutual) / size * lines.Length))
 
 
-def _add_failures(engine: Engine, element: Element) -> None:
+def _add_failures(engine: Engine, element: Element) -> Iterator[str]:
     """A line's rate is per unit of its length. Only the permanent share interrupts supply."""
     stated, branch = element.definition.stated, element.branch
     if "faultrate" in stated:
         engine.activate(element.definition.key)
         length = engine.number("length") if branch.kind is Kind.LINE else 1
         branch.failure_rate = engine.number("faultrate") * length * engine.number("pctperm") / 100
+        if engine.number("faultrate") and "pctperm" not in stated:
+            yield "no-pctperm" if engine.number("pctperm") else "never-permanent"
     if "repair" in stated:
         engine.activate(element.definition.key)
         branch.repair_h = engine.number("repair")

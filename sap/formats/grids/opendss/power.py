@@ -18,6 +18,8 @@ FULL_OUTPUT = {
     "storage": "%stored=100 %discharge=100 dispmode=external state=discharging",
 }
 VARIABLE_LOAD = 0
+# Losses and low voltages move the power drawn by less than this share of the load.
+POWER_TOLERANCE = 0.4
 
 # For each bus and neighbour, the largest phase current that leaves the bus towards it.
 Currents = dict[tuple[str, str], float]
@@ -29,9 +31,7 @@ def connected(
     """The elements in service, each with its bus, and each in turn the active one."""
     for definition in definitions.of(*kinds):
         active = engine.activate(definition.key)
-        is_open = definition.key.lower() in definitions.opened and all(
-            active.IsOpen(1, k + 1) for k in range(active.NumPhases)
-        )
+        is_open = all(active.IsOpen(1, k + 1) for k in range(active.NumPhases))
         if active.Enabled and not is_open:
             yield definition, bus_of(active.BusNames[0])
 
@@ -79,29 +79,46 @@ def _rated_kw(engine: Engine, kind: str) -> float:
     return min(engine.number("pmpp") * engine.number("%pmpp") / 100, engine.number("kva"))
 
 
+class UntrustedFlowError(Exception):
+    """What is wrong with the engine's power flow."""
+
+
 def flows(
-    engine: Engine, elements: Sequence[Element], generators: Sequence[Definition]
-) -> Iterator[Currents | None]:
-    """With DG off, and then at full output. None if the power flow does not converge."""
+    engine: Engine, elements: Sequence[Element], generators: Sequence[Definition], grid: Grid
+) -> Iterator[Currents]:
+    """With DG off, and then at full output."""
     engine.run("set maxiterations=200 maxcontroliter=200")
     for generator in generators:
         engine.run(f"edit {generator.quoted} enabled=no")
-    yield _currents(engine, elements) if _solve(engine) else None
+    _solve(engine)
+    _hold_against_load(-engine.circuit.TotalPower[0], grid)
+    yield _currents(engine, elements)
     for generator in generators:
         engine.run(f"edit {generator.quoted} enabled=yes {FULL_OUTPUT[generator.kind]}")
     if generators:
-        yield _currents(engine, elements) if _solve(engine) else None
+        _solve(engine)
+        yield _currents(engine, elements)
+
+
+def _hold_against_load(drawn_kw: float, grid: Grid) -> None:
+    """A flow also converges if its source is dead, or a winding is shorted."""
+    # A bus that no source reaches has no voltage.
+    loads = [bus.load_kw for bus in grid.buses.values() if bus.kv]
+    if not abs(drawn_kw - sum(loads)) <= POWER_TOLERANCE * sum(map(abs, loads)):
+        raise UntrustedFlowError(f"draws {drawn_kw + 0:,.0f} kW for {sum(loads):,.0f} kW of load")
 
 
 def add_currents(
     engine: Engine, elements: Sequence[Element], generators: Sequence[Definition], grid: Grid
 ) -> None:
-    attempts = list(flows(engine, elements, generators))
-    solved = [currents for currents in attempts if currents is not None]
-    if len(solved) < len(attempts):
+    if not grid.closed:
+        return
+    try:
+        solved = list(flows(engine, elements, generators, grid))
+    except UntrustedFlowError as fault:
         grid.warn(
             "no-power-flow",
-            "the power flow of OpenDSS does not converge, so the currents are a balanced sweep's;"
+            f"the power flow of OpenDSS {fault}, so the currents are a balanced sweep's;"
             " a single-phase line carries up to three times as much",
         )
         return
@@ -118,14 +135,14 @@ def add_currents(
     )
 
 
-def _solve(engine: Engine) -> bool:
+def _solve(engine: Engine) -> None:
     for command in ("solve", "solve controlmode=off"):
         # Regulators that hunt make the first an error.
         with suppress(ScriptError):
             engine.run(command)
             if engine.circuit.Solution.Converged:
-                return True
-    return False
+                return
+    raise UntrustedFlowError("does not converge")
 
 
 def _currents(engine: Engine, elements: Sequence[Element]) -> Currents:

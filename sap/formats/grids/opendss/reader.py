@@ -13,6 +13,7 @@ from sap.errors import InputError
 from sap.formats.extras import require_extra
 from sap.formats.grids.elements import Grid
 from sap.formats.grids.grid import radial_network
+from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
 TIME_LIMIT_S = 120.0
@@ -29,9 +30,9 @@ main(path, int(seconds))
 """
 
 
-def read_opendss(path: Path) -> Network:
+def read_opendss(path: Path, parameters: Parameters) -> Network:
     require_extra("opendss", f"{path}: reading an OpenDSS feeder")
-    return radial_network(_in_child(path), path.stem, str(path))
+    return radial_network(_in_child(path), path.stem, str(path), parameters)
 
 
 def _in_child(path: Path) -> Grid:

@@ -5,11 +5,19 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 from sap.errors import InputError, located
+from sap.formats.grids.opendss.controls import operate_switches, paused
 from sap.formats.grids.opendss.coordinates import Coordinates
-from sap.formats.grids.opendss.definitions import METERS, SHAPES, Definition, Definitions
+from sap.formats.grids.opendss.definitions import (
+    METERS,
+    PROTECTION,
+    SHAPES,
+    Definition,
+    Definitions,
+)
 from sap.formats.grids.opendss.engine import Engine
 from sap.formats.grids.opendss.syntax import (
     Parameter,
@@ -24,6 +32,8 @@ from sap.formats.grids.opendss.syntax import (
 from sap.remarks import Remark
 
 MAX_DEPTH = 50
+MAX_READS_OF_A_FILE = 1000
+VARIABLE = re.compile(r"(?<![^\s,|])@[^\s,|.]+")
 PASSED_ON = ("calcvoltagebases", "setkvbase", "makebuslist", "setloadandgenkv")
 OPTIONS_PASSED_ON = {
     *("defaultbasefrequency", "basefrequency", "voltagebases", "earthmodel", "cktmodel"),
@@ -37,6 +47,8 @@ CHANGE_THE_CIRCUIT = {
 DOUBTS = {
     "skipped": "is skipped, although it may change the circuit or its loads",
     "again": "is defined a second time, which is read as an edit",
+    "after-empty-value": "is ignored, as in OpenDSS, since an empty value comes before it",
+    "more-after-like": "is edited in place of its copy, as OpenDSS does on the line after `like=`",
     "undefined": "is edited but not defined",
 }
 
@@ -50,6 +62,7 @@ class Script:
         self._doubts: dict[str, list[str]] = defaultdict(list)
         self._variables: dict[str, str] = {}
         self._open_files: list[Path] = []
+        self._reads: Counter[Path] = Counter()
         self._line, self._folder = 0, Path()
         self._clear([])
         self._handlers: dict[str, Handler] = {
@@ -61,23 +74,29 @@ class Script:
             "compile": partial(self._redirect, stays=True),
             "cd": self._change_folder,
             "var": self._set_variables,
+            "set": self._set,
+            "solve": self._solve,
+            "reset": self._reset,
             "allocateloads": self._allocate_loads,
             "buscoords": self._read_coordinates,
             "latlongcoords": partial(self._read_coordinates, latitude_first=True),
             "setbusxy": lambda given: self.coordinates.add([value for _, value in given]),
             **dict.fromkeys(("more", "m", "~"), self._more),
             **dict.fromkeys(("clear", "clearall"), self._clear),
-            **dict.fromkeys(("set", "solve"), self._set),
             **{name: partial(self._pass_on, name) for name in PASSED_ON},
             **{v: partial(self._switch, v) for v in ("open", "close", "enable", "disable")},
         }
 
     def follow(self, path: Path) -> None:
-        if path.resolve() in map(Path.resolve, self._open_files):
+        real = path.resolve()
+        if real in self._open_files:
             raise ScriptError(f"{path.name} redirects to itself, and would never end")
         if len(self._open_files) >= MAX_DEPTH:
             raise ScriptError(f"files redirect to each other more than {MAX_DEPTH} deep")
-        self._open_files.append(path)
+        self._reads[real] += 1
+        if self._reads[real] > MAX_READS_OF_A_FILE:
+            raise ScriptError(f"{path.name} is read more than {MAX_READS_OF_A_FILE:,} times")
+        self._open_files.append(real)
         self._folder = path.parent
         for line, given in commands(path):
             self._line = line
@@ -107,6 +126,8 @@ class Script:
     def _obey(self, given: list[Parameter]) -> None:
         if self._variables:
             given = [(name, self._expanded(value)) for name, value in given]
+        if not (given := self._up_to_an_empty_value(given)):
+            return
         (name, value), *rest = given
         if name:
             self._assign(name, value, rest)
@@ -115,20 +136,29 @@ class Script:
         else:
             self._skip(command, command)
 
+    def _up_to_an_empty_value(self, given: list[Parameter]) -> list[Parameter]:
+        read = list(takewhile(lambda parameter: unquoted(parameter[1]), given))
+        if ignored := [parameter for parameter in given[len(read) :] if unquoted(parameter[1])]:
+            self._doubt("after-empty-value", f"`{written('', ignored).strip():.60}`")
+        return read
+
     def _set_variables(self, given: list[Parameter]) -> None:
         self._variables.update((name.lower(), value) for name, value in given if name)
 
     def _expanded(self, value: str) -> str:
-        """`@bus.1.2` is the variable `@bus`, and then its nodes."""
-        name, dot, nodes = unquoted(value).partition(".")
-        if not (found := self._variables.get(name.lower())):
-            return value
-        return quoted(unquoted(found) + dot + nodes) if dot else found
+        """A variable is a whole value, a word in brackets, or the bus of `@bus.1.2`."""
+        inner = unquoted(value)
+        if whole := self._variables.get(inner.lower()):
+            return whole
+        text = VARIABLE.sub(lambda at: unquoted(self._variables.get(at[0].lower(), at[0])), inner)
+        return value if text == inner else quoted(text)
 
     def _clear(self, _: list[Parameter]) -> None:
         self.engine.run("clear")
         self.definitions = Definitions(self.engine, self.skipped)
         self.coordinates = Coordinates()
+        # The last object that a command named, and the one that `~` edits.
+        self._named: Definition | None = None
         self._active: Definition | None = None
         self._kind = ""
 
@@ -167,24 +197,27 @@ class Script:
             kind, name = "vsource", "source"
         self._active = self.definitions.get(f"{kind}.{name}")
         if self._active is None:
-            self._active = Definition(kind, name, self._open_files[-1], self._line)
+            self._active = Definition(kind, name)
             self._active.in_engine = is_circuit or (kind in SHAPES and name.lower() == "default")
             self.definitions.add(self._active)
         elif self._active.in_engine and kind not in SHAPES:
             self._doubt("again", self._active.key)
+        self._named = self._active
         self._more(given[1:])
 
     def _edit(self, given: list[Parameter]) -> None:
         kind, name = self._object(_first(given))
         key = "vsource.source" if kind == "circuit" else f"{kind}.{name}"
-        self._active = self.definitions.get(key)
+        self._named = self._active = self.definitions.get(key)
         if self._active is None and kind not in SHAPES:
             self._doubt("undefined", key)
         self._more(given[1:])
 
     def _more(self, given: list[Parameter]) -> None:
         if self._active:
-            self.definitions.edit(self._active, given, self._folder)
+            if self._active is not self._named:
+                self._doubt("more-after-like", self._active.key)
+            self._active = self.definitions.edit(self._active, given, self._folder)
         elif not self._kind:
             raise ScriptError("there is no object yet for these properties")
 
@@ -203,6 +236,8 @@ class Script:
         except re.error as error:
             raise ScriptError(f"{pattern!r} is no regular expression: {error}") from None
         for definition in self.definitions.of(kind):
+            # The engine visits them all, so `~` goes on with the last, whether it matches or not.
+            self._named = self._active = definition
             if matches(definition.name):
                 self.definitions.edit(definition, given[1:], self._folder)
 
@@ -215,20 +250,30 @@ class Script:
         if target is None and name != "*":
             raise ScriptError(f"{kind}.{name} is not defined")
         for each in [target] if target else self.definitions.of(kind):
+            self._named = self._active = each
             if verb in ("enable", "disable"):
                 enabled = "yes" if verb == "enable" else "no"
                 self.definitions.edit(each, [("enabled", enabled)], self._folder)
             elif each.in_engine:
-                self.definitions.opened.add(each.key.lower())
                 self._pass_on(verb, [("", each.quoted), *given[1:]])
 
     def _allocate_loads(self, _: list[Parameter]) -> None:
         for meter in self.definitions.of(*METERS):
             self.definitions.release(meter)
-        self.engine.run("allocateloads")
+        with paused(self.engine, self.definitions, *PROTECTION):
+            self.engine.run("allocateloads")
+
+    def _solve(self, given: list[Parameter]) -> None:
+        """Its power flow is left for later."""
+        self._set(given)
+        operate_switches(self.engine, self.definitions)
+
+    def _reset(self, given: list[Parameter]) -> None:
+        """Controls go back to their normal state. Meters and the like do not matter."""
+        if self.engine.has_circuit and (not given or _first(given).lower().startswith("c")):
+            self.engine.run("reset controls")
 
     def _set(self, given: list[Parameter]) -> None:
-        """`Solve` takes the same options. Its power flow is left for later."""
         for word, value in given:
             name = word
             # An option that we do not pass on may as well be one of a later engine.
@@ -244,6 +289,8 @@ class Script:
             elif name in ("class", "type"):
                 self._kind = unquoted(value).lower()
             else:
+                if name == "mode":
+                    self._reset([])
                 self._skip(name, f"set {name or value}")
 
 

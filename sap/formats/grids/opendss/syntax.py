@@ -13,7 +13,9 @@ Parameter = tuple[str, str]
 CLOSER = {'"': '"', "'": "'", "(": ")", "[": "]", "{": "}"}
 BARE = r"""(?!["'(\[{])(?:[^ \t,=!/]+|/(?!/))++"""
 QUOTED = r""""[^"]*"?|'[^']*'?|\([^)]*\)?|\[[^\]]*\]?|\{[^}]*\}?"""
-PARAMETER = re.compile(rf"(?:!|//).*|(?:({BARE})[ \t]*=[ \t]*)?({QUOTED}|{BARE})")
+VALUE = rf"{QUOTED}|{BARE}"
+# A comment, a value with or without its name, or the empty value after a name or between commas.
+PARAMETER = re.compile(rf"(?:!|//).*|,(?=[ \t]*,)|(?:({BARE})[ \t]*=[ \t]*|(?={VALUE}))({VALUE})?")
 IS_BARE = re.compile(BARE).fullmatch
 
 
@@ -39,12 +41,14 @@ def parameters(line: str) -> list[Parameter]:
 
     >>> parameters("New Line.a b1, Length = (1 2 /) ! units=m")
     [('', 'New'), ('', 'Line.a'), ('', 'b1'), ('Length', '(1 2 /)')]
+    >>> parameters("~ units=km daily=")
+    [('', '~'), ('units', 'km'), ('daily', '')]
     """
     found = PARAMETER.findall(line)
-    if found and not found[-1][1]:
+    while found and not any(found[-1]):
         found.pop()
     # The end of the line closes a quote.
-    if found and (closer := CLOSER.get((last := found[-1][1])[0])) and closer not in last[1:]:
+    if found and (closer := CLOSER.get((last := found[-1][1])[:1])) and closer not in last[1:]:
         found[-1] = found[-1][0], last + closer
     return found
 
