@@ -1,10 +1,11 @@
 """A power-flow model, as every reader hands it over: buses, and the branches between them."""
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum
 
 from sap.formats.own.cell_words import MANUAL
-from sap.network.defects import Defect
+from sap.network.defects import MAX_MAGNITUDE, Defect
 from sap.network.devices import NO_DEVICE
 from sap.remarks import Remarks
 
@@ -13,6 +14,15 @@ THREE_PHASES = frozenset({1, 2, 3})
 
 # The phase that it joins at each end of a branch.
 Conductor = tuple[int, int]
+
+
+def ampacity(amperes: float | None) -> float | None:
+    """Models write 0, or infinity, where there is no limit."""
+    return amperes if amperes and 0 < amperes <= MAX_MAGNITUDE else None
+
+
+def ampacity_of_mva(mva: float, kv: float) -> float | None:
+    return ampacity(1000 * mva / (math.sqrt(3) * kv))
 
 
 @dataclass(slots=True)
@@ -44,7 +54,8 @@ class Kind(Enum):
 class Branch:
     """Drawn in either direction. Each pair of values is in the order of `ends`.
 
-    The impedance is that seen from the first end. Only a line fails without a `failure_rate`.
+    The impedance and the ampacity are those seen from the first end. Only a line fails without a
+    `failure_rate`.
     """
 
     name: str
@@ -56,6 +67,7 @@ class Branch:
     x_ohm: float | None = None
     failure_rate: float | None = None
     repair_h: float | None = None
+    ampacity_a: float | None = None
     # The protection at each end.
     devices: tuple[str, str] = (NO_DEVICE, NO_DEVICE)
     # Whichever end has the protection, it counts as being at the upstream one.
@@ -94,6 +106,11 @@ class Branch:
     @property
     def can_fail(self) -> bool:
         return self.is_span if self.failure_rate is None else self.failure_rate > 0
+
+    @property
+    def known_failure_rate(self) -> float | None:
+        """None leaves it to the study."""
+        return 0.0 if self.failure_rate is None and not self.is_span else self.failure_rate
 
     @property
     def is_protected(self) -> bool:

@@ -7,6 +7,7 @@ from sap.formats.grids.elements import Branch, Grid, Kind
 from sap.formats.grids.feeding import Feed, feeds
 from sap.formats.grids.levels import keep_distribution_levels
 from sap.formats.grids.merging import (
+    ampacity_at,
     impedance_at,
     merge_coupled_buses,
     merge_parallel_branches,
@@ -181,7 +182,6 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
     # A source has no arc, which is as one with nothing to say.
     branch, end = (feed.branch, feed.end) if feed else (Branch("", (name, name)), 0)
     steps = feed and branch.kind is Kind.TRANSFORMER and bus.kv != grid.buses[feed.parent].kv
-    never_fails = feed and not branch.is_span and branch.failure_rate is None
     r_ohm, x_ohm = impedance_at(end, branch, grid)
     device, end_device = branch.installed_from(end)
     x, y = bus.point or (None, None)
@@ -194,7 +194,7 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
         load_kvar=bus.load_kvar,
         customers=_customers(grid, name),
         dg_kw=bus.dg_kw,
-        failure_rate=0.0 if never_fails else branch.failure_rate,
+        failure_rate=branch.known_failure_rate,
         length_km=branch.length_km,
         r_ohm=r_ohm,
         x_ohm=x_ohm,
@@ -204,14 +204,29 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
         device=device,
         end_device=end_device,
         current_a=branch.current_a[end] if branch.current_a else None,
+        ampacity_a=ampacity_at(end, branch, grid),
         line=bus.line,
+    )
+
+
+def _tie(branch: Branch) -> Tie:
+    return Tie(
+        branch.name,
+        *branch.ends,
+        length_km=branch.length_km,
+        r_ohm=branch.r_ohm,
+        x_ohm=branch.x_ohm,
+        line=branch.line,
+        ampacity_a=branch.ampacity_a,
+        failure_rate=branch.known_failure_rate,
+        repair_h=branch.repair_h,
     )
 
 
 def _ties(grid: Grid, fed: Fed) -> list[Tie]:
     opened = [b for b in grid.branches if not b.closed and b.kind is not Kind.TRANSFORMER]
     ties = [
-        Tie(b.name, *b.ends, NO_DEVICE, b.length_km, b.r_ohm, b.x_ohm, b.line)
+        _tie(b)
         for b in opened
         if any(end in fed for end in b.ends) and all(end in grid.buses for end in b.ends)
     ]

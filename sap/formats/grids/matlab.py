@@ -38,6 +38,8 @@ class Case:
 
     matrices: dict[str, list[tuple[int, dict[str, float]]]] = field(default_factory=dict)
     scalars: dict[str, float] = field(default_factory=CONSTANTS.copy)
+    # The line of a statement that changes the branches' ratings in a way that we do not follow.
+    ratings_lost_on: int = 0
 
     def value_of(self, text: str) -> float | None:
         """None for anything but arithmetic on known scalars."""
@@ -152,7 +154,9 @@ def _apply(case: Case, statement: str, surely: bool, line: int, file: str) -> No
     if matrix not in (*COLUMNS, "baseMVA"):
         _assign_variables(case, target, value if surely else "")
     elif (cells := CELLS.fullmatch(target)) and _changes_nothing_used(cells, value):
-        return
+        # A network can do without ratings, so this is no reason to refuse it.
+        if "RATE_A" in _columns(cells[1], cells[3]):
+            case.ratings_lost_on = line
     elif not surely:
         raise ValueError(statement)
     elif target == "mpc.baseMVA":

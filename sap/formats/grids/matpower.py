@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from sap.errors import InputError, located
-from sap.formats.grids.elements import Branch, Bus, Grid, Kind
+from sap.formats.grids.elements import Branch, Bus, Grid, Kind, ampacity_of_mva
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.matlab import parse_case
 from sap.formats.text.files import FilePath, read_text
@@ -45,7 +45,11 @@ def read_matpower(path: FilePath, parameters: Parameters) -> Network:
             r_ohm, x_ohm = (row[part] * kv * kv / base_mva for part in ("BR_R", "BR_X"))
             closed = row["BR_STATUS"] != 0
             branch = Branch(str(number), ends, kind, closed, None, r_ohm, x_ohm, line=line)
+            branch.ampacity_a = None if case.ratings_lost_on else ampacity_of_mva(row["RATE_A"], kv)
             grid.branches.append(branch)
+    if case.ratings_lost_on:
+        cause = f"the statement on line {case.ratings_lost_on} may change them"
+        grid.warn("ratings-left-out", f"the branches' ratings (rateA) are left out, as {cause}")
     grid.note("taps", "Arcs are named by their row. Line charging and taps are ignored.")
     return radial_network(grid, Path(path).stem, file, parameters)
 

@@ -1,5 +1,6 @@
 """Buses that are one point, and branches that are one arc."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -138,6 +139,7 @@ def _as_one(group: Sequence[Branch], grid: Grid) -> Branch:
         failure_rate=max(rates) if len(rates) == len(spans) else None,
         r_ohm=r_ohm,
         x_ohm=x_ohm,
+        ampacity_a=_ampacity(group),
         devices=(_device(group, 0), _device(group, 1)),
         switches=(_has_switch(group, 0), _has_switch(group, 1)),
         conductors=frozenset().union(*(branch.conductors for branch in group)),
@@ -153,6 +155,7 @@ def _reversed(branch: Branch, grid: Grid) -> Branch:
         ends=branch.ends[::-1],
         r_ohm=r_ohm,
         x_ohm=x_ohm,
+        ampacity_a=ampacity_at(1, branch, grid),
         devices=branch.devices[::-1],
         switches=branch.switches[::-1],
         conductors=frozenset((b, a) for a, b in branch.conductors),
@@ -167,6 +170,27 @@ def impedance_at(end: int, branch: Branch, grid: Grid) -> tuple[float | None, fl
     turns = grid.buses[branch.ends[1]].kv / grid.buses[branch.ends[0]].kv
     r_ohm, x_ohm = (ohm and ohm * turns * turns for ohm in (branch.r_ohm, branch.x_ohm))
     return r_ohm, x_ohm
+
+
+def ampacity_at(end: int, branch: Branch, grid: Grid) -> float | None:
+    if end == 0 or branch.kind is not Kind.TRANSFORMER or branch.ampacity_a is None:
+        return branch.ampacity_a
+    return branch.ampacity_a * grid.buses[branch.ends[0]].kv / grid.buses[branch.ends[1]].kv
+
+
+def _ampacity(group: Sequence[Branch]) -> float | None:
+    """The current at which the first branch is full. Those on one phase share by admittance."""
+    limits = []
+    for branch in group:
+        if branch.ampacity_a is not None:
+            beside = [b for b in group if b is not branch and b.conductors >= branch.conductors]
+            own, joint = (_magnitude(_impedance(each)) for each in ([branch], [branch, *beside]))
+            limits.append(branch.ampacity_a * (own / joint if own and joint else 1))
+    return min(limits, default=None)
+
+
+def _magnitude(ohms: tuple[float | None, float | None]) -> float:
+    return math.hypot(ohms[0] or 0, ohms[1] or 0)
 
 
 def _impedance(group: Sequence[Branch]) -> tuple[float | None, float | None]:

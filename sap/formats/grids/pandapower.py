@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sap.errors import InputError, located
-from sap.formats.grids.elements import Branch, Bus, Grid, Kind
+from sap.formats.grids.elements import Branch, Bus, Grid, Kind, ampacity, ampacity_of_mva
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.pandapower_tables import Element, Net
 from sap.formats.grids.unread import refuse_old_json
@@ -152,6 +152,7 @@ def _add_switches(net: Net, grid: Grid) -> Plan:
             a, b = net.bus_of(switch), net.bus_of(switch, "element")
             if a and b:
                 coupler = Branch(f"switch-{switch.name}", (a, b), Kind.COUPLER, closed)
+                coupler.ampacity_a = ampacity(1000 * (switch.optional("in_ka") or 0))
                 grid.branches.append(_equipped(coupler, {a: device}))
         else:
             at = switches.setdefault((letter, switch.reference("element")), {})
@@ -166,6 +167,10 @@ def _equipped(branch: Branch, at: Mapping[str, str]) -> Branch:
     branch.devices = a if a in PROTECTION else NO_DEVICE, b if b in PROTECTION else NO_DEVICE
     branch.switches = a == MANUAL, b == MANUAL
     return branch
+
+
+def _derated(element: Element, rating: str) -> float:
+    return (element.optional(rating) or 0) * (element.optional("df") or 1)
 
 
 def _add_lines(net: Net, grid: Grid, switches: Plan) -> None:
@@ -186,6 +191,7 @@ def _add_lines(net: Net, grid: Grid, switches: Plan) -> None:
             for per_km in (read("r_ohm_per_km"), read("x_ohm_per_km"))
         )
         branch = Branch(line.name, (a, b), Kind.LINE, closed, km, r_ohm, x_ohm)
+        branch.ampacity_a = ampacity(1000 * _derated(line, "max_i_ka") * parallel)
         grid.branches.append(_equipped(branch, at))
 
 
@@ -198,8 +204,10 @@ def _add_transformers(net: Net, grid: Grid, switches: Plan) -> None:
                 continue
             name = f"{table}-{transformer.name}" + (f"-{side}" if table == "trafo3w" else "")
             branch = _equipped(Branch(name, (a, b), Kind.TRANSFORMER), at)
-            mva = min(transformer.optional(rating) or 0 for rating in ratings)
-            mva *= transformer.optional("parallel") or 1
+            parallel = transformer.optional("parallel") or 1
+            mva = parallel * min(transformer.optional(rating) or 0 for rating in ratings)
+            derated_mva = parallel * min(_derated(transformer, rating) for rating in ratings)
+            branch.ampacity_a = ampacity_of_mva(derated_mva, grid.buses[a].kv)
             z, r = (abs(transformer.optional(column) or 0) / 100 for column in (vk, vkr))
             _set_impedance(branch, grid, r, math.sqrt(max(0, z * z - r * r)), mva)
             grid.branches.append(branch)

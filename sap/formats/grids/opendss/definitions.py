@@ -107,6 +107,9 @@ class Definitions:
     def _hand_over(self, definition: Definition, named: list[Parameter], folder: Path) -> None:
         """The command is written afresh, with full names, so the engine reads what we checked."""
         parts = ["edit" if definition.in_engine else "new", definition.quoted]
+        if definition.kind in ("line", "linecode") and not definition.in_engine:
+            # In place of the engine's 400 A, so that any rating that it gives is the script's.
+            parts.append("normamps=0")
         for name, value in named:
             if name not in self._is_plain:
                 self._is_plain[name] = not (WITHHELD.search(name) or name.endswith("file"))

@@ -1,15 +1,15 @@
-"""Lengths, impedances and failure data: what the script states, not the engine's defaults."""
+"""Lengths, impedances, ratings and failures: what the script states, not the engine's defaults."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import hypot
 from typing import Any
 
-from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind
+from sap.formats.grids.elements import LOW_VOLTAGE_KV, Grid, Kind, ampacity
 from sap.formats.grids.opendss.branches import Element
 from sap.formats.grids.opendss.definitions import Definition, Definitions
 from sap.formats.grids.opendss.engine import Engine
-from sap.formats.grids.opendss.syntax import unquoted
+from sap.formats.grids.opendss.syntax import unquoted, words
 from sap.wording import some_names
 
 # By the first two letters, which is how the engine tells them apart.
@@ -57,6 +57,7 @@ def add_line_data(
     for element in elements:
         branch = element.branch
         found = list(_add_failures(engine, element))
+        branch.ampacity_a = ampacity(_rated_amperes(engine, definitions, element))
         if branch.kind is Kind.LINE:
             found += _measure(engine.circuit.Lines, definitions, element)
         # Low voltage is lumped, unless the network has no other.
@@ -120,6 +121,22 @@ def _ohms(matrix: Any, lines: Any) -> float:
     own = sum(cells[:: size + 1])
     mutual = (sum(cells) - own) / (size - 1) if size > 1 else 0
     return max(0.0, float((own - mutual) / size * lines.Length))
+
+
+def _rated_amperes(engine: Engine, definitions: Definitions, element: Element) -> float:
+    """0 unless the script states a rating, on the element or on what it is made from."""
+    stated = element.definition.stated
+    amperes: float = engine.activate(element.definition.key).NormalAmps
+    if element.branch.kind is Kind.LINE or "normamps" in stated:
+        return amperes
+    code = definitions.get(f"xfmrcode.{unquoted(stated.get('xfmrcode', ''))}")
+    given = {*stated, *(code.stated if code else ())}
+    if "normhkva" in given:
+        return amperes
+    if element.branch.kind is Kind.TRANSFORMER and given & {"kva", "kvas"}:
+        # The engine allows 110% of the kVA, which the script never said.
+        return amperes * float(words(engine.text("kvas"))[0]) / (engine.number("normhkva") or 1)
+    return 0.0
 
 
 def _add_failures(engine: Engine, element: Element) -> Iterator[str]:
