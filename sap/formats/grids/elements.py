@@ -77,6 +77,8 @@ class Branch:
     conductors: frozenset[Conductor] = frozenset({(1, 1), (2, 2), (3, 3)})
     current_a: tuple[float, float] | None = None
     in_substation: bool = False
+    # The model has it closed, and it was opened to break a loop.
+    was_closed: bool = False
     line: int = 0
 
     @property

@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from sap.formats.grids.elements import THREE_PHASES, Branch, Bus, Conductor, Grid, Kind
+from sap.network.defects import LOOP, Defect
+from sap.remarks import Remark
 from sap.wording import some_names
 
 LOOP_LINES_SHOWN = 60
@@ -29,26 +31,32 @@ class Loop:
         names = [branch.name + " (a switch)" * any(branch.switches) for branch in switches_first]
         return some_names(names, LOOP_LINES_SHOWN)
 
-    @property
-    def cause(self) -> str:
+    def defect(self, was_tried: bool) -> Defect:
         closing, (a, b) = self.closing, self.closing.ends
-        return (
-            f"{closing.kind.value} {closing.name} from bus {a} to bus {b} closes a loop; to make"
-            f" the network radial, open one of {self.names}"
-        )
+        cause = f"{closing.kind.value} {closing.name} from bus {a} to bus {b} closes a loop"
+        if was_tried:
+            cause += (
+                f" that cannot be opened, as each of {self.names} is protection, is no line, is at"
+                " a substation or is the only way for one of its phases; open one in the model"
+            )
+        else:
+            cause += f"; let `sap reconfigure` make the network radial, or open one of {self.names}"
+        return closing.line, Remark(LOOP, cause)
 
 
-def feeds(grid: Grid) -> dict[str, Feed | None]:
+def first_walk(grid: Grid) -> "Walk":
+    walk = Walk(grid)
+    laterals = [loop for loop in walk.loops if _is_lateral_between_step_downs(loop, grid)]
+    for loop in laterals:
+        _cut_at_least_current(loop, grid)
+    return Walk(grid) if laterals else walk
+
+
+def feeds(grid: Grid, walk: "Walk") -> dict[str, Feed | None]:
     """For each bus that the sources reach, parents first, what feeds it.
 
     A bus whose phases arrive by different ways becomes one bus for each way.
     """
-    walk = Walk(grid)
-    if laterals := [loop for loop in walk.loops if _is_lateral_between_step_downs(loop, grid)]:
-        for loop in laterals:
-            _cut_at_least_current(loop, grid)
-        walk = Walk(grid)
-    grid.defects += [(loop.closing.line, loop.cause) for loop in walk.loops]
     for name, bus in walk.split.items():
         grid.buses[name] = Bus(grid.buses[bus].kv, point=grid.buses[bus].point)
     if walk.split:

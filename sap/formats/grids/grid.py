@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from sap.errors import CAUSES_SHOWN, InputError
 from sap.formats.grids.elements import Branch, Grid, Kind
-from sap.formats.grids.feeding import Feed, feeds
+from sap.formats.grids.feeding import Feed, feeds, first_walk
 from sap.formats.grids.levels import keep_distribution_levels
+from sap.formats.grids.loops import opened_walk
 from sap.formats.grids.merging import (
     ampacity_at,
     impedance_at,
@@ -25,19 +26,25 @@ from sap.wording import counted, some_names
 Fed = Mapping[str, Feed | None]
 
 
-def radial_network(grid: Grid, name: str, file: str, parameters: Parameters) -> Network:
+def radial_network(
+    grid: Grid, name: str, file: str, parameters: Parameters, open_loops: bool = False
+) -> Network:
     """Whatever was left out is a warning of the network, or part of its refusal."""
     try:
-        network = _radial_network(grid, name, file)
+        network = _radial_network(grid, name, file, open_loops)
     except InputError as error:
         warnings = [warning.at(file) for warning in grid.warnings]
         shown = max(1, CAUSES_SHOWN - len(warnings))
         defects = (*error.faults[:shown], *warnings, *error.faults[shown:])
         raise InputError(*dict.fromkeys(defects)) from None
-    return with_typed_switches(network, parameters) if _switch_count(network.nodes) else network
+    return (
+        with_typed_switches(network, parameters)
+        if _switch_count(network.nodes, network.ties)
+        else network
+    )
 
 
-def _radial_network(grid: Grid, name: str, file: str) -> Network:
+def _radial_network(grid: Grid, name: str, file: str, open_loops: bool) -> Network:
     if not grid.supplies:
         raise InputError(f"{file}: there is no external grid or reference bus to feed the network")
     if not grid.branches:
@@ -49,13 +56,17 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     busbars = keep_distribution_levels(grid)
     merge_switchgear_loops(grid)
     merge_parallel_branches(grid)
-    fed = feeds(grid)
+    walk = first_walk(grid)
+    if open_loops and walk.loops:
+        walk = opened_walk(grid, walk, _inside_substations(walk.found, busbars))
+    grid.defects += [loop.defect(was_tried=open_loops) for loop in walk.loops]
+    fed = feeds(grid, walk)
     ties = _ties(grid, fed)
     _report_unfed(grid, fed, ties)
     fill_positions(grid, fed)
     _add_feeder_breakers(grid, fed, busbars)
     nodes = [_node(grid, bus, feed) for bus, feed in fed.items()]
-    _note_switches(grid, _switch_count(nodes), closed_switches)
+    _note_switches(grid, _switch_count(nodes, ties), closed_switches)
     warnings = [warning.at(file) for warning in grid.warnings]
     notes = grid.notes if grid.counts_customers else [*grid.notes, CUSTOMERS_ESTIMATED]
     points = [point for bus in fed if (point := grid.buses[bus].point)]
@@ -71,8 +82,9 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     )
 
 
-def _switch_count(nodes: Sequence[Node]) -> int:
-    return sum((node.device, node.end_device).count(MANUAL) for node in nodes)
+def _switch_count(nodes: Sequence[Node], ties: Sequence[Tie]) -> int:
+    devices = [device for node in nodes for device in (node.device, node.end_device)]
+    return [*devices, *(tie.device for tie in ties)].count(MANUAL)
 
 
 def _note_switches(grid: Grid, installed: int, closed: int) -> None:
@@ -131,24 +143,33 @@ def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
         )
 
 
-def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
-    """A substation reaches as far as its switchgear, and each line out of it has a breaker."""
+def _inside_substations(fed: Fed, busbars: set[str]) -> set[str]:
+    """A substation reaches as far as its switchgear, and ends at a span or a protected line."""
     inside: set[str] = set()
-    at_source: set[str] = set()
-    assumed = []
     for name, feed in fed.items():
         if feed is None or name in busbars:
             inside.add(name)
         elif feed.parent in inside:
             branch = feed.branch
+            if not (branch.is_span or (branch.kind is Kind.LINE and branch.is_protected)):
+                inside.add(name)
+    return inside
+
+
+def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
+    """Each line out of a substation has a breaker."""
+    inside = _inside_substations(fed, busbars)
+    at_source: set[str] = set()
+    assumed = []
+    for name, feed in fed.items():
+        if feed is None or (name in inside and feed.parent in at_source):
+            at_source.add(name)
+        elif feed.parent in inside and name not in inside:
+            branch = feed.branch
             if branch.is_span and branch.devices_from(feed.end)[0] == NO_DEVICE:
                 devices = ("breaker", branch.devices[1 - feed.end])
                 branch.devices = devices[::-1] if feed.end else devices
                 assumed.append(branch.name)
-            elif not (branch.kind is Kind.LINE and branch.is_protected):
-                inside.add(name)
-        if feed is None or (name in inside and feed.parent in at_source):
-            at_source.add(name)
     if assumed:
         grid.note(
             "assumed-breakers",
@@ -213,6 +234,7 @@ def _tie(branch: Branch) -> Tie:
     return Tie(
         branch.name,
         *branch.ends,
+        device=MANUAL if branch.was_closed and any(branch.switches) else NO_DEVICE,
         length_km=branch.length_km,
         r_ohm=branch.r_ohm,
         x_ohm=branch.x_ohm,

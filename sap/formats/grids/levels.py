@@ -134,8 +134,11 @@ def _lump(grid: Grid, lumped: list[Area], entry: dict[Area, Exit | None]) -> Non
     for area, bus in primary.items():
         for way in area.exits:
             if way.end in entry and (other := primary.get(way.end, way.far)) != bus:
-                cause = f"{way.transformer.name} closes a loop through low voltage"
-                grid.defects.append((way.transformer.line, f"{cause}, from bus {bus} to {other}"))
+                cause = (
+                    f"{way.transformer.name} closes a loop through low voltage, from bus {bus} to"
+                    f" {other}; low voltage is lumped, so the loop must be opened in the model"
+                )
+                grid.defects.append((way.transformer.line, cause))
     if count := sum(len(area.buses) for area in lumped):
         grid.note("lumped-buses", f"{count:,} low-voltage buses are lumped at their transformers.")
 

@@ -17,7 +17,7 @@ REFERENCE_BUS, ISOLATED_BUS = 3, 4
 Rows = list[tuple[int, dict[str, float]]]
 
 
-def read_matpower(path: FilePath, parameters: Parameters) -> Network:
+def read_matpower(path: FilePath, parameters: Parameters, open_loops: bool = False) -> Network:
     file = str(path)
     case = parse_case(read_text(path), file)
     base_mva = case.scalars.get("mpc.baseMVA", 0)
@@ -51,7 +51,7 @@ def read_matpower(path: FilePath, parameters: Parameters) -> Network:
         cause = f"the statement on line {case.ratings_lost_on} may change them"
         grid.warn("ratings-left-out", f"the branches' ratings (rateA) are left out, as {cause}")
     grid.note("taps", "Arcs are named by their row. Line charging and taps are ignored.")
-    return radial_network(grid, Path(path).stem, file, parameters)
+    return radial_network(grid, Path(path).stem, file, parameters, open_loops)
 
 
 def _name(number: float) -> str:

@@ -36,7 +36,7 @@ PROTECTION_CLASSES = {"Fuse": "fuse", "OCRelay": "breaker"}
 Plan = dict[tuple[str, str], dict[str, str]]
 
 
-def read_pandapower(path: FilePath, parameters: Parameters) -> Network:
+def read_pandapower(path: FilePath, parameters: Parameters, open_loops: bool = False) -> Network:
     file = str(path)
     try:
         content = json.loads(read_text(path))
@@ -52,12 +52,14 @@ def read_pandapower(path: FilePath, parameters: Parameters) -> Network:
         raise InputError(f"{file}: not a network saved by pandapower's to_json")
     if "sn_kva" in tables and "sn_mva" not in tables:
         refuse_old_json(Path(path))
-    return radial_network(_grid(Net(tables, file)), Path(path).stem, file, parameters)
+    return radial_network(_grid(Net(tables, file)), Path(path).stem, file, parameters, open_loops)
 
 
-def convert_pandapower(net: Mapping[str, Any], parameters: Parameters) -> Network:
+def convert_pandapower(
+    net: Mapping[str, Any], parameters: Parameters, open_loops: bool = False
+) -> Network:
     name = str(net.get("name") or "pandapower net")
-    return radial_network(_grid(Net(net, name)), name, name, parameters)
+    return radial_network(_grid(Net(net, name)), name, name, parameters, open_loops)
 
 
 def _grid(net: Net) -> Grid:

@@ -1,26 +1,29 @@
 """Which files are power-flow models, and who reads each. A reader is imported when it is used."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Protocol
 
 from sap.formats.grids.unread import is_pandapower_workbook, refuse_pickle, refuse_workbook
 from sap.formats.text.files import suffix_of
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
-Reader = Callable[[Path, Parameters], Network]
-
 NEW_CIRCUIT = re.compile(rb"""(?im)^(?:\xef\xbb\xbf)?[ \t]*new +(?:object *= *)?["']?circuit\.""")
 SCRIPT_START_BYTES = 2**16
 
 
+class Reader(Protocol):
+    def __call__(self, path: Path, parameters: Parameters, open_loops: bool = False) -> Network:
+        """With `open_loops`, one line of each closed loop becomes a tie."""
+
+
 def _lazily(module: str, function: str) -> Reader:
-    def read(path: Path, parameters: Parameters) -> Network:
+    def read(path: Path, parameters: Parameters, open_loops: bool = False) -> Network:
         reader: Reader = getattr(import_module(f"sap.formats.grids.{module}"), function)
-        return reader(path, parameters)
+        return reader(path, parameters, open_loops)
 
     return read
 

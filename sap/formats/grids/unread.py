@@ -23,11 +23,11 @@ def is_pandapower_workbook(path: Path) -> bool:
     return b"bus" in sheets and not sheets.isdisjoint({b"dtypes", b"ext_grid"})
 
 
-def refuse_workbook(path: Path, *_: object) -> NoReturn:
+def refuse_workbook(path: Path, parameters: object, open_loops: bool = False) -> NoReturn:
     raise _refusal(path, "a pandapower net saved by to_excel", "from_excel")
 
 
-def refuse_pickle(path: Path, *_: object) -> NoReturn:
+def refuse_pickle(path: Path, parameters: object, open_loops: bool = False) -> NoReturn:
     what = "a pickle, which can run any code and is never opened here"
     raise _refusal(path, what, "from_pickle", "if it is a pandapower net that you trust, ")
 

@@ -30,9 +30,9 @@ main(path, int(seconds))
 """
 
 
-def read_opendss(path: Path, parameters: Parameters) -> Network:
+def read_opendss(path: Path, parameters: Parameters, open_loops: bool = False) -> Network:
     require_extra("opendss", f"{path}: reading an OpenDSS feeder")
-    return radial_network(_in_child(path), path.stem, str(path), parameters)
+    return radial_network(_in_child(path), path.stem, str(path), parameters, open_loops)
 
 
 def _in_child(path: Path) -> Grid:
