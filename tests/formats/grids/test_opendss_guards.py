@@ -111,6 +111,8 @@ def test_an_error_names_the_file_and_line(write, command, cause):
 def test_a_refusal_comes_back_from_the_child(write):
     path = write("Master.dss", FEEDER + "New Fuse.F Line.Absent")
     assert "Master.dss, line 15: OpenDSS says" in refusal(sap.load, path)
+    path = write("Master.dss", FEEDER + "New Recloser.R")
+    assert "Master.dss: recloser.R acts on no element" in refusal(sap.load, path)
     assert "there is no `New Circuit`" in refusal(sap.load, write("empty.dss", ""))
 
 

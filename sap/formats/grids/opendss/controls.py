@@ -7,8 +7,8 @@ from sap.formats.grids.elements import Grid
 from sap.formats.grids.opendss.branches import Element
 from sap.formats.grids.opendss.definitions import PROTECTION, SWITCHING, Definitions
 from sap.formats.grids.opendss.engine import Engine
+from sap.formats.grids.opendss.syntax import ScriptError
 from sap.network.devices import NO_DEVICE
-from sap.wording import some_names
 
 CONTROLS_OFF = -1
 VOLTAGE_CONTROLS = ("regcontrol", "capcontrol", "upfccontrol")
@@ -28,7 +28,12 @@ def paused(engine: Engine, definitions: Definitions, *kinds: str) -> Iterator[No
 def operate_switches(engine: Engine, definitions: Definitions) -> None:
     """What a solve does to the switches, without a power flow that could fail or blow a fuse."""
     solution, queue = engine.circuit.Solution, engine.circuit.CtrlQueue
-    if not definitions.of(*SWITCHING) or solution.ControlMode == CONTROLS_OFF:
+    for control in (controls := definitions.of(*SWITCHING)):
+        engine.activate(control.key)
+        # The engine would crash on it.
+        if not engine.text("switchedobj"):
+            raise ScriptError(f"{control.key} acts on no element; give it a MonitoredObj")
+    if not controls or solution.ControlMode == CONTROLS_OFF:
         return
     with paused(engine, definitions, *VOLTAGE_CONTROLS):
         with paused(engine, definitions, *PROTECTION):
@@ -49,21 +54,17 @@ def add_devices(
 ) -> None:
     """As in the engine's `RelCalc`, protection clears the faults of its own element."""
     branch_of = {element.definition.key.lower(): element.branch for element in elements[::-1]}
-    disabled, idle = 0, []
+    disabled = 0
     for control in definitions.of(*SWITCHING):
         is_enabled = engine.activate(control.key).Enabled
         target = engine.text("switchedobj").lower()
-        if not target:
-            idle.append(control.key)
-        elif (branch := branch_of.get(target)) and control.kind in PROTECTION:
+        if (branch := branch_of.get(target)) and control.kind in PROTECTION:
             branch.devices = PROTECTION[control.kind], NO_DEVICE
             branch.protects_itself = True
             disabled += not is_enabled
         elif branch and (branch.is_span or not any(branch.switches)):
             is_first = engine.number("switchedterm") == 1
             branch.switches = branch.switches[0] or is_first, branch.switches[1] or not is_first
-    if idle:
-        grid.warn("idle-controls", f"{some_names(idle)}: left out, as no element is named")
     if disabled:
         grid.warn(
             "disabled-protection",
