@@ -1,57 +1,72 @@
 """From a power-flow model of buses, lines and transformers to a radial network."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sap.errors import CAUSES_SHOWN, InputError
 from sap.formats.grids.elements import Branch, Grid, Kind
-from sap.formats.grids.feeding import Feed, feeds
+from sap.formats.grids.feeding import Feed, feeds, first_walk
 from sap.formats.grids.levels import keep_distribution_levels
+from sap.formats.grids.loops import opened_walk
 from sap.formats.grids.merging import (
+    ampacity_at,
     impedance_at,
     merge_coupled_buses,
     merge_parallel_branches,
     merge_switchgear_loops,
 )
 from sap.formats.grids.positions import are_degrees, fill_positions
+from sap.formats.own.cell_words import MANUAL
+from sap.formats.own.plain_switches import with_typed_switches
+from sap.model.parameters import Parameters
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
-from sap.network.validation import build_network
-from sap.wording import some_names
+from sap.network.validation import DEAD_END, build_network
+from sap.wording import counted, some_names
 
 Fed = Mapping[str, Feed | None]
 
 
-def radial_network(grid: Grid, name: str, file: str) -> Network:
+def radial_network(
+    grid: Grid, name: str, file: str, parameters: Parameters, open_loops: bool = False
+) -> Network:
     """Whatever was left out is a warning of the network, or part of its refusal."""
     try:
-        return _radial_network(grid, name, file)
+        network = _radial_network(grid, name, file, open_loops)
     except InputError as error:
         warnings = [warning.at(file) for warning in grid.warnings]
         shown = max(1, CAUSES_SHOWN - len(warnings))
         defects = (*error.faults[:shown], *warnings, *error.faults[shown:])
         raise InputError(*dict.fromkeys(defects)) from None
+    return (
+        with_typed_switches(network, parameters)
+        if _switch_count(network.nodes, network.ties)
+        else network
+    )
 
 
-def _radial_network(grid: Grid, name: str, file: str) -> Network:
+def _radial_network(grid: Grid, name: str, file: str, open_loops: bool) -> Network:
     if not grid.supplies:
         raise InputError(f"{file}: there is no external grid or reference bus to feed the network")
-    if grid.generated_kvar:
-        grid.warn(
-            "generated-kvar",
-            f"the generators' {grid.generated_kvar:,.1f} kvar are left out of the line currents,"
-            " so switches near them may be rated too low",
-        )
+    if not grid.branches:
+        raise InputError(f"{file}: there is no line, so there is no place for a switch")
+    closed_switches = sum(sum(branch.switches) for branch in grid.closed)
+    _warn_of_generators(grid)
     _negative_load_as_dg(grid)
     merge_coupled_buses(grid)
     busbars = keep_distribution_levels(grid)
     merge_switchgear_loops(grid)
     merge_parallel_branches(grid)
-    fed = feeds(grid)
+    walk = first_walk(grid)
+    if open_loops and walk.loops:
+        walk = opened_walk(grid, walk, _inside_substations(walk.found, busbars))
+    grid.defects += [loop.defect(was_tried=open_loops) for loop in walk.loops]
+    fed = feeds(grid, walk)
     ties = _ties(grid, fed)
     _report_unfed(grid, fed, ties)
     fill_positions(grid, fed)
     _add_feeder_breakers(grid, fed, busbars)
     nodes = [_node(grid, bus, feed) for bus, feed in fed.items()]
+    _note_switches(grid, _switch_count(nodes, ties), closed_switches)
     warnings = [warning.at(file) for warning in grid.warnings]
     notes = grid.notes if grid.counts_customers else [*grid.notes, CUSTOMERS_ESTIMATED]
     points = [point for bus in fed if (point := grid.buses[bus].point)]
@@ -67,6 +82,38 @@ def _radial_network(grid: Grid, name: str, file: str) -> Network:
     )
 
 
+def _switch_count(nodes: Sequence[Node], ties: Sequence[Tie]) -> int:
+    devices = [device for node in nodes for device in (node.device, node.end_device)]
+    return [*devices, *(tie.device for tie in ties)].count(MANUAL)
+
+
+def _note_switches(grid: Grid, installed: int, closed: int) -> None:
+    text = f"The model has {counted(closed, 'closed switch', 'closed switches')}"
+    if installed < closed:
+        grid.note(
+            "closed-switches",
+            f"{text}, counted as {installed:,} installed. The others share a place with protection"
+            " or each other, are bypassed, or lie outside the network that is kept.",
+        )
+    elif closed:
+        grid.note("closed-switches", f"{text}, counted as installed.")
+
+
+def _warn_of_generators(grid: Grid) -> None:
+    if grid.generated_kvar:
+        grid.warn(
+            "generated-kvar",
+            f"the generators' {grid.generated_kvar:,.1f} kvar are left out of the line currents,"
+            " so switches near them may be rated too low",
+        )
+    if grid.idle_generators:
+        grid.warn(
+            "idle-generators",
+            f"generators at 0 kW count as no DG, at bus {some_names(grid.idle_generators)}; give"
+            " each the power that it can supply in an outage, in the model or with --dg",
+        )
+
+
 def _negative_load_as_dg(grid: Grid) -> None:
     if exporting := [bus for bus in grid.buses.values() if bus.load_kw < 0]:
         grid.warn(
@@ -77,8 +124,10 @@ def _negative_load_as_dg(grid: Grid) -> None:
 
 
 def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
-    """The bare end of a tie gets its warning with the tie."""
-    tie_ends = {end for tie in ties for end in (tie.from_node, tie.to_node)}
+    tie_ends = dict.fromkeys(end for tie in ties for end in (tie.from_node, tie.to_node))
+    if dead_ends := [end for end in tie_ends if end not in fed]:
+        count = counted(len(dead_ends), "bus", "buses")
+        grid.warn(DEAD_END, f"only open lines reach {count}: {some_names(dead_ends)}")
     unfed = [n for n in grid.buses if n not in fed and (n not in tie_ends or grid.power_of([n]))]
     if not grid.allows_unfed_load:
         for name in unfed:
@@ -94,24 +143,33 @@ def _report_unfed(grid: Grid, fed: Fed, ties: list[Tie]) -> None:
         )
 
 
-def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
-    """A substation reaches as far as its switchgear, and each line out of it has a breaker."""
+def _inside_substations(fed: Fed, busbars: set[str]) -> set[str]:
+    """A substation reaches as far as its switchgear, and ends at a span or a protected line."""
     inside: set[str] = set()
-    at_source: set[str] = set()
-    assumed = []
     for name, feed in fed.items():
         if feed is None or name in busbars:
             inside.add(name)
         elif feed.parent in inside:
             branch = feed.branch
+            if not (branch.is_span or (branch.kind is Kind.LINE and branch.is_protected)):
+                inside.add(name)
+    return inside
+
+
+def _add_feeder_breakers(grid: Grid, fed: Fed, busbars: set[str]) -> None:
+    """Each line out of a substation has a breaker."""
+    inside = _inside_substations(fed, busbars)
+    at_source: set[str] = set()
+    assumed = []
+    for name, feed in fed.items():
+        if feed is None or (name in inside and feed.parent in at_source):
+            at_source.add(name)
+        elif feed.parent in inside and name not in inside:
+            branch = feed.branch
             if branch.is_span and branch.devices_from(feed.end)[0] == NO_DEVICE:
                 devices = ("breaker", branch.devices[1 - feed.end])
                 branch.devices = devices[::-1] if feed.end else devices
                 assumed.append(branch.name)
-            elif not (branch.kind is Kind.LINE and branch.is_protected):
-                inside.add(name)
-        if feed is None or (name in inside and feed.parent in at_source):
-            at_source.add(name)
     if assumed:
         grid.note(
             "assumed-breakers",
@@ -145,9 +203,8 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
     # A source has no arc, which is as one with nothing to say.
     branch, end = (feed.branch, feed.end) if feed else (Branch("", (name, name)), 0)
     steps = feed and branch.kind is Kind.TRANSFORMER and bus.kv != grid.buses[feed.parent].kv
-    never_fails = feed and not branch.is_span and branch.failure_rate is None
     r_ohm, x_ohm = impedance_at(end, branch, grid)
-    device, end_device = branch.devices_from(end)
+    device, end_device = branch.installed_from(end)
     x, y = bus.point or (None, None)
     return Node(
         name,
@@ -158,7 +215,7 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
         load_kvar=bus.load_kvar,
         customers=_customers(grid, name),
         dg_kw=bus.dg_kw,
-        failure_rate=0.0 if never_fails else branch.failure_rate,
+        failure_rate=branch.known_failure_rate,
         length_km=branch.length_km,
         r_ohm=r_ohm,
         x_ohm=x_ohm,
@@ -168,14 +225,30 @@ def _node(grid: Grid, name: str, feed: Feed | None) -> Node:
         device=device,
         end_device=end_device,
         current_a=branch.current_a[end] if branch.current_a else None,
+        ampacity_a=ampacity_at(end, branch, grid),
         line=bus.line,
+    )
+
+
+def _tie(branch: Branch) -> Tie:
+    return Tie(
+        branch.name,
+        *branch.ends,
+        device=MANUAL if branch.was_closed and any(branch.switches) else NO_DEVICE,
+        length_km=branch.length_km,
+        r_ohm=branch.r_ohm,
+        x_ohm=branch.x_ohm,
+        line=branch.line,
+        ampacity_a=branch.ampacity_a,
+        failure_rate=branch.known_failure_rate,
+        repair_h=branch.repair_h,
     )
 
 
 def _ties(grid: Grid, fed: Fed) -> list[Tie]:
     opened = [b for b in grid.branches if not b.closed and b.kind is not Kind.TRANSFORMER]
     ties = [
-        Tie(b.name, *b.ends, NO_DEVICE, b.length_km, b.r_ohm, b.x_ohm, b.line)
+        _tie(b)
         for b in opened
         if any(end in fed for end in b.ends) and all(end in grid.buses for end in b.ends)
     ]

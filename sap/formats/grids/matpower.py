@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from sap.errors import InputError, located
-from sap.formats.grids.elements import Branch, Bus, Grid, Kind
+from sap.formats.grids.elements import Branch, Bus, Grid, Kind, ampacity_of_mva
 from sap.formats.grids.grid import radial_network
 from sap.formats.grids.matlab import parse_case
 from sap.formats.text.files import FilePath, read_text
+from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
 REFERENCE_BUS, ISOLATED_BUS = 3, 4
@@ -16,7 +17,7 @@ REFERENCE_BUS, ISOLATED_BUS = 3, 4
 Rows = list[tuple[int, dict[str, float]]]
 
 
-def read_matpower(path: FilePath) -> Network:
+def read_matpower(path: FilePath, parameters: Parameters, open_loops: bool = False) -> Network:
     file = str(path)
     case = parse_case(read_text(path), file)
     base_mva = case.scalars.get("mpc.baseMVA", 0)
@@ -44,9 +45,13 @@ def read_matpower(path: FilePath) -> Network:
             r_ohm, x_ohm = (row[part] * kv * kv / base_mva for part in ("BR_R", "BR_X"))
             closed = row["BR_STATUS"] != 0
             branch = Branch(str(number), ends, kind, closed, None, r_ohm, x_ohm, line=line)
+            branch.ampacity_a = None if case.ratings_lost_on else ampacity_of_mva(row["RATE_A"], kv)
             grid.branches.append(branch)
+    if case.ratings_lost_on:
+        cause = f"the statement on line {case.ratings_lost_on} may change them"
+        grid.warn("ratings-left-out", f"the branches' ratings (rateA) are left out, as {cause}")
     grid.note("taps", "Arcs are named by their row. Line charging and taps are ignored.")
-    return radial_network(grid, Path(path).stem, file)
+    return radial_network(grid, Path(path).stem, file, parameters, open_loops)
 
 
 def _name(number: float) -> str:
