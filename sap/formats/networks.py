@@ -59,7 +59,7 @@ def _other_reader(source: object, parameters: Parameters) -> Callable[[], Networ
     if isinstance(source, Mapping) and "bus" in source:
         from sap.formats.grids.pandapower import convert_pandapower
 
-        return partial(convert_pandapower, source)
+        return partial(convert_pandapower, source, parameters)
     if are_rows(source):
         return None
     if not isinstance(source, Path):
@@ -73,7 +73,7 @@ def _other_reader(source: object, parameters: Parameters) -> Callable[[], Networ
 
     # A workbook may be pandapower's.
     if read_grid := grid_reader(source):
-        return partial(read_grid, source)
+        return partial(read_grid, source, parameters)
     if suffix_of(source) not in ARC_TABLE_SUFFIXES:
         suffixes = ", ".join([*ARC_TABLE_SUFFIXES, *READERS, *GRID_READERS])
         raise InputError(f"{source}: unknown format; a network's name ends in {suffixes}")
