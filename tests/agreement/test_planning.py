@@ -58,8 +58,8 @@ def test_the_backends_agree_on_every_reach(problem):
         end: each.highest for end, each in plain.items()
     }
     for end, (_, obstacle) in plain.items():
-        kind, _, value = batched[end].obstacle or (None, None, None)
-        assert (kind, value) == (close(obstacle[::2]) if obstacle else (None, None))
+        (kind, _, value), plainly = (x or (None,) * 3 for x in (batched[end].obstacle, obstacle))
+        assert (kind, value or 0) == (plainly[0], close(plainly[2] or 0))
 
 
 @settings(max_examples=60)

@@ -40,10 +40,9 @@ class Columns:
             np.hstack([self.usage, other.usage]),
             self.switches + other.switches,
         )
-        # Random factors tell columns apart. If two were confused, one would only be found again.
-        factors = np.random.default_rng(0).random(len(both.figures) + len(both.usage))
-        keys = factors @ np.vstack([both.figures.astype(np.float32), both.usage]) + 1j * both.part
-        return both.at(np.sort(np.unique(keys, return_index=True)[1]))
+        rows = np.vstack([both.part, both.figures, both.usage]).T.astype(np.float32)
+        first = {row.tobytes(): place for place, row in reversed(list(enumerate(rows)))}
+        return both.at(np.sort(list(first.values())))
 
     def values(self, duals: Duals) -> Floats:
         lagrangian = np.append(1, duals.multipliers) @ self.figures
