@@ -21,7 +21,6 @@ NEAR_ENOUGH = 0.1
 MAX_PASSES = 200
 # A gap under this share of a manual switch is closed without branching.
 NARROW_GAP, MARGIN_GROWTH = 0.05, 2
-DEBUG = __import__("os").environ.get("DEBUG")
 NODES_FOR_A_PLAN, NODES_FOR_A_PROOF = 50, 20_000
 
 
@@ -60,23 +59,10 @@ class ColumnSearch:
             while True:
                 relaxed = self._relaxed(pool, allowed, duals, pull, bound)
                 promise = relaxed.value - bound - rounding_gap
-                gap = min(goal.cost - bound, self._narrow_gap(duals) / NARROW_GAP)
-                is_near = promise <= max(
-                    NEAR_ENOUGH * NEAR_ENOUGH * gap,
-                    NEAR_ENOUGH * (goal.cost - goal.target) if goal.cost < 1.01 * bound else 0,
-                    100 * self.pricing.noise,
-                )
+                is_near = promise <= self._negligible(goal, duals, bound)
                 if not is_near or pull <= LAST_PULL or not duals.shares.size:
                     break
                 pull *= PULL_SHRINKS
-            if DEBUG:
-                print(
-                    self._passes,
-                    f"{goal.watch.seconds:.1f}s bound {bound:.6f} found {found:.6f} lp"
-                    f" {relaxed.value:.6f} cost {goal.cost:.6f} pull {pull:.2g} mu"
-                    f" {relaxed.duals.multipliers[:3]} pool {len(pool.part)} work"
-                    f" {self._budget.spent:.2g}",
-                )
             if is_near and not relaxed.is_short.any():
                 break
             if promise < goal.gap * bound and len(pool.part) > 1.3 * self._pool_at_last_plan:
@@ -103,6 +89,13 @@ class ColumnSearch:
             )
         return Master(self.pricing, pool, allowed).relaxed(centre, pull, self._highest, size)
 
+    def _negligible(self, goal: Goal, duals: Duals, bound: float) -> float:
+        """A rise of the bound that is not worth another pass."""
+        gap = min(goal.cost - bound, self.pricing.cheapest_switch(duals))
+        # The gap that the user accepts counts only once the best plan is close.
+        accepted = goal.cost - goal.target if goal.cost < 1.01 * bound else 0.0
+        return max(NEAR_ENOUGH**2 * gap, NEAR_ENOUGH * accepted, 100 * self.pricing.noise)
+
     def _narrow_gap(self, duals: Duals) -> float:
         return NARROW_GAP * self.pricing.cheapest_switch(duals)
 
@@ -118,8 +111,6 @@ class ColumnSearch:
         )
         if not goal.is_reached:
             Master(self.pricing, useful, everything).integer(goal, bound, NODES_FOR_A_PLAN, 0.1)
-        if DEBUG:
-            print("   plan", goal.cost, goal.watch.seconds)
 
     def _split(self, relaxed: Relaxed, allowed: Bools) -> list[Bools]:
         """At the tie and level about which the linear programme is least decided, by its cost."""
@@ -129,11 +120,10 @@ class ColumnSearch:
             is_own = ties.tie == ties.tie[option]
             is_higher = is_own & (ties.level >= ties.level[option])
             share, lower = relaxed.options[is_higher].sum(), allowed & is_own & ~is_higher
-            if 0.02 < share < 0.98 and lower.any():
-                if (stake := share * (1 - share) * abs(values[option] - values[lower][-1])) > best:
-                    best, sides = stake, [allowed & ~is_higher, allowed & ~lower]
-        if DEBUG:
-            print("   split", best)
+            if not (0.02 < share < 0.98 and lower.any()):
+                continue
+            if (stake := share * (1 - share) * abs(values[option] - values[lower][-1])) > best:
+                best, sides = stake, [allowed & ~is_higher, allowed & ~lower]
         return sides
 
     def _close_gap(
@@ -157,15 +147,6 @@ class ColumnSearch:
                 if min(least, bound + margin) >= goal.cost - 8 * pricing.noise
                 else min(least, bound + margin)
             )
-            if DEBUG:
-                print(
-                    "   margin",
-                    margin,
-                    len(columns.part),
-                    goal.bound,
-                    goal.cost,
-                    goal.watch.seconds,
-                )
             if not goal.is_reached and least < bound + margin and not pricing.widen():
                 raise OutOfReach("Closing the gap further would need too many labels.")
             margin *= MARGIN_GROWTH if least >= bound + margin else 1
