@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import sap
-from sap_fast.milp import highs
+from sap_fast import highs
 from sap_fast.milp import model as milp_model
 from tests.support import refusal
 
