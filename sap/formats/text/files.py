@@ -92,13 +92,20 @@ def require_output(path: FilePath, suffixes: tuple[str, ...]) -> None:
         raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
     if not os.path.isdir(Path(path).parent):
         raise InputError(f"{path}: cannot be written: the folder does not exist")
-    if os.path.isdir(path):
-        raise InputError(f"{path}: cannot be written: it is a folder")
+    _require_plain_file(path)
+
+
+def _require_plain_file(path: FilePath) -> None:
+    """Moving a draft into the place of a pipe or a device would destroy that."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        what = "a folder" if os.path.isdir(path) else "a pipe or a device, and no plain file"
+        raise InputError(f"{path}: cannot be written: it is {what}")
 
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only once it is complete."""
+    _require_plain_file(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{os.getpid()}.{target.name}")
     try:
