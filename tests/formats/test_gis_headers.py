@@ -4,6 +4,7 @@ import pytest
 
 import sap
 from sap.formats.own.arc_columns import ARC_TABLE
+from sap.formats.text import header
 from tests.formats.tables import CASES, OK, load, said, with_column, without_columns
 from tests.support import refusal
 
@@ -121,10 +122,10 @@ def test_a_unit_in_the_header_holds_against_our_columns_own(read):
 
 
 def test_a_row_of_units_must_agree_with_the_header(read):
-    header, rest = OK.split("\n", 1)
-    assert read(f"{header}\n,,,km,kW,-,,\n{rest}") == CLEAN
-    assert "line 2: the column 'length_km'" in refusal(read, f"{header}\n,,,m,kW,,,\n{rest}")
-    assert "this row's 'kWh'" in refusal(read, f"{header}\n,,,km,kWh,,,\n{rest}")
+    first, rest = OK.split("\n", 1)
+    assert read(f"{first}\n,,,km,kW,-,,\n{rest}") == CLEAN
+    assert "line 2: the column 'length_km'" in refusal(read, f"{first}\n,,,m,kW,,,\n{rest}")
+    assert "this row's 'kWh'" in refusal(read, f"{first}\n,,,km,kWh,,,\n{rest}")
 
 
 def test_part_of_an_unknown_unit_is_no_unit(read):
@@ -207,3 +208,11 @@ def test_longitud_is_a_length_unless_it_stands_beside_a_latitude(read):
     text = (CASES / "latlon.csv").read_text().replace("itude", "itud")
     assert read(text) == load(CASES / "latlon.csv")
     assert "length_m=Longitud" in said(read(OK.replace("length_km", "Longitud")))
+
+
+def test_the_columns_of_a_wide_header_are_not_compared_one_by_one(read, monkeypatch):
+    compared = []
+    monkeypatch.setattr(header, "_likeness", lambda *names: compared.append(names) or 0)
+    others = ",".join(f"meter_{number}" for number in range(8000))
+    assert len(read(f"from,to,load_kw,{others}\n,s\ns,a,5").nodes) == 2
+    assert len(compared) < 100

@@ -29,7 +29,7 @@ def was_once_ignored(table: Table, heading: str) -> bool:
 
     It knew only our own names, and refused a heading that resembled an absent one.
     """
-    name, names = column_name(heading), set(map(column_name, table.sheet.headings))
+    name, names = column_name(heading), table.column_names
     near = [
         known
         for known in near_misses(name, table.table_kind)
@@ -44,7 +44,7 @@ def judge_unread_columns(tables: Sequence[Table], present: Collection[str]) -> N
     """A column that was not read matters if one that it may stand for is absent."""
     absent = [what for what, names in ESSENTIALS.items() if not any(n in present for n in names)]
     for table in tables:
-        line, unknown = table.sheet.header_line, list(table.header.ignored)
+        line, unknown = table.sheet.header_line, dict.fromkeys(table.header.ignored)
         for column, heading, cause in table.header.hints:
             if column in present or (column == "length_km" and "failure_rate" in present):
                 continue
@@ -53,7 +53,7 @@ def judge_unread_columns(tables: Sequence[Table], present: Collection[str]) -> N
                 table.defects.append((line, cause))
             else:
                 table.warn("unread-column", cause, line)
-            unknown = [other for other in unknown if other != heading]
+            unknown.pop(heading, None)
         if unknown and absent:
             cause = (
                 f"there is no column for {' or for '.join(absent)}, and these are ignored:"

@@ -117,6 +117,10 @@ def near_misses(name: str, table_kind: TableKind) -> list[str]:
 
 
 def _is_alike(name: str, known: str) -> bool:
+    # Letters that `known` lacks cannot match, which spares most names the slow comparison.
+    shared = min(len(known), sum(map(known.__contains__, name)))
+    if 2 * shared < NEAR_MISS_RATIO * (len(name) + len(known)):
+        return False
     return sorted(name) == sorted(known) or _likeness(name, known) >= NEAR_MISS_RATIO
 
 
@@ -159,10 +163,10 @@ def read_header(
                 f"both {cells[first]!r} and {cells[at]!r} may be {ours(meaning.name)};"
                 f" choose one, as in {flag(meaning.name, cells[at])}"
             )
-    read = set(header.place.values())
+    read, present = set(header.place.values()), {*chosen, *table_kind.unread}
     for at, cell in enumerate(cells):
         if at not in read and column_name(cell) and cell not in left_out:
-            _judge_unread(cell, meanings[at], {*chosen, *table_kind.unread}, table_kind, header)
+            _judge_unread(cell, meanings[at], present, table_kind, header)
     return header
 
 

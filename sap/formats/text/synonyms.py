@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 FILLERS = frozenset(
     {"de", "da", "do", "del", "of", "the", "per", "por", "ao", "al", "em", "en", "in"}
@@ -206,6 +207,7 @@ NAMES = {
     column: [name.strip("_") for name in names.split()] for column, (names, _) in VOCABULARY.items()
 }
 NAMES["from"].remove("node")
+PREFIXES = {column: tuple(names) for column, names in NAMES.items()}
 # Columns that give one of ours in another way.
 STANDS_FOR = {
     "load_kva": "load_kw",
@@ -242,10 +244,11 @@ UNITS = frozenset(
 )
 
 
-def meaning_of(heading: str, columns: Sequence[str]) -> Meaning | None:
+@lru_cache(maxsize=2**16)
+def meaning_of(heading: str, columns: tuple[str, ...]) -> Meaning | None:
     """Which of `columns` a heading is a usual name for.
 
-    >>> [meaning_of(h, ["length_km"]).factor for h in ("Comprimento (m)", "Shape_Length")]
+    >>> [meaning_of(h, ("length_km",)).factor for h in ("Comprimento (m)", "Shape_Length")]
     [0.001, None]
     """
     key, without_unit = key_of(heading), None
@@ -253,7 +256,7 @@ def meaning_of(heading: str, columns: Sequence[str]) -> Meaning | None:
         return None
     for column in (column for column in columns if column in VOCABULARY):
         units = VOCABULARY[column][1]
-        for place, name in enumerate(NAMES[column]):
+        for place, name in enumerate(NAMES[column] if key.startswith(PREFIXES[column]) else ()):
             if key.startswith(name) and key[len(name) :] in units:
                 rank = place if column in IDENTIFIERS else int(column in STANDS_FOR)
                 return Meaning(column, units[key[len(name) :]], rank)

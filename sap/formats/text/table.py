@@ -58,6 +58,10 @@ class Table:
     def lines(self) -> list[int]:
         return self.sheet.lines
 
+    @cached_property
+    def column_names(self) -> set[str]:
+        return set(map(column_name, self.sheet.headings))
+
     def __contains__(self, name: str) -> bool:
         return name in self.header.place
 
