@@ -21,7 +21,7 @@ def read(write):
 
 
 def test_loads_from_a_file_a_sheet_or_rows(write, read):
-    path = write("loads.csv", LOADS + "Total,775,207\nspare,,\n")
+    path = write("loads.csv", LOADS + "Total,775,207\n")
     for loads in (path, str(path), rows_of(path), pd.read_csv(path).set_index("Barra")):
         network = load(write("grid.csv", LINES), loads=loads)
         assert (network, network.warnings) == (CLEAN, ())
@@ -41,6 +41,14 @@ def test_no_load_is_lost_in_the_join(write, read, row, message):
     loads = write("loads.csv", LOADS + row)
     assert message in refusal(load, write("grid.csv", LINES), loads=loads)
     assert "sheet 'Loads', line 8" in refusal(read, Lines=LINES, Loads=LOADS + row)
+
+
+def test_a_row_for_no_node_is_a_warning_with_the_nearest_name(write):
+    lines = write("grid.csv", OK)
+    network = load(lines, loads=write("nodes.csv", "node,kv\nSub,13.8\nspare,11"))
+    assert "line 2: no closed arc has node 'Sub'" in said(network)
+    assert "'spare'); did you mean 'SUB'?" in said(network)
+    assert "did you mean 'A'?" in refusal(load, lines, loads=[{"node": "a", "load_kw": 5}])
 
 
 def test_loads_replace_the_arcs_own_only_when_asked(read):

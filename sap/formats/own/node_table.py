@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
 from sap.formats.text.header import GIVEN, ours
+from sap.formats.text.nearest import NearestName
 from sap.formats.text.synonyms import words_of
 from sap.formats.text.table import Table
 from sap.network.defects import out_of_range
@@ -90,22 +91,22 @@ def join_nodes(
 
 
 def _check_names(
-    table: Table, names: Sequence[str], columns: Columns, named: Container[str]
+    table: Table, names: Sequence[str], columns: Columns, named: Collection[str]
 ) -> None:
-    strangers = []
+    strangers, nearest = [], NearestName(named)
     for at, (line, name) in enumerate(zip(table.lines, names, strict=True)):
         if name and name in named:
             continue
         if any(columns[column][at] for column in AMOUNTS if column in columns):
-            cause = f"no closed arc has node {name!r}" if name else "`node` is empty"
+            cause = f"no closed arc has node {name!r}{nearest(name)}" if name else "`node` is empty"
             table.defects.append((line, f"unreached load: {cause}"))
         elif name:
-            strangers.append(name)
+            strangers.append((line, name))
     if strangers:
-        table.note(
-            "nodes-without-arcs",
-            f"These nodes have no closed arc and no load: {quoted_names(strangers)}.",
-        )
+        (line, name), others = strangers[0], [name for _, name in strangers[1:]]
+        more = f" (as are those for {quoted_names(others)})" if others else ""
+        cause = f"no closed arc has node {name!r}, so its row is ignored{more}{nearest(name)}"
+        table.warn("nodes-without-arcs", cause, line)
 
 
 def _by_node(
