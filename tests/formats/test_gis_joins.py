@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import sap
+from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.text import delimited
 from tests.formats.tables import CASES, OK, book, load, said, with_column, without_columns
 from tests.support import refusal, rows_of
@@ -124,6 +125,15 @@ def test_whole_numbers_that_pandas_made_floats_are_names():
 )
 def test_a_bad_row_is_named(row, message):
     assert message in refusal(load, [{"to": "s"}, {"from": "s", "to": "a", "load_kw": 5} | row])
+
+
+def test_a_scenario_may_be_rows_in_code():
+    rows = [{"node": "A", "dg_kw": 5}, {"node": "A", "dg_kw": 2.5}]
+    assert read_dg_scenario(rows, CLEAN) == read_dg_scenario(pd.DataFrame(rows), CLEAN)
+    assert read_dg_scenario(rows, CLEAN) == {"A": 7.5}
+    message = refusal(read_dg_scenario, [{"node": "Z", "dg_kw": 5}], CLEAN)
+    assert "the rows of a DG scenario, row 1 (index 0): ok has no node 'Z'" in message
+    assert "must be a path or rows" in refusal(read_dg_scenario, 5, CLEAN)
 
 
 def test_what_is_no_table():

@@ -5,7 +5,6 @@ import os
 from collections import defaultdict
 
 from sap.formats.instances import shipped_scenario
-from sap.formats.text.files import FilePath
 from sap.formats.text.header import TableKind
 from sap.formats.text.table import read_table
 from sap.network.defects import MAX_MAGNITUDE
@@ -14,11 +13,11 @@ from sap.network.forest import Network
 TABLE_KIND = TableKind("a DG scenario", (("node", "dg_kw"),), ("node",), ("dg_kw",))
 
 
-def read_dg_scenario(path: FilePath, network: Network) -> dict[str, float]:
-    """kW for each node. `path` may also be the name of a shipped scenario."""
-    if not os.path.exists(path):
-        path = shipped_scenario(str(path)) or path
-    table = read_table(path, TABLE_KIND)
+def read_dg_scenario(source: object, network: Network) -> dict[str, float]:
+    """kW for each node, from a path, the name of a shipped scenario, or rows in code."""
+    if isinstance(source, str | os.PathLike) and not os.path.exists(source):
+        source = shipped_scenario(str(source)) or source
+    table = read_table(source, TABLE_KIND)
     (names,) = table.ids("node", known=network.index_of_node)
     rows = zip(table.lines, names, table.texts("dg_kw"), table.numbers("dg_kw"), strict=True)
     generators = defaultdict(list)

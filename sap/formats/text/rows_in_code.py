@@ -1,6 +1,7 @@
 """A list of dicts or a pandas DataFrame, as the sheet that a file with those cells would be."""
 
 import datetime
+import os
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
@@ -17,6 +18,11 @@ TEXT_TYPES = ("bool", "bool_", "UUID")
 
 def are_rows(source: object) -> bool:
     return isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping)
+
+
+def require_table(what: str, source: object) -> None:
+    if not (isinstance(source, str | os.PathLike) or are_rows(source)):
+        raise InputError(f"{what} must be a path or rows, not a {type(source).__name__}")
 
 
 def sheet_of_rows(name: str, source: Any) -> Sheet:

@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any
 
 from sap.errors import InputError, located
-from sap.formats.text.files import FilePath
 from sap.formats.text.header import TableKind, column_name, ours, read_header
 from sap.formats.text.numbers import (
     Merged,
@@ -17,6 +16,7 @@ from sap.formats.text.numbers import (
     Unreadable,
     notation_of,
 )
+from sap.formats.text.rows_in_code import require_table
 from sap.formats.text.sheet import Column, Sheet, cells_of, unpacked
 from sap.formats.text.sources import read_book
 from sap.formats.text.summary_rows import totals_rows, with_units_row
@@ -216,9 +216,11 @@ def scaled(value: float, factor: float) -> float:
     return float(f"{value * factor:.15g}")
 
 
-def read_table(path: FilePath, table_kind: TableKind) -> Table:
-    sheets = read_book(path, table_kind).sheets
+def read_table(source: object, table_kind: TableKind) -> Table:
+    """A small table from a path, a list of dicts or a DataFrame. Messages call it `table.file`."""
+    require_table(table_kind.kind, source)
+    sheets = read_book(source, table_kind, name=f"the rows of {table_kind.kind}").sheets
     if len(sheets) > 1:
         titles = " and ".join(repr(sheet.title) for sheet in sheets)
-        raise InputError(f"{path}: the sheets {titles} each hold {table_kind.kind}; keep one")
+        raise InputError(f"{source}: the sheets {titles} each hold {table_kind.kind}; keep one")
     return Table(sheets[0], table_kind)
