@@ -26,9 +26,10 @@ def load(
     """Read a network from a path, a name that `sap instances` lists, a pandapower net, or the rows
     of an arc table: a list of dicts, or a DataFrame.
 
-    For a table, `loads` is a table of its nodes, `columns` maps our headers to yours, and `sources`
-    names the nodes that feed it. `parameters` serves only to know the switch types of a catalogue
-    of your own, and is not kept: give it to the other functions as well.
+    For a table, `loads` is a table of its nodes or a list of such tables, `columns` maps our
+    headers to yours, and `sources` names the nodes that feed it. `parameters` serves only to know
+    the switch types of a catalogue of your own, and is not kept: give it to the other functions as
+    well.
     """
     given = parameters_of(parameters) or Parameters()
     network = load_network(source, given, loads=loads, columns=columns, sources=sources)

@@ -52,6 +52,19 @@ def test_a_row_for_no_node_is_a_warning_with_the_nearest_name(write):
     assert "did you mean 'A'?" in refusal(load, lines, loads=[{"node": "a", "load_kw": 5}])
 
 
+def test_several_tables_of_loads_are_joined(write, cli):
+    lines = write("grid.csv", LINES)
+    kw, people = (without_columns(LOADS, heading) for heading in ("Clientes", "Demanda (kW)"))
+    network = load(lines, loads=[write("kw.csv", kw), pd.read_csv(write("people.csv", people))])
+    assert (network, network.warnings) == (CLEAN, ())
+    run = cli("evaluate", lines, "--loads", "kw.csv", "--loads", "people.csv")
+    assert "775 kW, 207 customers" in run.out
+    more = load(lines, loads=["kw.csv", [{"node": "A", "load_kw": 11}]])
+    assert more.nodes[1].load_kw == 111
+    assert "another table has load_kw for 'A' too, and they add up" in said(more)
+    assert "names it twice" in refusal(load, lines, loads=["kw.csv", "./kw.csv"])
+
+
 def test_loads_replace_the_arcs_own_only_when_asked(read):
     sheets = {"Lines": OK, "Next": "node,load_kw\nA,999"}
     unasked, asked = read(**sheets), read(loads="grid.xlsx", **sheets)

@@ -1,6 +1,7 @@
 """Read an arc table: our own, or one from a GIS with its tables of nodes."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from sap.errors import InputError
@@ -14,7 +15,7 @@ from sap.formats.own.table_remarks import (
     was_once_ignored,
 )
 from sap.formats.text.header import ours
-from sap.formats.text.rows_in_code import are_rows
+from sap.formats.text.rows_in_code import require_table
 from sap.formats.text.sources import read_book
 from sap.formats.text.table import Table
 from sap.model.parameters import Parameters
@@ -31,23 +32,36 @@ def read_arc_table(
 
 
 def _input(source: object, parameters: Parameters, loads: object, options: TableOptions) -> Input:
-    if not (loads is None or isinstance(loads, str | os.PathLike) or are_rows(loads)):
-        raise InputError(f"loads (--loads) must be a path or rows, not a {type(loads).__name__}")
+    tables_of_nodes = _each_table(loads)
     node_layout = options.table_kind(NODE_TABLE)
     book = read_book(source, options.table_kind(ARC_TABLE), beside=node_layout)
     file, name = book.sheets[0].file, source.stem if isinstance(source, Path) else "network"
-    given = Input(name, book.sheets, book.beside, loads is not None, options, parameters)
+    given = Input(name, book.sheets, book.beside, bool(tables_of_nodes), options, parameters)
     tell_of_skipped(file, book.others, given)
-    if loads is not None and not (book.beside and _is_same_file(source, loads)):
+    others = [each for each in tables_of_nodes if not (book.beside and _is_same_file(source, each))]
+    if tables_of_nodes and len(others) == len(tables_of_nodes):
         cause = "is skipped, since --loads names another table of nodes"
         for each in book.beside:
             given.warn("skipped-sheet", f"{file}: the sheet {each.title!r} {cause}")
-        other = read_book(loads, node_layout, name="the loads")
-        given.nodes = other.sheets
+        given.nodes = []
+    for number, table in enumerate(others, start=1):
+        other = read_book(table, node_layout, name="the loads" + f" {number}" * (number > 1))
+        given.nodes += other.sheets
         tell_of_skipped(other.sheets[0].file, other.others, given)
     headings = (heading for sheet in (*given.arcs, *given.nodes) for heading in sheet.headings)
     options.require_headings(file, dict.fromkeys(headings))
     return given
+
+
+def _each_table(loads: object) -> list[object]:
+    """A list is one table if it holds dicts, and else several."""
+    is_several = isinstance(loads, list | tuple) and loads and not isinstance(loads[0], Mapping)
+    tables = list(loads) if isinstance(loads, list | tuple) and is_several else [loads]
+    for at, table in enumerate(tables if loads is not None else ()):
+        require_table("loads (--loads)", table)
+        if any(_is_same_file(table, earlier) for earlier in tables[:at]):
+            raise InputError(f"{table}: --loads names it twice")
+    return [] if loads is None else tables
 
 
 def _is_same_file(first: object, second: object) -> bool:

@@ -70,24 +70,43 @@ def join_nodes(
     # A node that is named but not fed is a fault of the arcs.
     named = {*row_of, *rows["from"]}
     own = {name for name in (*rows, "x", "y", "longitude", "latitude") if _has_data(rows, name)}
+    # What earlier tables gave, by column and node: all of them, and those of each file.
     joined: dict[str, dict[str, Any]] = defaultdict(dict)
+    of_file: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     for table in tables:
         table.skip_totals("node")
         (names,) = table.ids("node", known=named)
         columns = number_columns(table, power_factor, has_gaps=True)
         _check_names(table, names, columns, named)
         for column, values in columns.items():
-            by_node = _by_node(table, column, names, values, joined[column])
+            earlier = of_file[table.file, column] if column in AMOUNTS else joined[column]
+            by_node = _by_node(table, column, names, values, earlier)
             found = {row_of[name]: value for name, value in by_node.items() if name in row_of}
             if not is_asked and column in own and not _is_given(table, column):
                 _warn_of_differences(table, column, rows, found, "is ignored; the arcs' is used")
                 continue
             held = rows.setdefault(column, [empty_cell(column)] * len(rows["to"]))
-            replaced = {row: value for row, value in found.items() if held[row]}
+            replaced = {
+                row: value
+                for row, value in found.items()
+                if held[row] and rows["to"][row] not in joined[column]
+            }
             _warn_of_differences(table, column, rows, replaced, "replaces the arcs'")
+            of_file[table.file, column] |= by_node
+            if column in AMOUNTS:
+                by_node = _added(table, column, by_node, joined[column])
             joined[column] |= by_node
-            for row, value in found.items():
-                held[row] = value
+            for row in found:
+                held[row] = by_node[rows["to"][row]]
+
+
+def _added(
+    table: Table, column: str, amounts: Mapping[str, float], earlier: Mapping[str, float]
+) -> dict[str, float]:
+    if twice := [name for name, amount in amounts.items() if amount and earlier.get(name)]:
+        cause = f"another table has {column} for {quoted_names(twice, 3)} too, and they add up"
+        table.warn("added-tables", cause, table.sheet.header_line)
+    return {name: amount + earlier.get(name, 0) for name, amount in amounts.items()}
 
 
 def _check_names(
