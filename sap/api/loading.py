@@ -1,15 +1,18 @@
-"""`load`, and the settings that may be given as objects or as a study file."""
+"""`load` and `describe`, and the settings that may be given as objects or as a study file."""
 
 import os
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from sap.errors import require_type
-from sap.formats.networks import load_network
+from sap.api.backup import with_backup
+from sap.errors import InputError, require_type
+from sap.formats.networks import DESCRIPTION_SUFFIX, load_network
 from sap.formats.own.study_file import Study, read_study
-from sap.formats.text.files import FilePath
+from sap.formats.text.files import FilePath, require_output, write_text
 from sap.memetic.settings import MemeticSettings
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
@@ -22,18 +25,40 @@ def load(
     loads: object = None,
     columns: Mapping[str, str | float] | None = None,
     sources: str | Sequence[str] | None = None,
+    feeders: str | Sequence[str] | None = None,
 ) -> Network:
     """Read a network from a path, a name that `sap instances` lists, a pandapower net, or the rows
     of an arc table: a list of dicts, or a DataFrame.
 
     For a table, `loads` is a table of its nodes or a list of such tables, `columns` maps our
-    headers to yours, and `sources` names the nodes that feed it. `parameters` serves only to know
-    the switch types of a catalogue of your own, and is not kept: give it to the other functions as
-    well.
+    headers to yours, and `sources` names the nodes that feed it. `feeders` chooses among those
+    of a BDGD. `parameters` serves only to know the switch types of a catalogue of your own, and is
+    not kept: give it to the other functions as well.
     """
     given = parameters_of(parameters) or Parameters()
-    network = load_network(source, given, loads=loads, columns=columns, sources=sources)
+    network = load_network(
+        source, given, loads=loads, columns=columns, sources=sources, feeders=feeders
+    )
     return network if given == Parameters() else replace(network, was_loaded_with_parameters=True)
+
+
+def describe(paths: FilePath | Sequence[FilePath], output: FilePath | None = None) -> str:
+    """Draft a description of the tables in these files or folders, and give its TOML.
+
+    With `output` it is also written, and its paths are then relative to that file.
+    """
+    from sap.formats.descriptions.draft import draft
+
+    files: list[Any] = list(paths) if isinstance(paths, list | tuple) else [paths]
+    if not files or not all(isinstance(file, str | os.PathLike) for file in files):
+        raise InputError("paths must be a file's path, or a list of them")
+    require_type("output", output, str, os.PathLike)
+    if output is not None:
+        require_output(output, (DESCRIPTION_SUFFIX,))
+    text = draft(list(map(Path, files)), Path(output or "").parent)
+    if output and (backup := with_backup(output, lambda: write_text(output, text))):
+        warn_caller(f"{output} was there already; its old content is kept as {backup}")
+    return text
 
 
 def study_of(path: FilePath | None) -> Study:

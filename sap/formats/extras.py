@@ -7,13 +7,14 @@ from sap.errors import InputError
 PACKAGE_OF_EXTRA = {
     "plot": "matplotlib",
     "excel": "openpyxl",
+    "gis": "pyogrio",
     "cluster": "distributed",
     "opendss": "dss-python",
 }
-MODULE_OF_PACKAGE = {"dss-python": "dss"}
+MODULE_OF_PACKAGE = {"dss-python": "dss", "python-calamine": "python_calamine"}
 
 
-def require_extra(extra: str, purpose: str) -> None:
-    package = PACKAGE_OF_EXTRA[extra]
+def require_extra(extra: str, purpose: str, package: str = "") -> None:
+    package = package or PACKAGE_OF_EXTRA[extra]
     if find_spec(MODULE_OF_PACKAGE.get(package, package)) is None:
         raise InputError(f"{purpose} needs the `{extra}` extra: pip install {package}")

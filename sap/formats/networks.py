@@ -8,17 +8,23 @@ from functools import partial
 from pathlib import Path
 
 from sap.errors import InputError, suggestion
+from sap.formats.descriptions.options import names_in, table_options
+from sap.formats.descriptions.unstated import read_unstated
 from sap.formats.instances import SHIPPED, find_instance, public_networks
+from sap.formats.own.arc_network import network_of
+from sap.formats.own.description import Follow
 from sap.formats.published.brazil import read_brazil
 from sap.formats.published.reds import read_reds
 from sap.formats.published.switch import read_switch
-from sap.formats.text.files import suffix_of
+from sap.formats.text.files import GIS_SUFFIXES, suffix_of
+from sap.formats.text.pages import is_gis_file, read_pages
 from sap.formats.text.rows_in_code import are_rows
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 
 MANY_OBJECTS = 100_000
-ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", *GIS_SUFFIXES, ".zip")
+DESCRIPTION_SUFFIX = ".toml"
 READERS: dict[str, Callable[[Path, Parameters], Network]] = {
     ".dat": read_brazil,
     ".pos": lambda path, _: read_reds(path),
@@ -33,19 +39,24 @@ def load_network(
     loads: object = None,
     columns: Mapping[str, str | float] | None = None,
     sources: str | Sequence[str] | None = None,
+    feeders: str | Sequence[str] | None = None,
 ) -> Network:
-    """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone."""
+    """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone.
+    `feeders` is --feeder, for a BDGD."""
     with _collector_paused():
         if isinstance(source, str | os.PathLike):
             source = _locate(source if isinstance(source, str) else Path(source))
-        read = _other_reader(source, parameters)
+        what = source if isinstance(source, Path) else "a network in code"
+        follow = partial(network_of, parameters=parameters)
+        chosen = names_in(feeders, "feeders (--feeder) must be a feeder's name")
+        read = _bdgd_reader(source, chosen, parameters, follow)
+        if chosen and not read:
+            raise InputError(f"{what} is no BDGD, so it cannot take --feeder")
+        read = read or _other_reader(source, parameters, follow)
         if read is None:
-            from sap.formats.own.arc_reader import read_arc_table
-
-            return read_arc_table(source, parameters, loads, columns, sources)
+            return read_unstated(source, loads, table_options(columns, sources, parameters), follow)
         flags = {"--loads": loads, "--column": columns or None, "--source": _or_none(sources)}
         if given := [flag for flag, value in flags.items() if value is not None]:
-            what = source if isinstance(source, Path) else "a pandapower net"
             raise InputError(f"{what} is no arc table, so it cannot take {' or '.join(given)}")
         return read()
 
@@ -54,19 +65,36 @@ def _or_none(sources: object) -> object:
     return None if isinstance(sources, list | tuple) and not sources else sources
 
 
-def _other_reader(source: object, parameters: Parameters) -> Callable[[], Network] | None:
+def _bdgd_reader(
+    source: object, feeders: Sequence[str], parameters: Parameters, follow: Follow
+) -> Callable[[], Network] | None:
+    if not (isinstance(source, Path) and is_gis_file(source)):
+        return None
+    from sap.formats.descriptions.bdgd import is_bdgd, read_bdgd
+
+    layers = read_pages(source)
+    return partial(read_bdgd, layers, feeders, parameters, follow) if is_bdgd(layers) else None
+
+
+def _other_reader(
+    source: object, parameters: Parameters, follow: Follow
+) -> Callable[[], Network] | None:
     """None for an arc table, in a file or as rows. Large readers are loaded only when needed."""
     if isinstance(source, Mapping) and "bus" in source:
         from sap.formats.grids.pandapower import convert_pandapower
 
         return partial(convert_pandapower, source)
-    if are_rows(source):
+    if are_rows(source) or (isinstance(source, Path) and is_gis_file(source)):
         return None
     if not isinstance(source, Path):
         expected = "a path, a name, a list of dicts, a DataFrame or a pandapower net"
         raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
     if source.is_dir():
         return partial(read_brazil, source, parameters)
+    if suffix_of(source) == DESCRIPTION_SUFFIX:
+        from sap.formats.descriptions.toml_file import read_description
+
+        return lambda: follow(read_description(source, parameters))
     if suffix_of(source) in READERS:
         return partial(READERS[suffix_of(source)], source, parameters)
     from sap.formats.grids.readers import GRID_READERS, grid_reader
@@ -75,7 +103,7 @@ def _other_reader(source: object, parameters: Parameters) -> Callable[[], Networ
     if read_grid := grid_reader(source):
         return partial(read_grid, source)
     if suffix_of(source) not in ARC_TABLE_SUFFIXES:
-        suffixes = ", ".join([*ARC_TABLE_SUFFIXES, *READERS, *GRID_READERS])
+        suffixes = ", ".join([*ARC_TABLE_SUFFIXES, DESCRIPTION_SUFFIX, *READERS, *GRID_READERS])
         raise InputError(f"{source}: unknown format; a network's name ends in {suffixes}")
     return None
 

@@ -43,3 +43,11 @@ def book(edit=lambda workbook: None, **sheets):
 
 def said(network):
     return "\n".join(network.warnings)
+
+
+def totals(network):
+    names = {"kw": "load_kw", "customers": "customers", "km": "length_km"}
+    return {"nodes": len(network.nodes)} | {
+        name: round(sum(getattr(node, field) or 0 for node in network.nodes), 3)
+        for name, field in names.items()
+    }

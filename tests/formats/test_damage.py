@@ -20,6 +20,18 @@ BESIDE = {
     "R0_switches.txt": samples.SWITCH_LIST,
     "R0_protecoes.txt": samples.PROTECTION_LIST,
 }
+DESCRIPTION = """sources = ["0"]
+kv = 11
+[[lines]]
+file = "lines.csv"
+header = 1
+rows = [2, 3]
+where = { kind = ["OH"] }
+join = { file = "lines.csv", on = ["b", "b"], columns = { length_m = "m" } }
+columns = { from = "a", to = 2, device = "kind", load_kw = ["m", "lines.m"] }
+words = { fuse = "OH" }
+constants = { customers = 1 }
+"""
 
 
 def as_network(path):
@@ -33,6 +45,8 @@ PARSERS = {
     "a.m": (samples.MATPOWER, as_network),
     "a.json": (samples.PANDAPOWER, as_network),
     **{name: (text, lambda path: as_network(path.parent)) for name, text in BESIDE.items()},
+    "network.toml": (DESCRIPTION, as_network),
+    "drafted.csv": (FIGURE_3, sap.describe),
     "plan.csv": (
         "arc,from,to,type\n2,1,2,C100\n,5,6,A400\n",
         lambda p: sap.evaluate(sap.load("figure3"), p),
@@ -83,6 +97,7 @@ def test_damaged_text(name, data):
     with tempfile.TemporaryDirectory() as folder:
         for other, content in BESIDE.items():
             Path(folder, other).write_text(content)
+        Path(folder, "lines.csv").write_text("a,b,kind,m\n0,1,OH,50\n1,2,OH,70\n")
         Path(folder, name).write_bytes(data.draw(damaged(text)))
         try:
             parsed = parse(Path(folder, name))

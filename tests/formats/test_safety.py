@@ -10,7 +10,7 @@ import pytest
 
 import sap
 from sap.formats import extras, instances
-from sap.formats.text import files, sources
+from sap.formats.text import files, pages
 from tests.formats.samples import DAT, PROTECTION_LIST, SWITCH, SWITCH_LIST
 from tests.support import refusal
 
@@ -86,7 +86,7 @@ def test_too_many_nodes_are_refused(write, monkeypatch):
     assert "the limit is 5,000,000" in refusal(
         sap.load, write("a.switch", SWITCH.replace("4 3", "9999999 3"))
     )
-    monkeypatch.setattr(sources, "MAX_NODES", 10)
+    monkeypatch.setattr(pages, "MAX_NODES", 10)
     assert "more rows than the limit" in refusal(sap.load, "town")
 
 

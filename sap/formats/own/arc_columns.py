@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any
 
-from sap.formats.text.header import GIVEN, TableKind
+from sap.formats.text.header import TableKind
 from sap.formats.text.table import Table, scaled
 from sap.network.defects import YEARLY_FIELDS
 
@@ -36,6 +37,13 @@ NODE_TABLE = TableKind(
     is_lenient=True,
     later=LATER,
 )
+DEVICE_TABLE = TableKind(
+    "a table of devices",
+    (("arc", "device"), ("node", "device")),
+    ("arc", "node", "device", "end_device", "status"),
+    is_lenient=True,
+    later=("arc", "node", "device", "end_device", "status"),
+)
 
 
 def empty_cell(column: str) -> float | str | None:
@@ -48,12 +56,20 @@ def number_columns(table: Table, power_factor: float | None, has_gaps: bool) -> 
     """Those that the table has. An empty amount is None if the columns may have gaps, else 0."""
     empty: dict[str, Any] = {name: None if has_gaps else empty_cell(name) for name in NUMBERS}
     columns = {n: table.numbers(n, n == "customers", empty[n]) for n in NUMBERS if n in table}
+    if table.sheet.shapes and "from" in table:
+        columns["length_km"] = list(_or_drawn_lengths(table, columns.get("length_km")))
     for name in ("failure_rate", "r_ohm", "x_ohm"):
         if f"{name}_per_km" in table:
             columns[name] = list(_over_length(table, f"{name}_per_km", columns))
     _add_powers(table, columns, power_factor, empty["load_kw"])
     _add_degrees(table, columns)
     return columns
+
+
+def _or_drawn_lengths(table: Table, stated: list[float | None] | None) -> Iterator[float | None]:
+    for line, km in zip(table.lines, stated or repeat(None), strict=False):
+        shape = table.sheet.shapes.get(line)
+        yield shape.km if shape and km is None else km
 
 
 def _over_length(table: Table, name: str, columns: Columns) -> Iterator[float | None]:
@@ -66,20 +82,9 @@ def _over_length(table: Table, name: str, columns: Columns) -> Iterator[float | 
 
 
 def _add_powers(table: Table, columns: Columns, stated: float | None, empty: float | None) -> None:
-    """kW and kvar from kVA. Beside kW, a power factor gives kvar only if --column asks for it."""
-    has_factors = "power_factor" in table
-    is_asked = stated or (has_factors and table.header.meaning["power_factor"].rank == GIVEN)
-    if "load_kva" in table and not (stated or has_factors):
-        heading = table.heading("load_kva")
-        table.ignore("load_kva")
-        cause = f"the column {heading!r} is in kVA, and is ignored for want of a power factor"
-        table.header.hints.append(
-            ("load_kw", heading, f"{cause}: give --column power_factor=0.92, or your own")
-        )
-    is_apparent = "load_kva" in table
-    if not is_apparent and not (is_asked and "load_kw" in table and "load_kvar" not in table):
-        if has_factors:
-            table.ignore("power_factor")
+    """kW from kVA, and kvar if that is absent."""
+    is_apparent, has_factor = "load_kva" in table, stated or "power_factor" in table
+    if not is_apparent and not (has_factor and "load_kw" in table and "load_kvar" not in table):
         return
     loads = table.numbers("load_kva", empty=empty) if is_apparent else columns["load_kw"]
     active, reactive = [], []
@@ -96,10 +101,7 @@ def _add_powers(table: Table, columns: Columns, stated: float | None, empty: flo
 
 
 def _add_degrees(table: Table, columns: Columns) -> None:
-    present = [name for name in DEGREES if name in table]
-    if len(present) == 1:
-        table.ignore(present.pop())
-    for name in present:
+    for name in (name for name in DEGREES if name in table):
         columns[name] = table.numbers(name)
         table.defects += [
             (line, f"{name} {degrees:g} is not in degrees; call a projection's columns x and y")

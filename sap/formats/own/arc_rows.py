@@ -1,4 +1,4 @@
-"""From the sheets of an arc table to its ties, and the columns of its closed arcs and sources."""
+"""From tables of lines and links to the ties, and the columns of closed arcs and sources."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,10 +7,12 @@ from itertools import compress, count
 from operator import not_
 from typing import Any
 
-from sap.errors import suggestion
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
 from sap.formats.own.cell_words import devices_of, open_rows
-from sap.formats.own.table_options import TableOptions
+from sap.formats.own.description import LINES, LINKS, Description, Part
+from sap.formats.own.device_table import Devices
+from sap.formats.own.table_doubts import doubt_lengths
+from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
 from sap.model.parameters import Parameters
 from sap.network.defects import LINE_FIELDS
@@ -20,42 +22,41 @@ from sap.wording import quoted_names
 
 
 def arc_rows(
-    tables: Sequence[Table], options: TableOptions, parameters: Parameters
+    description: Description, devices: Devices, parameters: Parameters
 ) -> tuple[Columns, list[Tie]]:
-    """Faults and remarks that concern no one sheet go to the first."""
-    first, parts, ties = tables[0], [], []
-    for table in tables:
-        parts.append(_columns(table, options, parameters))
-        ties.append(_take_ties(table, parts[-1]))
-    rows = parts[0] if len(parts) == 1 else _joined(tables, parts)
+    """Faults and remarks that concern no one table go to the first."""
+    parts, columns, ties = description.of(LINES, LINKS), [], []
+    for part in parts:
+        columns.append(_columns(part, parameters))
+        devices.find_in(columns[-1])
+        ties.append(_take_ties(part.table, columns[-1]))
+    rows = columns[0] if len(columns) == 1 else _joined(columns)
     all_ties = list(_once_each(ties))
-    _add_sources(first, rows, all_ties, options.sources)
+    _add_sources(parts[0].table, rows, all_ties, description.sources)
     return rows, all_ties
 
 
-def _columns(table: Table, options: TableOptions, parameters: Parameters) -> Columns:
-    table.skip_totals("from", "to")
+def _columns(part: Part, parameters: Parameters) -> Columns:
+    table = part.table
     (arcs,), (starts, ends) = table.ids("arc"), table.ids("from", "to")
-    if "arc" in table and table.header.meaning["arc"].rank >= 0:
-        named = list(filter(None, arcs))
-        # A `Name` or a `Line` that repeats is a street's or a feeder's.
-        if len(set(named)) < len(named):
-            table.ignore("arc")
-            arcs = [""] * len(arcs)
-    device = "switch" if "switch" in table else "device"
     rows: Columns = {
         "line": list(table.lines),
         # Most arcs bear their node's name, and can share it.
         "arc": [end if arc == end else arc for arc, end in zip(arcs, ends, strict=True)],
         "from": starts,
         "to": ends,
-        "is_open": open_rows(table, options.status_words),
-        "device": devices_of(table, device, parameters, options.device_words),
+        "is_open": open_rows(table, part.words.statuses),
+        "device": devices_of(table, "device", parameters, part.words.devices),
     }
     del arcs
     if "end_device" in table:
-        rows["end_device"] = devices_of(table, "end_device", parameters, options.device_words)
-    return rows | number_columns(table, options.power_factor, has_gaps=False)
+        rows["end_device"] = devices_of(table, "end_device", parameters, part.words.devices)
+    rows |= number_columns(table, part.power_factor, has_gaps=False)
+    if part.role == LINKS:
+        rows["failure_rate"] = [0.0 if start else None for start in starts]
+    else:
+        doubt_lengths(part, rows.get("length_km", []))
+    return rows
 
 
 def _take_ties(table: Table, rows: Columns) -> list[Tie]:
@@ -66,7 +67,7 @@ def _take_ties(table: Table, rows: Columns) -> list[Tie]:
     table.defects += [(rows["line"][at], "`to` is empty") for at in endless]
     for at in sorted(taken - endless):
         ties += _tie(table, {name: column[at] for name, column in rows.items()})
-    _drop(rows, taken | endless)
+    drop_rows(rows, taken | endless)
     for line, kw in zip(rows["line"], rows.pop("transfer_kw", ()), strict=False):
         if kw is not None:
             table.defects.append((line, "transfer_kw is a tie's limit, and this arc is not open"))
@@ -89,7 +90,7 @@ def _tie(table: Table, row: dict[str, Any]) -> Iterator[Tie]:
     yield Tie(name, start, end, device, km, r_ohm, x_ohm, line, row.get("transfer_kw"))
 
 
-def _drop(rows: Columns, places: set[int]) -> None:
+def drop_rows(rows: Columns, places: set[int]) -> None:
     if places:
         first = min(places)
         kept = [at not in places for at in range(first, len(rows["to"]))]
@@ -97,25 +98,20 @@ def _drop(rows: Columns, places: set[int]) -> None:
             column[first:] = compress(column[first:], kept)
 
 
-def _joined(tables: Sequence[Table], parts: Sequence[Columns]) -> Columns:
+def _joined(parts: Sequence[Columns]) -> Columns:
     rows: Columns = {name: [] for part in parts for name in part}
     sources, repeated = set(), set()
-    for table, part in zip(tables, parts, strict=True):
+    for part in parts:
         start = len(rows["to"])
         for name, column in rows.items():
             column += part.get(name) or [empty_cell(name)] * len(part["to"])
-        if part["to"] and (lacking := [name for name in rows if name not in part]):
-            cause = f"this sheet is joined to the others, but lacks {', '.join(lacking)}"
-            table.warn("column-on-some-sheets", cause, table.sheet.header_line)
         # Feeders on their own sheets may each declare the substation that they share.
         for at in compress(count(start), map(not_, part["from"])):
             source = tuple(column[at] for name, column in rows.items() if name != "line")
             if source in sources and not any(rows[n][at] for n in AMOUNTS if n in rows):
                 repeated.add(at)
             sources.add(source)
-    _drop(rows, repeated)
-    titles = quoted_names([table.sheet.title for table in tables])
-    tables[0].note("joined-sheets", f"The sheets {titles} are joined.")
+    drop_rows(rows, repeated)
     return rows
 
 
@@ -144,8 +140,9 @@ def _add_sources(table: Table, rows: Columns, ties: Sequence[Tie], names: Sequen
     }
     for name in names:
         if name not in known:
-            hint = suggestion(name, sorted(known)[:10_000])
-            table.defects.append((0, f"--source {name!r} is no node of the table{hint}"))
+            given = "the source" if table.is_stated else "--source"
+            hint = NearestName(known)(name)
+            table.defects.append((0, f"{given} {name!r} is no node of the table{hint}"))
             table.raise_faults()
         if name not in declared:
             for column, values in rows.items():
@@ -155,20 +152,24 @@ def _add_sources(table: Table, rows: Columns, ties: Sequence[Tie], names: Sequen
 def _refuse_without_source(table: Table, rows: Columns) -> None:
     ends = set(rows["to"])
     unfed = [name for name in dict.fromkeys(rows["from"]) if name not in ends]
-    cause = "there is no source: name it with --source NODE, or give it a row with an empty `from`"
+    how = 'sources = ["NODE"]' if table.is_stated else "--source NODE"
+    cause = f"there is no source: name it with {how}, or give it a row with an empty `from`"
     table.defects.append((0, cause + (f". No arc ends at {quoted_names(unfed)}" if unfed else "")))
     table.raise_faults()
 
 
-def infer_source_kv(rows: Columns) -> None:
+def set_source_kv(rows: Columns, stated: float | None) -> None:
     """A GIS gives each line a voltage, and has no row for the source."""
+    if stated:
+        own = zip(rows["from"], rows.get("kv") or [None] * len(rows["to"]), strict=True)
+        rows["kv"] = [stated if kv is None and not start else kv for start, kv in own]
     kv = rows.get("kv", [])
     sources = compress(count(), map(not_, rows["from"]))
     unknown = {rows["to"][at]: at for at in sources if kv and kv[at] is None}
     below = defaultdict(set)
-    for start, own in zip(rows["from"], kv, strict=True) if unknown else ():
+    for start, voltage in zip(rows["from"], kv, strict=True) if unknown else ():
         if start in unknown:
-            below[start].add(own)
+            below[start].add(voltage)
     for name, voltages in below.items():
         if len(voltages) == 1:
             kv[unknown[name]] = voltages.pop()

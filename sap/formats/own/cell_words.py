@@ -67,7 +67,8 @@ def device_names(parameters: Parameters) -> dict[str, str]:
 def devices_of(
     table: Table, column: str, parameters: Parameters, given: Mapping[str, str]
 ) -> list[str]:
-    """Each row's device, or "". `given` are the words from --column."""
+    """Each row's device, or "". `given` are the user's own words."""
+    column = "switch" if column == "device" and "switch" in table else column
     names = device_names(parameters)
     (texts,) = table.ids(column, known=list(names.values()))
 
@@ -82,11 +83,12 @@ def devices_of(
             return MANUAL if IS_YES[key] else ""
         if key == "interruptor":
             raise ValueError(
-                f"{text!r} may be a breaker or a switch; say which with {flag('breaker', text)}"
-                f" or {flag('switch', text)}"
+                f"{text!r} may be a breaker or a switch; say which with"
+                f" {_word(table, 'breaker', text)} or {_word(table, 'switch', text)}"
             )
         hint = suggestion(text, names.values()) or (
-            f"; known are {', '.join(names.values())}. Say which it is, as in {flag('fuse', text)}"
+            f"; known are {', '.join(names.values())}."
+            f" Say which it is, as in {_word(table, 'fuse', text)}"
         )
         raise ValueError(f"unknown device {text!r}{hint}")
 
@@ -115,7 +117,7 @@ def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
             return IS_OPEN[key]
         if keys & OPEN_BESIDE.get(key, set()) and not any(map(IS_OPEN.get, keys)):
             return True
-        raise ValueError(_unclear_status(text, table.heading(column)))
+        raise ValueError(_unclear_status(table, text, table.heading(column)))
 
     return _translated(table, texts, is_open, False)
 
@@ -129,15 +131,20 @@ def _are_positions(keys: Collection[str]) -> bool:
     return any(key in keys for key in ("nc", "a"))
 
 
-def _unclear_status(text: str, heading: str) -> str:
-    if key_of(text) in IS_YES:
+def _word(table: Table, meaning: str, word: str) -> str:
+    """How the user says what a word means."""
+    return f'{meaning} = ["{word}"] under `words`' if table.is_stated else flag(meaning, word)
+
+
+def _unclear_status(table: Table, text: str, heading: str) -> str:
+    if key_of(text) in IS_YES and not table.is_stated:
         return (
             f"{text!r} under {heading!r} may mean closed or open; give {flag('closed', heading)}"
             f" if 1 or yes means closed, or {flag('open', heading)} if it means open"
         )
     hint = suggestion(text, ("closed", "open")) or (
-        f"; say which with {flag('closed', text)} or {flag('open', text)},"
-        f" or ignore the column with {flag('status', '')}"
+        f"; say which with {_word(table, 'closed', text)} or {_word(table, 'open', text)}"
+        + ("" if table.is_stated else f", or ignore the column with {flag('status', '')}")
     )
     return f"status {text!r} is neither closed nor open{hint}"
 

@@ -1,4 +1,4 @@
-"""Join tables of nodes, from further sheets or from --loads, to the rows of the closed arcs."""
+"""Join tables of nodes to the rows of the closed arcs."""
 
 import math
 from collections import defaultdict
@@ -6,98 +6,65 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
+from sap.formats.own.description import ADDS, YIELDS, Part
 from sap.formats.text.header import GIVEN, ours
 from sap.formats.text.nearest import NearestName
-from sap.formats.text.synonyms import words_of
 from sap.formats.text.table import Table
 from sap.network.defects import out_of_range
 from sap.wording import quoted_names
 
-# On a sheet with one of these in its title, kW and kvar are no load.
-OTHER_THINGS = frozenset(
-    [
-        "dg",
-        "gd",
-        "der",
-        "pv",
-        "solar",
-        "generation",
-        "generator",
-        "generators",
-        "geracao",
-        "gerador",
-        "geradores",
-        "generacion",
-        "generador",
-        "generadores",
-        "capacitor",
-        "capacitors",
-        "capacitores",
-        "condensadores",
-    ]
-)
+COORDINATES = frozenset({"x", "y", "longitude", "latitude"})
 
 
-def why_not_joined(table: Table, rows: Columns) -> str:
-    """Unasked, a sheet is joined only if it surely brings data that the arcs lack."""
-    names = {ours(name) for name in table.header.place} - {"node", "power_factor", "load_kvar"}
-    if names == {"dg_kw"}:
-        return "it may be a DG scenario; to use it, give this file to --dg or to --loads"
-    if OTHER_THINGS.intersection(words_of(table.sheet.title)) and "dg_kw" not in names:
-        return "by its title it holds no loads; if it does, give this file to --loads"
-    is_unsettled = any(column == "load_kw" for column, _, _ in table.header.hints)
-    wanted = names - {"dg_kw"} | ({"load_kw"} if is_unsettled else set())
-    if all(_has_data(rows, name) and not _is_given(table, name) for name in wanted):
-        return "it holds nothing that the arcs lack; to use it, give this file to --loads"
-    return ""
+def filled_columns(rows: Columns) -> set[str]:
+    """One coordinate counts for all."""
+    filled = {name for name, column in rows.items() if any(column)}
+    return filled | COORDINATES if filled & COORDINATES else filled
 
 
-def _has_data(rows: Columns, name: str) -> bool:
-    names = ("x", "y", "longitude") if name in ("x", "y", "longitude", "latitude") else (name,)
-    return any(any(rows.get(each, ())) for each in names)
-
-
-def _is_given(table: Table, name: str) -> bool:
+def is_given(table: Table, name: str) -> bool:
     meanings = table.header.meaning.values()
     return any(m.rank == GIVEN and ours(m.name) == ours(name) for m in meanings)
 
 
-def join_nodes(
-    rows: Columns, tables: Sequence[Table], power_factor: float | None, is_asked: bool
-) -> None:
-    """If the join `is_asked` for, the nodes' values replace the arcs'. Else the arcs' stand."""
+def join_nodes(rows: Columns, parts: Sequence[Part], unfed: Collection[str]) -> None:
+    """`unfed` are nodes that arcs name, but that have no row."""
     row_of = {name: row for row, name in enumerate(rows["to"])}
     # A node that is named but not fed is a fault of the arcs.
-    named = {*row_of, *rows["from"]}
-    own = {name for name in (*rows, "x", "y", "longitude", "latitude") if _has_data(rows, name)}
+    named, own = {*row_of, *rows["from"]}, filled_columns(rows)
     # What earlier tables gave, by column and node: all of them, and those of each file.
     joined: dict[str, dict[str, Any]] = defaultdict(dict)
     of_file: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
-    for table in tables:
-        table.skip_totals("node")
-        (names,) = table.ids("node", known=named)
-        columns = number_columns(table, power_factor, has_gaps=True)
-        _check_names(table, names, columns, named)
+    for part in parts:
+        table = part.table
+        (names,) = table.ids("node", known={*named, *unfed} if unfed else named)
+        columns = number_columns(table, part.power_factor, has_gaps=True)
+        _check_names(table, names, columns, named, unfed)
         for column, values in columns.items():
+            adds = part.overlap == ADDS and column in AMOUNTS
             earlier = of_file[table.file, column] if column in AMOUNTS else joined[column]
-            by_node = _by_node(table, column, names, values, earlier)
+            by_node = _by_node(table, column, names, values, {} if adds else earlier)
             found = {row_of[name]: value for name, value in by_node.items() if name in row_of}
-            if not is_asked and column in own and not _is_given(table, column):
+            if part.overlap == YIELDS and column in own and not is_given(table, column):
                 _warn_of_differences(table, column, rows, found, "is ignored; the arcs' is used")
                 continue
             held = rows.setdefault(column, [empty_cell(column)] * len(rows["to"]))
-            replaced = {
-                row: value
-                for row, value in found.items()
-                if held[row] and rows["to"][row] not in joined[column]
-            }
-            _warn_of_differences(table, column, rows, replaced, "replaces the arcs'")
-            of_file[table.file, column] |= by_node
-            if column in AMOUNTS:
-                by_node = _added(table, column, by_node, joined[column])
-            joined[column] |= by_node
-            for row in found:
-                held[row] = by_node[rows["to"][row]]
+            if adds:
+                found = {row: held[row] + value for row, value in found.items()}
+            else:
+                replaced = {
+                    row: value
+                    for row, value in found.items()
+                    if held[row] and rows["to"][row] not in joined[column]
+                }
+                _warn_of_differences(table, column, rows, replaced, "replaces the arcs'")
+                of_file[table.file, column] |= by_node
+                if column in AMOUNTS:
+                    by_node = _added(table, column, by_node, joined[column])
+                joined[column] |= by_node
+                found = {row: by_node[rows["to"][row]] for row in found}
+            for row, value in found.items():
+                held[row] = value
 
 
 def _added(
@@ -110,7 +77,11 @@ def _added(
 
 
 def _check_names(
-    table: Table, names: Sequence[str], columns: Columns, named: Collection[str]
+    table: Table,
+    names: Sequence[str],
+    columns: Columns,
+    named: Collection[str],
+    unfed: Collection[str],
 ) -> None:
     strangers, nearest = [], NearestName(named)
     for at, (line, name) in enumerate(zip(table.lines, names, strict=True)):
@@ -118,8 +89,9 @@ def _check_names(
             continue
         if any(columns[column][at] for column in AMOUNTS if column in columns):
             cause = f"no closed arc has node {name!r}{nearest(name)}" if name else "`node` is empty"
+            cause = f"no source feeds node {name!r}" if name in unfed else cause
             table.defects.append((line, f"unreached load: {cause}"))
-        elif name:
+        elif name and name not in unfed:
             strangers.append((line, name))
     if strangers:
         (line, name), others = strangers[0], [name for _, name in strangers[1:]]
@@ -148,7 +120,8 @@ def _by_node(
             table.defects.append((line, f"node {name!r} is given another {column} already"))
         elif value or name not in elsewhere:
             found[name].append(value)
-    if column in AMOUNTS and (twice := [name for name in found if len(found[name]) > 1]):
+    twice = [name for name in found if len(found[name]) > 1]
+    if column in AMOUNTS and twice and not table.is_stated:
         table.note(
             "added-rows", f"The rows of one node add up: {column} of {quoted_names(twice, 3)}."
         )

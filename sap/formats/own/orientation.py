@@ -1,12 +1,15 @@
-"""Which closed arcs are drawn against the flow. A GIS draws a line either way."""
+"""Which closed arcs are drawn against the flow, as a GIS may, and which have no flow at all."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns
+from sap.formats.own.arc_rows import drop_rows
 from sap.formats.text.table import Table
 from sap.network.devices import NO_DEVICE
+from sap.network.forest import Tie
 from sap.remarks import Remark
+from sap.wording import counted, quoted_names
 
 # What a reversed row may have meant for its other end.
 AT_THE_FED_END = (*AMOUNTS, "end_device")
@@ -32,6 +35,43 @@ def orient(table: Table, rows: Columns) -> list[Remark]:
         f" under `from`, which the arc feeds: {', '.join(shown)}{more}"
     )
     return [Remark("reversed-rows", table.located(0, cause))] if loaded else []
+
+
+def drop_unfed(table: Table, rows: Columns) -> set[str]:
+    """Drop the oriented arcs that no source feeds, and give their nodes. Load there is a fault."""
+    starts, ends = rows["from"], rows["to"]
+    if {"", *ends}.issuperset(starts) and len(set(ends)) == len(ends):
+        return set()
+    leaving = defaultdict(list)
+    for start, end in zip(starts, ends, strict=True):
+        leaving[start].append(end)
+    reached = [""]
+    for name in reached:
+        reached += leaving.pop(name, ())
+    unfed = [at for at, start in enumerate(starts) if start in leaving]
+    amounts = [rows[name] for name in AMOUNTS if name in rows]
+    table.defects += [
+        (rows["line"][at], f"unreached load: no source feeds node {ends[at]!r}")
+        for at in unfed
+        if any(column[at] for column in amounts)
+    ]
+    if unfed:
+        names = quoted_names([rows["arc"][at] or f"{starts[at]}-{ends[at]}" for at in unfed], 5)
+        cause = f"no source feeds {counted(len(unfed), 'arc')}; left out: {names}"
+        table.warn("unfed-arcs", cause, rows["line"][unfed[0]])
+    nodes = {name for at in unfed for name in (starts[at], ends[at])}
+    drop_rows(rows, set(unfed))
+    return nodes - set(reached)
+
+
+def without_strays(table: Table, rows: Columns, ties: list[Tie]) -> list[Tie]:
+    """An open arc with neither end on the network serves nobody."""
+    loose = {end for tie in ties for end in (tie.from_node, tie.to_node)}.difference(rows["to"])
+    if strays := [tie for tie in ties if {tie.from_node, tie.to_node} <= loose]:
+        names = quoted_names([tie.arc for tie in strays], 5)
+        cause = f"these open arcs touch the network at neither end, and are left out: {names}"
+        table.warn("stray-ties", cause, strays[0].line)
+    return [tie for tie in ties if not {tie.from_node, tie.to_node} <= loose]
 
 
 def reversed_rows(starts: Sequence[str], ends: Sequence[str]) -> list[int]:

@@ -6,31 +6,52 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from sap.errors import InputError, located
-from sap.formats.text.sheet import Row, Sheet
+from sap.formats.text.aligned import CELLS, aligned_rows
+from sap.formats.text.files import MAX_FILE_BYTES
+from sap.formats.text.sheet import Cut, Row, Sheet, numbered_headings
 
 DELIMITERS = ",;\t|"
 CHUNK_CHARACTERS = 60_000
+# Just under what the csv module allows a cell.
+LONGEST_HEADER = 131_000
 # A chunk with one of these may need its cells stripped, or hold a comment.
 IRREGULAR = " \t\x0b\x0c\x1c\x1d\x1e\x1f#"
 
 
-def first_rows(text: str, count: int) -> Iterator[tuple[int, str, list[str]]]:
-    """The first lines, each with every delimiter and the cells that it makes.
+def first_rows(text: str, rows: range) -> Iterator[Cut]:
+    """Some lines, each with every delimiter and the cells that it makes.
 
     They are tried one by one, so that a stray quote in a title cannot swallow the header.
     """
-    for number, line in enumerate(islice(_lines(_chunks(text, 0)), count), start=1):
+    lines = islice(_lines(_chunks(text, 0)), rows.start - 1, rows.stop - 1)
+    for number, line in enumerate((line[:LONGEST_HEADER] for line in lines), start=rows.start):
         for delimiter in DELIMITERS:
-            cells = next(_reader([line[:10_000]], delimiter))
-            yield number, delimiter, [cell.strip() for cell in cells]
+            yield Cut(number, delimiter, [c.strip() for c in next(_reader([line], delimiter))])
+        for delimiter, pattern in CELLS.items():
+            yield Cut(number, delimiter, pattern.findall(line))
 
 
-def text_sheet(file: str, text: str, delimiter: str, header_line: int) -> Sheet:
-    start = sum(map(len, islice(_lines(_chunks(text, 0)), header_line - 1)))
-    rows = _rows(file, _chunks(text, start), delimiter, header_line)
-    sheet = Sheet(file, *next(rows), delimiter)
+def text_sheet(file: str, text: str, delimiter: str, header_line: int, width: int) -> Sheet:
+    """`width` counts the columns of a table without a header, whose `header_line` is 0."""
+    # A cell may hold a whole geometry.
+    usual_limit = csv.field_size_limit(MAX_FILE_BYTES)
+    try:
+        return _text_sheet(file, text, delimiter, header_line, width)
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
+def _text_sheet(file: str, text: str, delimiter: str, header_line: int, width: int) -> Sheet:
+    first = max(header_line, 1)
+    start = sum(map(len, islice(_lines(_chunks(text, 0)), first - 1)))
+    if delimiter in CELLS:
+        rows = aligned_rows(file, _lines(_chunks(text, start)), delimiter, first)
+    else:
+        rows = _rows(file, _chunks(text, start), delimiter, first)
+    line, headings = next(rows, (first, [])) if header_line else (0, numbered_headings(width))
+    sheet = Sheet(file, line, headings, delimiter)
     # A quoted cell may hold a delimiter or a line end, so there is no telling where to cut.
-    if text.find('"', start) >= 0:
+    if text.find('"', start) >= 0 or delimiter in CELLS or not header_line:
         sheet.add_rows(rows)
         return sheet
     line = header_line + 1
@@ -88,4 +109,4 @@ def _rows(file: str, chunks: Iterable[str], delimiter: str, line: int) -> Iterat
             line += 1 + joined.count("\n")
     except csv.Error:
         pass
-    raise InputError(located(file, line, "a quote is left open, or a cell is far too long"))
+    raise InputError(located(file, line, "a quote is left open"))

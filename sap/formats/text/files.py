@@ -13,6 +13,7 @@ from sap.errors import InputError, located
 FilePath = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**30
+GIS_SUFFIXES = (".geojson", ".gpkg", ".shp", ".gdb")
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 BYTE_ORDER_MARKS = (
@@ -42,18 +43,19 @@ def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), str(path))
 
 
-def decode(data: bytes, file: str) -> str:
+def decode(data: bytes, file: str, encoding: str | None = None) -> str:
     """The text of a file in any encoding that people save, with every line end as a newline.
 
     >>> decode("São\\r\\nJosé".encode("cp1252"), "a.csv")
     'São\\nJosé'
     """
-    encoding = _encoding(data)
+    encoding = encoding or encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         cause = f"not valid {encoding}, or in mixed encodings; save it again as UTF-8"
+        cause += " (a description may name a table's `encoding`)"
         raise InputError(located(file, line, cause)) from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -64,7 +66,7 @@ def decode(data: bytes, file: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

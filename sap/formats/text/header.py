@@ -1,12 +1,14 @@
 """Match a table's headings to the columns that a format knows."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
 
 from sap.formats.text.synonyms import (
+    DBASE_TYPE,
     IDENTIFIERS,
     NAMES,
     STANDS_FOR,
@@ -23,6 +25,13 @@ from sap.remarks import Remarks
 NEAR_MISS_RATIO = 0.8
 # The ranks of a heading that --column names, and of one that is our own.
 GIVEN, OWN = -2, -1
+PHASE = re.compile(
+    r"(?P<before>.+?) (?:(?:ph|phase|fase|l) ?|(?=[abc]))(?P<phase>[abc123])(?P<after> .+)?"
+)
+PHASES = (["a", "b", "c"], ["1", "2", "3"])
+
+# A column's place in the header, and its meaning.
+Term = tuple[int, Meaning]
 
 
 @dataclass(frozen=True)
@@ -61,11 +70,28 @@ class TableKind:
             found = meaning_of(heading, self.meanings) if self.is_lenient else None
         return None if found and ours(found.name) in self.unread else found
 
+    def meanings_in(self, cells: Sequence[str]) -> list[Meaning | None]:
+        """Some headings mean another thing beside certain others."""
+        meanings, keys = list(map(self.meaning, cells)), list(map(column_name, cells))
+        found = {meaning.name for meaning in meanings if meaning}
+        beside: dict[str, Meaning] = {}
+        if "latitude" in found and "longitude" not in found:
+            beside["longitud"] = Meaning("longitude")
+        if "bus0" in keys and "bus1" in keys and "from" in found and "to" not in found:
+            beside |= {"bus0": Meaning("from"), "bus1": Meaning("to")}
+        if "r" in keys and "r_ohm" in found and "y" not in found:
+            beside["x"] = Meaning("x_ohm", None)
+        return [
+            meaning if key in self.given else beside.get(key, meaning)
+            for key, meaning in zip(keys, meanings, strict=True)
+        ]
+
     def is_header(self, cells: Sequence[str], in_our_words: bool = False) -> bool:
         if in_our_words:
             names = set(map(column_name, cells))
         else:
-            names = {ours(found.name) for found in map(self.meaning, cells) if found}
+            names = {ours(found.name) for found in self.meanings_in(cells) if found}
+            names |= {ours(found.name) for found, _ in _phases(cells, self)}
         return any(names.issuperset(required) for required in self.required)
 
 
@@ -81,6 +107,14 @@ class Header(Remarks):
     ignored: list[str] = field(default_factory=list)
     # For columns that are absent: a heading that may hold each, and how to say so.
     hints: list[tuple[str, str, str]] = field(default_factory=list)
+    # For a column that is a sum, its terms after the first.
+    addends: dict[str, list[Term]] = field(default_factory=dict)
+
+    def add(self, name: str, terms: Sequence[Term]) -> None:
+        (self.place[name], self.meaning[name]), *self.addends[name] = terms
+
+    def terms(self, name: str) -> list[Term]:
+        return [(self.place[name], self.meaning[name]), *self.addends.get(name, ())]
 
 
 def column_name(heading: str) -> str:
@@ -88,7 +122,7 @@ def column_name(heading: str) -> str:
     >>> column_name(" Load (kW) ")
     'load_kw'
     """
-    return re.sub(r"[\W_]+", "_", heading[:200].casefold()).strip("_")
+    return re.sub(r"[\W_]+", "_", DBASE_TYPE.sub("", heading[:200]).casefold()).strip("_")
 
 
 def flag(name: str, heading: str) -> str:
@@ -148,8 +182,7 @@ def read_header(
     cells: Sequence[str], table_kind: TableKind, left_out: Collection[str] = ()
 ) -> Header:
     header = Header()
-    meanings = [None if cell in left_out else table_kind.meaning(cell) for cell in cells]
-    _read_spanish_longitude(cells, meanings)
+    meanings = table_kind.meanings_in(["" if cell in left_out else cell for cell in cells])
     ranked = sorted((m.rank, at, m) for at, m in enumerate(meanings) if m and m.factor)
     chosen: dict[str, tuple[int, int]] = {}
     for rank, at, meaning in ranked:
@@ -163,20 +196,36 @@ def read_header(
                 f"both {cells[first]!r} and {cells[at]!r} may be {ours(meaning.name)};"
                 f" choose one, as in {flag(meaning.name, cells[at])}"
             )
-    read, present = set(header.place.values()), {*chosen, *table_kind.unread}
+    _add_up_phases(cells, table_kind, header)
+    read = {at for name in header.place for at, _ in header.terms(name)}
+    present = {*map(ours, header.place), *table_kind.unread}
     for at, cell in enumerate(cells):
         if at not in read and column_name(cell) and cell not in left_out:
             _judge_unread(cell, meanings[at], present, table_kind, header)
     return header
 
 
-def _read_spanish_longitude(cells: Sequence[str], meanings: list[Meaning | None]) -> None:
-    """`Longitud` is a length, unless it has no unit and stands beside a latitude."""
-    names = [meaning.name for meaning in meanings if meaning]
-    for at, cell in enumerate(cells):
-        is_bare = column_name(cell) == "longitud" and not (meanings[at] or Meaning("", None)).factor
-        if is_bare and "latitude" in names and "longitude" not in names:
-            meanings[at] = Meaning("longitude")
+def _phases(cells: Sequence[str], table_kind: TableKind) -> Iterator[tuple[Meaning, list[int]]]:
+    """Three headings that differ only in their phase give one amount."""
+    groups: dict[str, dict[str, int]] = defaultdict(dict)
+    for at, cell in enumerate(cells if table_kind.is_lenient else ()):
+        if found := PHASE.fullmatch(" ".join(words_of(cell))):
+            groups[f"{found['before']} {found['after'] or ''}"][found["phase"]] = at
+    for rest, places in groups.items():
+        meaning = table_kind.meaning(rest) if sorted(places) in PHASES else None
+        if meaning and meaning.factor and ours(meaning.name) in ("load_kw", "load_kvar", "dg_kw"):
+            yield meaning, list(places.values())
+
+
+def _add_up_phases(cells: Sequence[str], table_kind: TableKind, header: Header) -> None:
+    for meaning, places in _phases(cells, table_kind):
+        listed = ", ".join(cells[at] for at in places)
+        read = [at for name, at in header.place.items() if ours(name) == ours(meaning.name)]
+        if not read:
+            header.add(meaning.name, [(at, meaning) for at in places])
+            header.warn("phases-added", f"the columns {listed} are added up, as three phases")
+        elif read[0] in places:
+            header.warn("unread-column", f"only {cells[read[0]]} is read of {listed}")
 
 
 def _judge_unread(

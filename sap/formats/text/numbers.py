@@ -78,6 +78,11 @@ class Notation:
         )
 
 
+def has_numbers(cells: Iterable[str]) -> bool:
+    """A row with numbers is seldom a header."""
+    return any(map(PLAIN.fullmatch, cells))
+
+
 def _whole(value: float) -> int:
     if not value.is_integer():
         raise ValueError("is not a whole number")

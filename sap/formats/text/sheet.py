@@ -3,8 +3,10 @@
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 from sap.network.defects import Defect, Place
+from sap.remarks import Remark
 
 # A row's line number and its cells.
 Row = tuple[int, list[str]]
@@ -13,7 +15,32 @@ Row = tuple[int, list[str]]
 Block = str | list[str]
 Column = list[Block]
 
+Point = tuple[float, float]
+
 BLOCK_ROWS = 1000
+# Row r of sheet k has the line k * LINES_PER_SHEET + r, so that a line says where it stands.
+LINES_PER_SHEET = 10**9
+EVERY_ROW = range(1, LINES_PER_SHEET)
+
+
+class Cut(NamedTuple):
+    """A row as a delimiter cuts it. A row of text may be cut in several ways."""
+
+    line: int
+    delimiter: str
+    cells: list[str]
+
+
+class Shape(NamedTuple):
+    """A feature's geometry. A point starts where it ends, and has no length."""
+
+    start: Point
+    end: Point
+    km: float | None
+
+
+def numbered_headings(width: int) -> list[str]:
+    return [f"column {number}" for number in range(1, width + 1)]
 
 
 def unpacked(block: Block) -> list[str]:
@@ -38,6 +65,12 @@ class Sheet:
     # For text: the line of each row that is too wide, and whether some cell is pushed out.
     wide: list[tuple[int, int, bool]] = field(default_factory=list)
     widths: set[int] = field(default_factory=set)
+    warnings: list[Remark] = field(default_factory=list)
+    # For a GIS layer: the shape at each line, and whether those are in degrees.
+    shapes: dict[int, Shape] = field(default_factory=dict)
+    is_geographic: bool = False
+    # For each column that a join has added, the sheet that it comes from.
+    origins: dict[int, "Sheet"] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.columns = self.columns or [[] for _ in self.headings]
@@ -46,6 +79,11 @@ class Sheet:
         self.lines += lines
         for column, block in zip(self.columns, blocks, strict=True):
             column.append(block)
+
+    def add_column(self, heading: str, cells: list[str]) -> int:
+        """Gives its place."""
+        self.headings, self.columns = [*self.headings, heading], [*self.columns, [cells]]
+        return len(self.columns) - 1
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """All but comments and repetitions of the header."""
@@ -68,7 +106,8 @@ class Sheet:
     def _packed(self, cells: Sequence[str]) -> Block:
         # Cells without a delimiter have types, which packing would lose.
         text = "\n".join(cells)
-        return text if self.delimiter and text.count("\n") < len(cells) else list(cells)
+        is_plain = self.delimiter and not self.origins and text.count("\n") < len(cells)
+        return text if is_plain else list(cells)
 
     def shifted_rows(self) -> Iterator[Defect]:
         for line, count, has_content in self.wide:
@@ -86,4 +125,5 @@ class Sheet:
             return blocks
 
         rest = [line for line in self.lines if line not in lines]
-        return replace(self, lines=rest, columns=list(map(kept, self.columns)))
+        wide = [row for row in self.wide if row[0] not in lines]
+        return replace(self, lines=rest, columns=list(map(kept, self.columns)), wide=wide)

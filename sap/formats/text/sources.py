@@ -1,25 +1,24 @@
 """From a file or rows in code to the sheets that hold a kind of table."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sap.errors import InputError, located
-from sap.formats.text.delimited import first_rows, text_sheet
-from sap.formats.text.files import decode, read_bytes
+from sap.formats.text.aligned import CELLS
 from sap.formats.text.header import TableKind, flag, ours, read_header
+from sap.formats.text.numbers import has_numbers
+from sap.formats.text.pages import Page, TextPage, WorkbookPage, read_pages, top_cuts
 from sap.formats.text.rows_in_code import sheet_of_rows
-from sap.formats.text.sheet import Row, Sheet
-from sap.network.validation import MAX_NODES
+from sap.formats.text.sheet import Cut, Sheet
+from sap.remarks import Remark
 
-HEADER_WITHIN_ROWS = 100
-# Row r of a workbook's sheet k has the line k * LINES_PER_SHEET + r.
-LINES_PER_SHEET = 10**7
+BLANK_CORNER = "the first column has no heading, and is taken to name the nodes"
 
 
 @dataclass
 class Book:
-    """The sheets of the kind that was asked for, those of a second kind, and the other titles."""
+    """The sheets of the kind that was asked for, those of further kinds, and the other titles."""
 
     sheets: list[Sheet]
     beside: list[Sheet] = field(default_factory=list)
@@ -28,88 +27,82 @@ class Book:
 
 
 def read_book(
-    source: object, table_kind: TableKind, beside: TableKind | None = None, name: str = "the rows"
+    source: object, table_kind: TableKind, beside: Sequence[TableKind] = (), name: str = "the rows"
 ) -> Book:
-    """The content decides the format, since people rename files. `name` is for rows in code."""
+    """`name` is for rows in code."""
     if not isinstance(source, str | os.PathLike):
         sheet = sheet_of_rows(name, source)
         if not any(sheet.headings):
             raise InputError(f"{name}: there are none")
         if not table_kind.is_header(sheet.headings):
-            raise _no_header(name, [(0, sheet.headings)], table_kind)
+            raise _no_header(name, [Cut(0, "", sheet.headings)], table_kind)
         return Book([sheet])
-    file, data = str(source), read_bytes(source)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{file}: an .xls or encrypted workbook; save it as plain .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(file, data, table_kind, beside)
-    text = decode(data, file)
-    del data
-    if text.count("\n") > MAX_NODES + HEADER_WITHIN_ROWS:
-        raise InputError(f"{file}: more rows than the limit of {MAX_NODES:,}")
-    for in_our_words in (True, False):
-        for line, delimiter, cells in first_rows(text, HEADER_WITHIN_ROWS):
-            if table_kind.is_header(cells, in_our_words):
-                return Book([text_sheet(file, text, delimiter, line)])
-    tried = [(line, cells) for line, _, cells in first_rows(text, HEADER_WITHIN_ROWS)]
-    raise _no_header(file, tried, table_kind)
-
-
-def _workbook(file: str, data: bytes, table_kind: TableKind, beside: TableKind | None) -> Book:
-    from sap.formats.text.workbook import read_sheets
-
-    rows_of = read_sheets(file, data)
-    titles = list(rows_of)
-
-    def place(line: int) -> str:
-        number, row = divmod(line, LINES_PER_SHEET)
-        return f"sheet {titles[number]!r}, line {row}" if len(titles) > 1 else f"line {row}"
-
-    def sheets(kind: TableKind, among: Iterable[str], in_our_words: bool = False) -> list[Sheet]:
-        found = []
-        for title in among:
-            first = titles.index(title) * LINES_PER_SHEET
-            rows = [(first + line, cells) for line, cells in rows_of[title]]
-            for at, (line, cells) in enumerate(rows[:HEADER_WITHIN_ROWS]):
-                if kind.is_header(cells, in_our_words):
-                    found.append(Sheet(file, line, cells, title=title, place=place))
-                    found[-1].add_rows(rows[at + 1 :])
-                    break
-        return found
-
+    pages = read_pages(source)
     # A sheet in our own words may stand beside the export that it was made from.
-    book = Book(sheets(table_kind, titles, in_our_words=True) or sheets(table_kind, titles))
+    book = Book(_sheets(pages, table_kind, in_our_words=True) or _sheets(pages, table_kind))
     if not book.sheets:
-        tried = [row for rows in rows_of.values() for row in rows[:HEADER_WITHIN_ROWS]]
-        raise _no_header(file, tried, table_kind)
-    if beside:
-        alike = {sheet.title for sheet in sheets(table_kind, set(titles) - _titles(book.sheets))}
-        rest = [title for title in titles if title not in alike | _titles(book.sheets)]
-        book.beside = sheets(beside, rest)
-    for title in titles:
-        if title not in _titles([*book.sheets, *book.beside]):
-            book.others[title] = sum(sum(map(bool, row)) > 1 for _, row in rows_of[title]) > 1
+        tried = [cut for page in pages for cut in top_cuts(page) if cut.delimiter not in CELLS]
+        doubts = [each for page in pages if isinstance(page, TextPage) for each in page.warnings]
+        raise InputError(*_no_header(str(source), tried, table_kind).faults, *doubts)
+
+    def unread() -> list[Page]:
+        titles = {sheet.title for sheet in (*book.sheets, *book.beside)}
+        return [page for page in pages if page.title not in titles]
+
+    for kind in beside:
+        book.beside += _sheets((p for p in unread() if not _header(p, table_kind.is_header)), kind)
+    book.others = {page.title: _has_data(page) for page in unread()}
     return book
 
 
-def _titles(sheets: Iterable[Sheet]) -> set[str]:
-    return {sheet.title for sheet in sheets}
+def _sheets(pages: Iterable[Page], kind: TableKind, in_our_words: bool = False) -> list[Sheet]:
+    def is_header(cells: Sequence[str]) -> bool:
+        return kind.is_header(cells, in_our_words)
+
+    def lacks_corner(cells: Sequence[str]) -> bool:
+        return cells[:1] == [""] and kind.is_header(["node", *cells[1:]])
+
+    found = []
+    for page in pages:
+        if header := _header(page, is_header, with_spaces=not in_our_words):
+            found.append(page.sheet(header))
+        elif kind.is_lenient and not in_our_words and (header := _header(page, lacks_corner)):
+            found.append(sheet := page.sheet(header))
+            sheet.headings = ["node", *sheet.headings[1:]]
+            place = sheet.place(sheet.header_line)
+            sheet.warnings.append(Remark("blank-corner", BLANK_CORNER).at(sheet.file, place))
+    return found
 
 
-def _no_header(file: str, tried: Sequence[Row], table_kind: TableKind) -> InputError:
+def _header(
+    page: Page, is_header: Callable[[Sequence[str]], bool], with_spaces: bool = False
+) -> Cut | None:
+    """Spaces come last, since they also cut a title into words."""
+    cuts = [cut for cut in top_cuts(page) if with_spaces or cut.delimiter not in CELLS]
+    cuts.sort(key=lambda cut: (cut.delimiter in CELLS, cut.delimiter == " "))
+    return next((cut for cut in cuts if is_header(cut.cells)), None)
+
+
+def _has_data(page: Page) -> bool:
+    if not isinstance(page, WorkbookPage):
+        return True
+    return sum(sum(map(bool, row)) > 1 for _, row in page.rows) > 1
+
+
+def _no_header(file: str, tried: Sequence[Cut], table_kind: TableKind) -> InputError:
     needed = " or ".join(",".join(required) for required in table_kind.required)
     if len(table_kind.required) > 2:
         others = ", ".join(required[-1] for required in table_kind.required)
         needed = f"{table_kind.required[0][0]} and one of {others}"
-    if not any(any(cells) for _, cells in tried):
+    if not any(any(cut.cells) for cut in tried):
         return InputError(f"{file}: the file is empty; {table_kind.kind} has the columns {needed}")
 
     def known_in(cells: Sequence[str]) -> set[str]:
         return {ours(found.name) for found in map(table_kind.meaning, cells) if found}
 
-    line, cells = max(tried, key=lambda row: (len(known_in(row[1])), len(row[1]) > 1))
+    line, _, cells = max(tried, key=lambda cut: (len(known_in(cut.cells)), len(cut.cells) > 1))
     cause = f"no header found; {table_kind.kind} needs the columns {needed}"
-    if table_kind.is_lenient:
+    if table_kind.is_lenient and not has_numbers(cells):
         lacking = [name for name in table_kind.required[0] if name not in known_in(cells)]
         cause += f". Name yours with {' '.join(flag(name, 'HEADER') for name in lacking)}"
     causes = [cause, *read_header(cells, table_kind).defects]

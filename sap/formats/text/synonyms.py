@@ -9,6 +9,8 @@ from functools import lru_cache
 FILLERS = frozenset(
     {"de", "da", "do", "del", "of", "the", "per", "por", "ao", "al", "em", "en", "in"}
 )
+# A spreadsheet shows the fields of a shapefile with their types, as in LENGTH,N,8,2.
+DBASE_TYPE = re.compile(r",[CNFDLM](,\d+){0,2}$")
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ def words_of(text: str) -> list[str]:
     >>> words_of("Extensão_Total (km)"), words_of("FromBus")
     (['extensao', 'total', 'km'], ['from', 'bus'])
     """
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", DBASE_TYPE.sub("", text[:200]))
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from sap.errors import InputError, located
-from sap.formats.text.header import TableKind, column_name, ours, read_header
+from sap.formats.text.header import Header, TableKind, Term, column_name, ours, read_header
 from sap.formats.text.numbers import (
     Merged,
     Notation,
@@ -20,6 +20,7 @@ from sap.formats.text.rows_in_code import require_table
 from sap.formats.text.sheet import Column, Sheet, cells_of, unpacked
 from sap.formats.text.sources import read_book
 from sap.formats.text.summary_rows import totals_rows, with_units_row
+from sap.formats.text.synonyms import Meaning, stated_unit
 from sap.network.defects import Defect
 from sap.remarks import Remark
 
@@ -29,6 +30,7 @@ DOTTED_NAME = re.compile(r"\d+\.\d*[1-9]\d*")
 # Names that a spreadsheet would run, or that this reader would change, travel behind an apostrophe.
 NEEDS_APOSTROPHE = re.compile(r"[=+\-@']|\d+[.,]0+$")
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\ufffe\uffff]")
+WITH_UNIT = re.compile(r"([-+\d.,]+) ?([^\d\s]{1,12})")
 # How a GIS writes an empty cell.
 NULLS = ("null", "<null>")
 # Here, cells that are merged over several rows can only mean the same value on each.
@@ -38,21 +40,30 @@ SHARED_WHEN_MERGED = ("from", "kv", "status")
 class Table:
     """The known columns of a sheet. Reading a column adds what is wrong with it to `defects`."""
 
-    def __init__(self, sheet: Sheet, table_kind: TableKind, left_out: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        table_kind: TableKind,
+        left_out: Collection[str] = (),
+        stated: Header | None = None,
+    ) -> None:
+        """The columns are known by their headings, unless they are `stated`."""
         self.file, self.place, self.table_kind = sheet.file, sheet.place, table_kind
+        self.is_stated = stated is not None
         self.defects: list[Defect] = list(sheet.shifted_rows())
-        self.notes: list[Remark] = []
-        if table_kind.is_lenient and (found := with_units_row(sheet, table_kind)):
+        self.notes: list[Remark] = list(stated.notes) if stated else []
+        if not stated and table_kind.is_lenient and (found := with_units_row(sheet, table_kind)):
             self.note("units-row", f"The row of units ({self.place(sheet.lines[0])}) is skipped.")
             sheet, conflicts = found
             self.defects += conflicts
         self.sheet = sheet
-        self.header = read_header(sheet.headings, table_kind, left_out)
+        self.header = stated or read_header(sheet.headings, table_kind, left_out)
         self.defects += [(sheet.header_line, cause) for cause in self.header.defects]
-        self.warnings: list[Remark] = []
+        self.warnings = list(sheet.warnings)
         for cause in self.header.warnings:
             self.warn(cause.kind, cause, sheet.header_line)
-        self._columns: dict[str, Column] = {}
+        self._columns: dict[int, Column] = {}
+        self._notations: dict[int, Notation] = {}
 
     @property
     def lines(self) -> list[int]:
@@ -88,14 +99,18 @@ class Table:
     def warn(self, kind: str, cause: str, line: int = 0) -> None:
         self.warnings.append(Remark(kind, self.located(line, cause)))
 
-    def _column(self, name: str) -> Column:
-        if name not in self._columns:
-            column = self.sheet.columns[self.header.place[name]]
-            self._columns[name] = column if self.sheet.delimiter else [self._readable(name, column)]
-        return self._columns[name]
+    def _column(self, name: str, at: int | None = None) -> Column:
+        at = self.header.place[name] if at is None else at
+        if at not in self._columns:
+            is_text = self._origin(at).delimiter
+            self._columns[at] = self.sheet.columns[at] if is_text else [self._readable(name, at)]
+        return self._columns[at]
 
-    def _readable(self, name: str, column: Column) -> list[str]:
-        cells, heading = cells_of(column), self.heading(name)
+    def _origin(self, at: int) -> Sheet:
+        return self.sheet.origins.get(at, self.sheet)
+
+    def _readable(self, name: str, place: int) -> list[str]:
+        cells, heading = cells_of(self.sheet.columns[place]), self.sheet.headings[place]
         for at in (at for at, cell in enumerate(cells) if isinstance(cell, Unreadable)):
             cell, cells[at] = cells[at], ""
             # A heading may be merged with the cell below it, and an arc needs no name.
@@ -165,46 +180,73 @@ class Table:
             for block in self._column(name)
         )
 
-    @cached_property
-    def _notation(self) -> Notation:
-        names = [
-            n for n in self.table_kind.meanings if n in self and ours(n) in self.table_kind.numbers
-        ]
-        blocks = chain.from_iterable(map(self._column, names))
-        return notation_of(blocks, usual_mark="," if self.sheet.delimiter == ";" else ".")
+    def _notation(self, place: int) -> Notation:
+        """Each joined file has its own."""
+        origin = self._origin(place)
+        if id(origin) not in self._notations:
+            columns = [
+                self._column(name, at)
+                for name in self.header.place
+                if ours(name) in self.table_kind.numbers
+                for at, _ in self.header.terms(name)
+                if self._origin(at) is origin
+            ]
+            usual_mark = "," if origin.delimiter == ";" else "."
+            self._notations[id(origin)] = notation_of(chain.from_iterable(columns), usual_mark)
+        return self._notations[id(origin)]
 
     def numbers(self, name: str, whole: bool = False, empty: float | None = None) -> list[Any]:
         """A column in our unit. `empty` stands for an empty cell, and for a bad one."""
         if name not in self:
             return [empty] * len(self.lines)
-        plain = PlainNumbers(self._notation, whole, empty)
+        terms = [self._numbers(term, whole, empty) for term in self.header.terms(name)]
+        if len(terms) == 1:
+            return terms[0]
+        known = ([v for v in row if v is not None] for row in zip(*terms, strict=True))
+        return [(sum(row) if whole else scaled(sum(row), 1)) if row else None for row in known]
+
+    def _numbers(self, term: Term, whole: bool, empty: float | None) -> list[Any]:
+        at, meaning = term
+        plain = PlainNumbers(self._notation(at), whole, empty)
         values: list[float | None] = []
-        for block in self._column(name):
+        for block in self._column(meaning.name, at):
             parsed = plain.parse(block) if isinstance(block, str) else None
             if parsed is None:
-                parsed = list(self._parsed(name, unpacked(block), len(values), whole, empty))
+                parsed = list(self._parsed(term, unpacked(block), len(values), whole, empty))
             values += parsed
-        factor = self.header.meaning[name].factor
+        factor = meaning.factor
         return values if factor in (1, None) else [v and scaled(v, factor or 1) for v in values]
 
     def _parsed(
-        self, name: str, cells: list[str], start: int, whole: bool, empty: float | None
+        self, term: Term, cells: list[str], start: int, whole: bool, empty: float | None
     ) -> Iterator[float | None]:
+        place, meaning = term
+        notation = self._notation(place)
         for at, text in enumerate(cells, start):
             try:
                 is_empty = not text or text.casefold() in NULLS
-                yield empty if is_empty else self._notation.parse(text, whole)
+                yield empty if is_empty else notation.parse(_without_unit(text, meaning), whole)
             except ValueError as cause:
-                self.defects.append((self.lines[at], f"{self.label(name)} {text[:40]!r} {cause}"))
+                label = self.label(meaning.name, place)
+                self.defects.append((self.lines[at], f"{label} {text[:40]!r} {cause}"))
                 yield empty
 
-    def label(self, name: str) -> str:
+    def label(self, name: str, at: int | None = None) -> str:
         """What a message calls a column."""
-        return name if column_name(self.heading(name)) == name else self.heading(name)
+        heading = self.heading(name) if at is None else self.sheet.headings[at]
+        return name if column_name(heading) == name else heading
 
     def raise_faults(self) -> None:
         if self.defects:
             raise InputError(*(self.located(*defect) for defect in sorted(self.defects)))
+
+
+def _without_unit(text: str, meaning: Meaning) -> str:
+    """A cell may repeat its column's unit, and no other."""
+    found = not text[-1].isdigit() and WITH_UNIT.fullmatch(text)
+    unit = found and stated_unit(found[2], ours(meaning.name))
+    is_repeated = unit and (unit.name, unit.factor) == (meaning.name, meaning.factor)
+    return found[1] if found and is_repeated else text
 
 
 def scaled(value: float, factor: float) -> float:

@@ -1,4 +1,4 @@
-"""xlsx workbooks as rows of text, and back. Needs the `excel` extra."""
+"""Workbooks as rows of text, and back. Needs the `excel` extra."""
 
 import io
 import re
@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from sap.errors import InputError, SapError
@@ -23,22 +24,48 @@ MERGED_RANGE = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 def read_sheets(file: str, data: bytes) -> dict[str, list[Row]]:
     """For each sheet, the number and the cells of each row that is not empty."""
     require_extra("excel", f"{file}: reading a workbook")
+    with _reading(file, data, ".xlsx workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return _sheets(data, archive)
+
+
+def read_other_sheets(file: str, data: bytes) -> dict[str, list[Row]]:
+    """The same for .xls and .ods."""
+    require_extra("excel", f"{file}: reading an .xls or .ods workbook", "python-calamine")
+    from python_calamine import CalamineWorkbook
+
+    sheets = {}
+    with _reading(file, data, ".xls or .ods workbook, or an encrypted one"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for sheet in map(book.get_sheet_by_name, book.sheet_names):
+            every = enumerate(sheet.to_python(skip_empty_area=False), start=1)
+            rows = {n: cells for n, row in every if any(cells := list(map(cell_text, row)))}
+            for (first, at), (last, _) in sheet.merged_cell_ranges or ():
+                _mark_merged(rows, list(rows), at, first + 1, last + 1)
+            sheets[sheet.name] = list(rows.items())
+    return {title: rows for title, rows in sheets.items() if rows}
+
+
+@contextmanager
+def _reading(file: str, data: bytes, what: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                unpacked = sum(member.file_size for member in archive.infolist())
             if unpacked > files.MAX_FILE_BYTES:
                 limit = f"the limit is {files.MAX_FILE_BYTES:,}"
                 raise InputError(f"{file}: the workbook unpacks to {unpacked:,} bytes; {limit}")
-            with warnings.catch_warnings(action="ignore"):
-                return _sheets(data, archive)
-    except SapError:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (SapError, KeyboardInterrupt, SystemExit):
         raise
-    # A damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way.
-    except Exception as error:
-        raise InputError(f"{file}: not a readable .xlsx workbook ({error})") from None
+    # A damaged file fails in zipfile, zlib or a parser, and a panic of calamine's is no Exception.
+    except BaseException as error:
+        raise InputError(f"{file}: not a readable {what} ({error})") from None
 
 
 def _sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
+    from openpyxl.utils import column_index_from_string
+
     formulas = {
         (sheet.title, line, cell.column)
         for sheet in _worksheets(data, values=False)
@@ -57,7 +84,10 @@ def _sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
             if any(cells):
                 rows[line] = cells
         # openpyxl leaves merged cells out when it reads row by row.
-        _mark_merged(rows, archive.read(sheet._worksheet_path))
+        lines = list(rows)
+        for letters, first, last in MERGED_RANGE.findall(archive.read(sheet._worksheet_path)):
+            at = column_index_from_string(letters.decode()) - 1
+            _mark_merged(rows, lines, at, int(first), int(last))
     parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
     if any(AWAITS_CALCULATION.search(archive.read(name)) for name in parts):
         saved = [(sheets[title].get(line, []), column - 1) for title, line, column in formulas]
@@ -87,18 +117,16 @@ def _text(cell: Any, is_formula: bool) -> str:
     return Unreadable(f"the error {cell.value}") if cell.data_type == "e" else cell_text(cell.value)
 
 
-def _mark_merged(rows: dict[int, list[str]], xml: bytes) -> None:
-    from openpyxl.utils import column_index_from_string
-
-    lines = list(rows)
-    for letters, first, last in MERGED_RANGE.findall(xml):
-        at, top = column_index_from_string(letters.decode()) - 1, rows.get(int(first), [])
-        if at < len(top) and top[at]:
-            merged = Merged("a merged cell; give each row its own value")
-            merged.value = top[at]
-            for line in lines[bisect_right(lines, int(first)) : bisect_right(lines, int(last))]:
-                rows[line] += [""] * (at + 1 - len(rows[line]))
-                rows[line][at] = rows[line][at] or merged
+def _mark_merged(
+    rows: dict[int, list[str]], lines: Sequence[int], at: int, first: int, last: int
+) -> None:
+    top = rows.get(first, [])
+    if at < len(top) and top[at]:
+        merged = Merged("a merged cell; give each row its own value")
+        merged.value = top[at]
+        for line in lines[bisect_right(lines, first) : bisect_right(lines, last)]:
+            rows[line] += [""] * (at + 1 - len(rows[line]))
+            rows[line][at] = rows[line][at] or merged
 
 
 def _mark_stand_ins(formulas: Sequence[tuple[list[str], int]]) -> None:

@@ -7,6 +7,7 @@ from numbers import Real
 from sap.errors import InputError, suggestion
 from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
 from sap.formats.own.cell_words import PLAIN_SWITCHES, device_names
+from sap.formats.own.description import Words
 from sap.formats.text.header import GIVEN, TableKind, column_name, flag, ours
 from sap.formats.text.rows_in_code import cell_text
 from sap.formats.text.synonyms import WITH_UNITS, Meaning, meaning_of, stated_unit
@@ -23,8 +24,7 @@ class TableOptions:
     # The meanings of headings, the columns to leave unread, and the meanings of cells' words.
     given: dict[str, Meaning] = field(default_factory=dict)
     unread: set[str] = field(default_factory=set)
-    device_words: dict[str, str] = field(default_factory=dict)
-    status_words: dict[str, str] = field(default_factory=dict)
+    words: Words = field(default_factory=Words)
     power_factor: float | None = None
     # The entries of --column that must name a heading.
     headings: dict[str, str] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class TableOptions:
 
 
 def table_options(columns: object, sources: object, parameters: Parameters) -> TableOptions:
-    options = TableOptions(_names(sources))
+    options = TableOptions(names_in(sources, "sources (--source) must be a node's name"))
     if columns is not None and not isinstance(columns, Mapping):
         kind = type(columns).__name__
         raise InputError(f"columns (--column) must map our names to yours, and not be a {kind}")
@@ -52,12 +52,13 @@ def table_options(columns: object, sources: object, parameters: Parameters) -> T
     return options
 
 
-def _names(sources: object) -> tuple[str, ...]:
-    is_many = isinstance(sources, Iterable) and not isinstance(sources, str)
-    names = list(sources) if isinstance(sources, Iterable) and is_many else [sources]
-    if sources is not None and not all(isinstance(name, str | Real) for name in names):
-        raise InputError("sources (--source) must be a node's name, or several")
-    return () if sources is None else tuple(dict.fromkeys(str(cell_text(name)) for name in names))
+def names_in(given: object, rule: str) -> tuple[str, ...]:
+    """From None, one name or several."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    names = list(given) if isinstance(given, Iterable) and is_many else [given]
+    if given is not None and not all(isinstance(name, str | Real) for name in names):
+        raise InputError(f"{rule}, or several")
+    return () if given is None else tuple(dict.fromkeys(str(cell_text(name)) for name in names))
 
 
 def _add(options: TableOptions, name: str, theirs: str, parameters: Parameters) -> None:
@@ -69,15 +70,15 @@ def _add(options: TableOptions, name: str, theirs: str, parameters: Parameters) 
         # Either a heading over yes and no, or words.
         _give(options, name, theirs, Meaning(key))
         if key == "switch":
-            options.device_words |= dict.fromkeys(words, devices[key])
+            options.words.devices |= dict.fromkeys(words, devices[key])
         else:
-            options.status_words |= dict.fromkeys(words, key)
+            options.words.statuses |= dict.fromkeys(words, key)
     elif key not in COLUMNS and name.casefold() in devices:
-        options.device_words |= dict.fromkeys(words, devices[name.casefold()])
+        options.words.devices |= dict.fromkeys(words, devices[name.casefold()])
     elif not theirs:
-        options.unread.add(ours(_meaning(name).name))
+        options.unread.add(ours(column_called(name, "--column").name))
     else:
-        _give(options, name, theirs, _in_its_unit(name, theirs))
+        _give(options, name, theirs, in_its_unit(name, theirs, "--column"))
         options.headings[name] = theirs
 
 
@@ -96,23 +97,26 @@ def _power_factor(text: str) -> float:
     raise InputError(f"{flag('power_factor', text)}: a power factor is above 0 and at most 1")
 
 
-def _meaning(name: str) -> Meaning:
+def column_called(name: str, where: str) -> Meaning:
+    """`where` starts a message."""
     key = column_name(name)
     found = Meaning(key) if key in COLUMNS else meaning_of(name, COLUMNS)
     if found is None:
         known = sorted({*COLUMNS, *(each for names in WITH_UNITS.values() for each in names)})
         hint = suggestion(name, known) or f"; ours are {', '.join(known)}"
-        raise InputError(f"--column: we have no column {name!r}{hint}")
+        raise InputError(f"{where}: we have no column {name!r}{hint}")
     return found
 
 
-def _in_its_unit(name: str, heading: str) -> Meaning:
+def in_its_unit(name: str, heading: str, where: str) -> Meaning:
     """A unit in `name` holds, unless it is merely our column's own and the heading states one."""
-    meaning = _meaning(name)
+    meaning = column_called(name, where)
     column = ours(meaning.name)
     if meaning.factor is None or column_name(name) == column:
         meaning = stated_unit(heading, column) or meaning
     if meaning.factor is None:
         choices = ", ".join(WITH_UNITS[column])
-        raise InputError(f"{flag(name, heading)} states no unit; write one of {choices}")
+        raise InputError(
+            f"{where}: {name} states no unit, nor does {heading!r}; write one of {choices}"
+        )
     return meaning

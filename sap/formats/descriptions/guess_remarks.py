@@ -1,14 +1,11 @@
-"""What the user is told about how an arc table was read."""
+"""What the user is told about what was guessed of a table."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sap.formats.text.header import column_name, near_misses, ours
 from sap.formats.text.table import Table
-from sap.model.power_flow import arc_kv
-from sap.network.defects import YEARLY_FIELDS, Place
-from sap.network.forest import Network
+from sap.network.defects import YEARLY_FIELDS
 from sap.remarks import Remark, Remarks
-from sap.wording import quoted_names
 
 FAILURE_DATA = ("failure_rate", "length_km", *YEARLY_FIELDS)
 # Without one of each, the result rests on a default.
@@ -64,10 +61,11 @@ def judge_unread_columns(tables: Sequence[Table], present: Collection[str]) -> N
 
 def column_notes(tables: Sequence[Table]) -> Iterator[Remark]:
     taken = dict.fromkeys(
-        f"{table.heading(name)} as {name}" + ("" if m.factor == 1 else f" (times {m.factor:g})")
+        f"{heading} as {name}" + ("" if m.factor == 1 else f" (times {m.factor:g})")
         for table in tables
-        for name, m in table.header.meaning.items()
-        if column_name(table.heading(name)) != name
+        for name in table.header.place
+        for at, m in table.header.terms(name)
+        if column_name(heading := table.sheet.headings[at]) != name
     )
     if taken:
         yield Remark("columns-read", f"These columns are read: {', '.join(taken)}.")
@@ -76,7 +74,10 @@ def column_notes(tables: Sequence[Table]) -> Iterator[Remark]:
 
 
 def columns_in(tables: Sequence[Table]) -> set[str]:
-    return {ours(name) for table in tables for name in table.header.place}
+    """The shapes of a layer's lines count as a column of lengths."""
+    drawn = (s for t in tables if "from" in t for s in t.sheet.shapes.values() if s.km)
+    columns = {ours(name) for table in tables for name in table.header.place}
+    return columns | ({"length_km"} if any(drawn) else set())
 
 
 def tell_of_skipped(file: str, others: Mapping[str, bool], remarks: Remarks) -> None:
@@ -87,23 +88,3 @@ def tell_of_skipped(file: str, others: Mapping[str, bool], remarks: Remarks) -> 
             remarks.warn("skipped-sheet", f"{file}: the sheet {title!r} {cause}")
         else:
             remarks.note("skipped-sheet", f"The sheet {title!r} is skipped.")
-
-
-def voltage_changes(network: Network, file: str, place: Place) -> Iterator[Remark]:
-    if len({node.kv for node in network.nodes} - {None}) < 2:
-        return
-    changes = [
-        (node, above)
-        for node, above in zip(network.nodes, arc_kv(network), strict=True)
-        if above and node.kv not in (None, above)
-    ]
-    if changes:
-        (node, above), more = changes[0], len(changes) - 1
-        others = (
-            f" (and at {more:,} more: {quoted_names([n.name for n, _ in changes[1:]])})"
-            if more
-            else ""
-        )
-        cause = f"kv changes from {above:g} to {node.kv:g} at node {node.name!r}{others}"
-        outcome = "that is taken as a transformer there, so correct it if it is a typing error"
-        yield Remark("kv-change", f"{cause}; {outcome}").at(file, node.line and place(node.line))

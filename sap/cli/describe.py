@@ -1,0 +1,25 @@
+"""`sap describe`."""
+
+import argparse
+import shlex
+
+from sap import api
+from sap.cli.parsing import add
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help="tables, workbooks, GIS files, or folders of them"
+    )
+    add(parser, "-o --output FILE.toml", "write the draft there (default: print it)")
+    parser.epilog = "A file that the draft replaces is kept beside it as a backup."
+
+
+def run(args: argparse.Namespace) -> int:
+    text = api.describe(args.files, args.output)
+    if args.output:
+        print(f"Wrote {args.output}. Decide each line that says SETTLE, and then run:")
+        print(f"sap evaluate {shlex.quote(args.output)}")
+    else:
+        print(text, end="")
+    return 0
