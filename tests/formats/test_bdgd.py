@@ -1,5 +1,6 @@
 """The BDGD: a small one of our own, and a real one."""
 
+import copy
 import re
 from pathlib import Path
 
@@ -74,6 +75,20 @@ def test_a_small_bdgd():
     notes = " ".join(network.notes)
     assert "3.00 h and 2.00 interruptions" in notes and "The 2 generators" in notes
     assert "needs no description" in refusal(sap.describe, "small.gdb")
+
+
+def test_ratings_areas_and_classes():
+    nodes = {node.name: node for node in load(bdgd()).nodes}
+    assert [(nodes[n].ampacity_a, nodes[n].area) for n in "abe"] == [
+        (150, "7"),
+        (None, "7"),
+        (None, "8"),
+    ]
+    assert {node.customer_class for node in nodes.values()} == {None}
+    study = copy.copy(sap.Parameters())
+    object.__setattr__(study, "damage", {"residential": None})
+    classes = {n.name: n.customer_class for n in load("small.gdb", study).nodes if n.customer_class}
+    assert classes == {"a": "industrial", "c": "residential", "e": "rural"}
 
 
 def test_feeders_are_chosen_by_name_or_code():

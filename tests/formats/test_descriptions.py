@@ -167,7 +167,8 @@ def test_a_draft_skips_a_row_of_units(write):
 
 def test_an_ods_workbook(write):
     def cell(text):
-        return f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+        inner = f"<text:p>{text}</text:p>"
+        return f'<table:table-cell office:value-type="string">{inner}</table:table-cell>'
 
     rows = ["from to load_kw", "s a 5", "a b 7"]
     body = "".join(
@@ -190,12 +191,23 @@ def _write_rows(folder, name, rows, random):
 SPLIT = """
 [[lines]]
 file = "lines.csv"
-join = { file = "data.csv", on = ["d", "a"] }
-columns = { arc = 1, from = "b", to = "c", failure_rate = "data.b", length_km = "data.c", r_ohm = "data.d", x_ohm = "data.e", locate_h = "data.f", repair_h = "data.g", transfer_kw = "data.h" }
+join = { file = "data.csv", on = ["d", "a"], columns = { locate_h = "f", repair_h = "g" } }
+[lines.columns]
+arc = 1
+from = "b"
+to = "c"
+failure_rate = "data.b"
+length_km = "data.c"
+r_ohm = "data.d"
+x_ohm = "data.e"
+transfer_kw = "data.h"
 [[links]]
 file = "links.csv"
-join = { file = "data.csv", on = ["d", "a"], columns = { length_km = 3, r_ohm = 4, x_ohm = 5, locate_h = 6, repair_h = 7, transfer_kw = 8 } }
 columns = { arc = "a", from = "b", to = "c" }
+[links.join]
+file = "data.csv"
+on = ["d", "a"]
+columns = { length_km = 3, r_ohm = 4, x_ohm = 5, locate_h = 6, repair_h = 7, transfer_kw = 8 }
 [[devices]]
 file = "devices.csv"
 where = { a = "by name" }
@@ -207,7 +219,14 @@ columns = { from = "c", to = "d", device = "e", end_device = "g" }
 [[nodes]]
 file = "meters.csv"
 join = { file = "trafos.csv", on = ["a", "a"] }
-columns = { node = "trafos.b", load_kw = ["b", "c"], load_kvar = "d", customers = "e", dg_kw = "f", kv = "g", energy_cost_per_mwh = "h" }
+[nodes.columns]
+node = "trafos.b"
+load_kw = ["b", "c"]
+load_kvar = "d"
+customers = "e"
+dg_kw = "f"
+kv = "g"
+energy_cost_per_mwh = "h"
 """
 
 

@@ -25,6 +25,7 @@ LINES = [line(S, A), line(B, A), line(A, (502_000, 7_004_000), C)]
 UTM = "EPSG:31982"
 
 
+@pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 @pytest.mark.parametrize("is_zipped", [False, True])
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_a_layer_gives_lengths_and_degrees(suffix, is_zipped):

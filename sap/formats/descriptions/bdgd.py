@@ -31,7 +31,7 @@ DEVICE_OF_CODE = {
 }
 # fmt: on
 ARC = {"arc": "COD_ID", "from": "PAC_1", "to": "PAC_2"}
-CONDUCTOR = {"r_ohm_per_km": "R1", "x_ohm_per_km": "X1"}
+CONDUCTOR = {"r_ohm_per_km": "R1", "x_ohm_per_km": "X1", "ampacity_a": "CMAX"}
 
 
 def is_bdgd(layers: Sequence[Page]) -> bool:
@@ -103,23 +103,31 @@ def _sources(base: Geodatabase, wanted: Sequence[str]) -> list[dict[str, Any]]:
 
 def _arc_entries(base: Geodatabase) -> Iterator[tuple[str, dict[str, Any]]]:
     ends = list(ARC.values())
-    lines = base.sheet("SSDMT", [*ends, "COMP"], ["TIP_CND"])
-    entry: dict[str, Any] = {"file": lines, "columns": ARC | {"length_m": "COMP"}}
+    lines = base.sheet("SSDMT", [*ends, "COMP"], ["TIP_CND", "CONJ"])
+    entry: dict[str, Any] = {"file": lines, "columns": _named(lines) | {"length_m": "COMP"}}
     if "TIP_CND" in lines.headings and base.has("SEGCON", "the lines have no impedances"):
         types = base.sheet("SEGCON", ["COD_ID", *CONDUCTOR.values()], is_by_feeder=False)
+        # An unknown rating is written as 0.
+        ratings = [cell if cell != "0" else "" for cell in _cells(types, "CMAX")]
+        types.columns[types.headings.index("CMAX")] = [ratings]
         entry["join"] = {"file": types, "on": ["TIP_CND", "COD_ID"], "columns": CONDUCTOR}
     yield LINES, entry
     taken = set(_cells(lines, "COD_ID"))
     if base.has("UNSEMT", "there are no switches and no protection"):
-        switches = base.sheet("UNSEMT", [*ends, "TIP_UNID", "P_N_OPE"], ["TLCD"])
+        switches = base.sheet("UNSEMT", [*ends, "TIP_UNID", "P_N_OPE"], ["TLCD", "CONJ"])
         kinds = zip(_cells(switches, "TIP_UNID"), _cells(switches, "TLCD"), strict=True)
         devices = [DEVICE_OF_CODE.get(k, "rcs" if tlcd == "1" else "switch") for k, tlcd in kinds]
         switches.add_column("device", devices)
-        columns = ARC | {"device": "device", "status": "P_N_OPE"}
+        columns = _named(switches) | {"device": "device", "status": "P_N_OPE"}
         words = {"open": "A", "closed": "F"}
         yield LINKS, {"file": _renamed(switches, taken), "columns": columns, "words": words}
     if base.has("UNREMT", "there are no regulators"):
-        yield LINKS, {"file": _renamed(base.sheet("UNREMT", ends), taken), "columns": ARC}
+        regulators = _renamed(base.sheet("UNREMT", ends, ["CONJ"]), taken)
+        yield LINKS, {"file": regulators, "columns": _named(regulators)}
+
+
+def _named(sheet: Sheet) -> dict[str, str]:
+    return ARC | {"area": "CONJ"} if "CONJ" in sheet.headings else ARC
 
 
 def _cells(sheet: Sheet, field: str) -> list[str]:

@@ -20,21 +20,34 @@ LOADS = (
     ("UCBT", "low-voltage consumers", "UNI_TR_MT"),
     ("PIP", "street lights", "UNI_TR_MT"),
 )
+# By the first two letters of CLAS_SUB.
+CLASS_OF_CODE = {
+    "RE": "residential",
+    "CO": "commercial",
+    "CP": "commercial",
+    "IN": "industrial",
+    "RU": "rural",
+    "PP": "government",
+    "SP": "government",
+    "IP": "government",
+}
 MEAN_LOADS = "Loads are yearly means of the billed energy, so switches are rated below the peak."
 
 
 def consumers_of(
     base: Geodatabase, parameters: Parameters
 ) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """For each layer, a row for each of its nodes."""
+    """For each layer, a row for each node; then their classes, if the study prices those."""
     transformers = base.read("UNTRMT", ["COD_ID", "PAC_1"], is_by_feeder=False)
     node_of = dict(zip(texts(transformers["COD_ID"]), texts(transformers["PAC_1"]), strict=True))
     recorded = np.zeros(3)
+    has_classes = bool(getattr(parameters, "damage", None))
+    kw_of_class: dict[tuple[str, str], float] = defaultdict(float)
     for layer, what, key in LOADS:
         if not base.has(layer, f"there are no {what}"):
             continue
         has_customers = layer != "PIP"
-        needed = [key, *ENERGY, *["SIT_ATIV"] * has_customers]
+        needed = [key, *ENERGY, *["SIT_ATIV"] * has_customers, *["CLAS_SUB"] * has_classes]
         found = base.read(layer, needed, [*HOURS, *INTERRUPTIONS] * has_customers)
         nodes = texts(found[key])
         nodes = nodes if key == "PAC" else [node_of.get(name, "") for name in nodes]
@@ -56,6 +69,11 @@ def consumers_of(
         ]
         if rows:
             yield layer, rows
+        codes = texts(found["CLAS_SUB"]) if has_classes else []
+        for node, code, mean_kw in zip(nodes, codes, kw.tolist(), strict=False):
+            kw_of_class[node, CLASS_OF_CODE.get(code[:2], "")] += mean_kw
+    if classes := _main_classes(base, kw_of_class):
+        yield "CLAS_SUB", classes
     base.note("mean-loads", MEAN_LOADS)
     _tell_of_records(base, *recorded)
     _tell_of_generators(base)
@@ -74,6 +92,21 @@ def _by_node(nodes: list[str], values: Any) -> dict[str, float]:
     for node, value in zip(nodes, values.tolist(), strict=True):
         totals[node] += value
     return totals
+
+
+def _main_classes(
+    base: Geodatabase, kw_of: Mapping[tuple[str, str], float]
+) -> list[dict[str, Any]]:
+    by_energy = sorted((kw, name, node) for (node, name), kw in kw_of.items() if node and kw > 0)
+    class_of = {node: name for _, name, node in by_energy}
+    if class_of:
+        codes = ", ".join(f"{code} {name}" for code, name in CLASS_OF_CODE.items())
+        cause = f"Each node has the class with the most energy, by the start of CLAS_SUB: {codes}."
+        base.note("customer-classes", cause)
+    if unknown := list(class_of.values()).count(""):
+        cause = f"at {unknown:,} of the nodes most energy has an unknown CLAS_SUB, and so no class"
+        base.warn("unknown-class", f"{base.file}: {cause}")
+    return [{"node": node, "customer_class": name} for node, name in class_of.items() if name]
 
 
 def _tell_of_records(base: Geodatabase, customers: float, hours: float, count: float) -> None:

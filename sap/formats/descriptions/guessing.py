@@ -153,7 +153,11 @@ def is_title_of_ties(title: str) -> bool:
 
 def _tell_of_joined(closed: Sequence[Table], tables: Sequence[Table]) -> None:
     for table in closed:
-        lacking = columns_in(closed) - columns_in([table]) - {"arc", "device", "status"}
+        lacking = (
+            columns_in(closed)
+            - columns_in([table])
+            - {"arc", "device", "status", *ARC_TABLE.optional}
+        )
         if lacking:
             cause = f"this sheet is joined to the others, but lacks {', '.join(sorted(lacking))}"
             table.warn("column-on-some-sheets", cause, table.sheet.header_line)
@@ -208,7 +212,7 @@ def _node_tables(given: Sheets, left_out: Collection[Guess], said: Remarks) -> I
 
 def _why_not_joined(table: Table, filled: Collection[str]) -> str:
     """Unasked, a sheet is joined only if it surely brings data that the arcs lack."""
-    names = columns_in([table]) - {"node", "power_factor", "load_kvar"}
+    names = columns_in([table]) - {"node", "power_factor", "load_kvar", *NODE_TABLE.optional}
     if names == {"dg_kw"}:
         return "it may be a DG scenario; to use it, give this file to --dg or to --loads"
     if OTHER_THINGS.intersection(words_of(table.sheet.title)) and "dg_kw" not in names:

@@ -6,7 +6,7 @@ from numbers import Real
 
 from sap.errors import InputError, suggestion
 from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
-from sap.formats.own.cell_words import PLAIN_SWITCHES, device_names
+from sap.formats.own.cell_words import CANDIDATE, PLAIN_SWITCHES, device_names
 from sap.formats.own.description import Words
 from sap.formats.text.header import GIVEN, TableKind, column_name, flag, ours
 from sap.formats.text.rows_in_code import cell_text
@@ -14,7 +14,7 @@ from sap.formats.text.synonyms import WITH_UNITS, Meaning, meaning_of, stated_un
 from sap.model.parameters import Parameters
 from sap.wording import quoted_names
 
-STATUSES = ("closed", "open")
+STATUSES = ("closed", "open", CANDIDATE)
 COLUMNS = tuple(dict.fromkeys((*ARC_TABLE.meanings, *NODE_TABLE.meanings)))
 
 
@@ -66,6 +66,8 @@ def _add(options: TableOptions, name: str, theirs: str, parameters: Parameters) 
     words = [word.strip().casefold() for word in theirs.split(",")]
     if key == "power_factor" and theirs.replace(",", ".").strip("+-0123456789.") == "" and theirs:
         options.power_factor = _power_factor(theirs)
+    elif key == CANDIDATE:
+        options.words.statuses |= dict.fromkeys(words, key)
     elif key in (*STATUSES, "switch") and theirs:
         # Either a heading over yes and no, or words.
         _give(options, name, theirs, Meaning(key))

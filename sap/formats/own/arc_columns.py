@@ -18,6 +18,7 @@ NUMBERS = (
     *("locate_h", "repair_h", *YEARLY_FIELDS, "current_a", "energy_cost_per_mwh", "transfer_kw"),
 )
 NODE_NUMBERS = ("load_kw", "customers", "dg_kw", "load_kvar", "kv", "x", "y", "energy_cost_per_mwh")
+OPTIONAL_NUMBERS, OPTIONAL_TEXTS = ("ampacity_a", "price"), ("area", "customer_class")
 DEGREES = {"longitude": 180, "latitude": 90}
 LATER = ("end_device", "energy_cost_per_mwh", "transfer_kw", "power_factor")
 
@@ -28,6 +29,7 @@ ARC_TABLE = TableKind(
     (*NUMBERS, "power_factor"),
     is_lenient=True,
     later=LATER,
+    optional=(*OPTIONAL_NUMBERS, *OPTIONAL_TEXTS),
 )
 NODE_TABLE = TableKind(
     "a table of nodes",
@@ -36,6 +38,7 @@ NODE_TABLE = TableKind(
     (*NODE_NUMBERS, "power_factor"),
     is_lenient=True,
     later=LATER,
+    optional=("customer_class",),
 )
 DEVICE_TABLE = TableKind(
     "a table of devices",

@@ -50,7 +50,10 @@ def network_of(description: Description, parameters: Parameters) -> Network:
     notes += [*description.notes, *(note for table in tables for note in table.notes)]
     warnings = [*description.warnings, *dict.fromkeys(w for t in tables for w in t.warnings)]
     later = *of_reversed_rows, *network.warnings, *voltage_changes(network, first.file, first.place)
-    network = replace(network, notes=tuple(notes), warnings=(*warnings, *later))
+    deferred = tuple(fault for table in tables for fault in table.deferred)
+    network = replace(
+        network, notes=tuple(notes), warnings=(*warnings, *later), deferred_errors=deferred
+    )
     return with_typed_switches(network, parameters) if has_plain else network
 
 

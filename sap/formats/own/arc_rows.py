@@ -1,21 +1,22 @@
 """From tables of lines and links to the ties, and the columns of closed arcs and sources."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress, count
 from operator import not_
 from typing import Any
 
-from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
-from sap.formats.own.cell_words import devices_of, open_rows
+from sap.formats.own.arc_columns import AMOUNTS, ARC_TABLE, Columns, empty_cell, number_columns
+from sap.formats.own.cell_words import candidate_lines, devices_of, open_rows
 from sap.formats.own.description import LINES, LINKS, Description, Part
 from sap.formats.own.device_table import Devices
+from sap.formats.own.optional_columns import optional_columns
 from sap.formats.own.table_doubts import doubt_lengths
 from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
 from sap.model.parameters import Parameters
-from sap.network.defects import LINE_FIELDS
+from sap.network.defects import FAILURE_FIELDS, TIE_FIELDS, out_of_range
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import Tie
 from sap.wording import quoted_names
@@ -27,9 +28,10 @@ def arc_rows(
     """Faults and remarks that concern no one table go to the first."""
     parts, columns, ties = description.of(LINES, LINKS), [], []
     for part in parts:
-        columns.append(_columns(part, parameters))
+        candidates = candidate_lines(part.table, part.words.statuses)
+        columns.append(_columns(part, parameters) | optional_columns(part.table, candidates))
         devices.find_in(columns[-1])
-        ties.append(_take_ties(part.table, columns[-1]))
+        ties.append(_take_ties(part.table, columns[-1], candidates))
     rows = columns[0] if len(columns) == 1 else _joined(columns)
     all_ties = list(_once_each(ties))
     _add_sources(parts[0].table, rows, all_ties, description.sources)
@@ -59,14 +61,16 @@ def _columns(part: Part, parameters: Parameters) -> Columns:
     return rows
 
 
-def _take_ties(table: Table, rows: Columns) -> list[Tie]:
+def _take_ties(table: Table, rows: Columns, candidates: Container[int]) -> list[Tie]:
     """Leaves the closed rows that have a `to`."""
     ties: list[Tie] = []
     taken = set(compress(count(), rows.pop("is_open")))
     endless = set(compress(count(), map(not_, rows["to"]))) if "" in rows["to"] else set()
     table.defects += [(rows["line"][at], "`to` is empty") for at in endless]
     for at in sorted(taken - endless):
-        ties += _tie(table, {name: column[at] for name, column in rows.items()})
+        row = {name: column[at] for name, column in rows.items()}
+        ties += _tie(table, row, row["line"] in candidates)
+    rows.pop("price", None)
     drop_rows(rows, taken | endless)
     for line, kw in zip(rows["line"], rows.pop("transfer_kw", ()), strict=False):
         if kw is not None:
@@ -74,7 +78,7 @@ def _take_ties(table: Table, rows: Columns) -> list[Tie]:
     return ties
 
 
-def _tie(table: Table, row: dict[str, Any]) -> Iterator[Tie]:
+def _tie(table: Table, row: dict[str, Any], is_candidate: bool) -> Iterator[Tie]:
     line, start, end = row["line"], row["from"], row["to"]
     if not start:
         table.defects.append((line, "an open arc needs a `from`"))
@@ -85,9 +89,14 @@ def _tie(table: Table, row: dict[str, Any]) -> Iterator[Tie]:
     devices = [row[n] for n in ("device", "end_device") if row.get(n, "") not in ("", NO_DEVICE)]
     if len(devices) > 1:
         table.defects.append((line, "an open arc holds one device; leave `end_device` empty"))
-    km, r_ohm, x_ohm = (row.get(name) for name in LINE_FIELDS)
+    numbers: dict[str, Any] = {name: row.get(name) for name in TIE_FIELDS}
+    # These count only once the arc is closed.
+    for field in FAILURE_FIELDS:
+        if cause := out_of_range(field, numbers[field]):
+            table.defer(field, line, f"{field} of an open arc {cause}")
+            numbers[field] = None
     name, device = row["arc"] or f"{start}-{end}", [*devices, NO_DEVICE][0]
-    yield Tie(name, start, end, device, km, r_ohm, x_ohm, line, row.get("transfer_kw"))
+    yield Tie(name, start, end, device, line=line, is_candidate=is_candidate, **numbers)
 
 
 def drop_rows(rows: Columns, places: set[int]) -> None:
@@ -107,7 +116,9 @@ def _joined(parts: Sequence[Columns]) -> Columns:
             column += part.get(name) or [empty_cell(name)] * len(part["to"])
         # Feeders on their own sheets may each declare the substation that they share.
         for at in compress(count(start), map(not_, part["from"])):
-            source = tuple(column[at] for name, column in rows.items() if name != "line")
+            source = tuple(
+                rows[name][at] for name in rows if name not in ("line", *ARC_TABLE.optional)
+            )
             if source in sources and not any(rows[n][at] for n in AMOUNTS if n in rows):
                 repeated.add(at)
             sources.add(source)
@@ -121,7 +132,9 @@ def _once_each(by_sheet: Sequence[Sequence[Tie]]) -> Iterator[Tie]:
     def undirected(tie: Tie) -> Tie:
         start, end = sorted((tie.from_node, tie.to_node))
         arc = "" if tie.arc == f"{tie.from_node}-{tie.to_node}" else tie.arc
-        return replace(tie, arc=arc, from_node=start, to_node=end)
+        # The sheet of the neighbour may leave out what counts only for some features.
+        spared: dict[str, Any] = dict.fromkeys((*FAILURE_FIELDS, "ampacity_a"))
+        return replace(tie, arc=arc, from_node=start, to_node=end, **spared)
 
     seen: set[Tie] = set()
     for ties in by_sheet:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import compress
 from typing import TypeVar
 
 from sap.errors import suggestion
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 # A switch of no stated type. No type's name can start with a space.
 MANUAL, REMOTE = " manual", " remote"
+CANDIDATE = "candidate"
 PLAIN_SWITCHES = {"switch": MANUAL, "rcs": REMOTE}
 
 
@@ -96,11 +98,12 @@ def devices_of(
 
 
 def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
-    column = next((name for name in ("closed", "open") if name in table), "status")
+    """A candidate is open too."""
+    column = _status_column(table)
     # So that 1.0 is 1.
     (texts,) = table.ids(column, known=("0", "1"))
     keys = set(map(key_of, set(texts)))
-    words = {word: meaning == "open" for word, meaning in given.items()}
+    words = {word: meaning != "closed" for word, meaning in given.items()}
     for word, other in (("0", "1"), ("1", "0")):
         if word in words:
             words.setdefault(other, not words[word])
@@ -109,8 +112,8 @@ def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
         key = key_of(text)
         if text.casefold() in words:
             return words[text.casefold()]
-        if _is_blank(text):
-            return False
+        if _is_blank(text) or key == CANDIDATE:
+            return key == CANDIDATE
         if column != "status" and key in IS_YES and not _are_positions(keys):
             return IS_YES[key] == (column == "open")
         if key in IS_OPEN:
@@ -120,6 +123,17 @@ def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
         raise ValueError(_unclear_status(table, text, table.heading(column)))
 
     return _translated(table, texts, is_open, False)
+
+
+def candidate_lines(table: Table, given: Mapping[str, str]) -> set[int]:
+    """Those of ties that are not built."""
+    texts = table.texts(_status_column(table))
+    words = {text for text in set(texts) if given.get(text.casefold(), key_of(text)) == CANDIDATE}
+    return set(compress(table.lines, map(words.__contains__, texts))) if words else set()
+
+
+def _status_column(table: Table) -> str:
+    return next((name for name in ("closed", "open") if name in table), "status")
 
 
 def _is_blank(text: str) -> bool:

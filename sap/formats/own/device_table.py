@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from sap.formats.own.arc_columns import Columns
-from sap.formats.own.cell_words import MANUAL, devices_of, open_rows
+from sap.formats.own.cell_words import MANUAL, candidate_lines, devices_of, open_rows
 from sap.formats.own.description import Part
 from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
@@ -114,6 +114,8 @@ def _entries(part: Part, parameters: Parameters) -> Iterator[Entry]:
     table = part.table
     names = *table.ids("arc"), *table.ids("from", "to"), *table.ids("node")
     devices = [devices_of(table, end, parameters, part.words.devices) for end in ENDS]
+    cause = "a candidate is a row of lines or links, and no device"
+    table.defects += [(line, cause) for line in candidate_lines(table, part.words.statuses)]
     are_open = open_rows(table, part.words.statuses)
     for row in zip(table.lines, *names, *devices, are_open, strict=True):
         entry = Entry(table, *row)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
 from sap.formats.own.description import ADDS, YIELDS, Part
+from sap.formats.own.optional_columns import optional_columns
 from sap.formats.text.header import GIVEN, ours
 from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
@@ -40,6 +41,7 @@ def join_nodes(rows: Columns, parts: Sequence[Part], unfed: Collection[str]) -> 
         (names,) = table.ids("node", known={*named, *unfed} if unfed else named)
         columns = number_columns(table, part.power_factor, has_gaps=True)
         _check_names(table, names, columns, named, unfed)
+        _join_classes(table, names, rows, row_of)
         for column, values in columns.items():
             adds = part.overlap == ADDS and column in AMOUNTS
             earlier = of_file[table.file, column] if column in AMOUNTS else joined[column]
@@ -65,6 +67,18 @@ def join_nodes(rows: Columns, parts: Sequence[Part], unfed: Collection[str]) -> 
                 found = {row: by_node[rows["to"][row]] for row in found}
             for row, value in found.items():
                 held[row] = value
+
+
+def _join_classes(
+    table: Table, names: Sequence[str], rows: Columns, row_of: Mapping[str, int]
+) -> None:
+    for column, values in optional_columns(table).items():
+        held = rows.setdefault(column, [None] * len(rows["to"]))
+        for line, name, value in zip(table.lines, names, values, strict=True):
+            if value and name in row_of:
+                held[row_of[name]] = held[row_of[name]] or value
+                if held[row_of[name]] != value:
+                    table.defer(column, line, f"node {name!r} is given another {column} already")
 
 
 def _added(

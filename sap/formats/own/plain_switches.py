@@ -40,7 +40,8 @@ def with_typed_switches(network: Network, parameters: Parameters) -> Network:
     # Built anew, since the order of siblings depends on their devices.
     built = build_network(network.name, nodes, ties, is_geographic=network.is_geographic)
     notes = *network.notes, Remark("plain-switches", NOTE)
-    return replace(built, notes=notes, warnings=(*network.warnings, *warnings))
+    rebuilt = replace(network, nodes=built.nodes, ties=built.ties, checked=built.checked)
+    return replace(rebuilt, notes=notes, warnings=(*network.warnings, *warnings))
 
 
 def _currents(network: Network) -> Sequence[float | None]:

@@ -46,6 +46,8 @@ class TableKind:
     is_lenient: bool = False
     # Columns that stored tables may resemble by chance, since they were once unknown.
     later: tuple[str, ...] = ()
+    # Columns that only some feature reads. A stored table may have one with another meaning.
+    optional: tuple[str, ...] = ()
     # From --column: the meaning of a heading, and the columns to leave unread.
     given: Mapping[str, Meaning] = field(default_factory=dict)
     unread: Collection[str] = ()
@@ -57,14 +59,15 @@ class TableKind:
     @cached_property
     def meanings(self) -> tuple[str, ...]:
         """The columns, and those that give one of them in another way."""
-        return (*self.columns, *(name for name, ours in STANDS_FOR.items() if ours in self.columns))
+        standing_in = (name for name, ours in STANDS_FOR.items() if ours in self.columns)
+        return (*self.columns, *standing_in, *self.optional)
 
     def meaning(self, heading: str) -> Meaning | None:
         """What --column says comes first, then our own names, and then the usual ones."""
         name = column_name(heading)
         if name in self.given and self.given[name].name in self.meanings:
             return self.given[name]
-        if name in self.columns and name != "power_factor":
+        if (name in self.columns and name != "power_factor") or name in self.optional:
             found: Meaning | None = Meaning(name, rank=OWN)
         else:
             found = meaning_of(heading, self.meanings) if self.is_lenient else None
@@ -107,6 +110,8 @@ class Header(Remarks):
     ignored: list[str] = field(default_factory=list)
     # For columns that are absent: a heading that may hold each, and how to say so.
     hints: list[tuple[str, str, str]] = field(default_factory=list)
+    # The optional columns that appear twice.
+    repeated: list[str] = field(default_factory=list)
     # For a column that is a sum, its terms after the first.
     addends: dict[str, list[Term]] = field(default_factory=dict)
 
@@ -189,6 +194,9 @@ def read_header(
         first_rank, first = chosen.setdefault(ours(meaning.name), (rank, at))
         if first == at:
             header.place[meaning.name], header.meaning[meaning.name] = at, meaning
+        elif meaning.name in table_kind.optional:
+            if first_rank == rank:
+                header.repeated.append(meaning.name)
         elif first_rank == rank < 0:
             header.defects.append(f"the column {meaning.name!r} appears twice")
         elif first_rank == rank and meaning.name not in IDENTIFIERS:
@@ -262,7 +270,7 @@ def _suspected(cell: str, table_kind: TableKind) -> Iterator[str]:
     if "switching" in words:
         words.add("locate")
     for name in table_kind.meanings:
-        is_data = ours(name) not in (*IDENTIFIERS, "x", "y", "power_factor")
+        is_data = ours(name) not in (*IDENTIFIERS, "x", "y", "power_factor", *table_kind.optional)
         # Reactive load goes by the names of any load.
         is_told_apart = name != "load_kvar" or stated_unit(cell, name)
         if is_data and is_told_apart and words.intersection([name, *NAMES.get(name, ())]):

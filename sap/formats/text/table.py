@@ -51,6 +51,8 @@ class Table:
         self.file, self.place, self.table_kind = sheet.file, sheet.place, table_kind
         self.is_stated = stated is not None
         self.defects: list[Defect] = list(sheet.shifted_rows())
+        # Faults that count only once some feature is on. The kind of each is its column.
+        self.deferred: list[Remark] = []
         self.notes: list[Remark] = list(stated.notes) if stated else []
         if not stated and table_kind.is_lenient and (found := with_units_row(sheet, table_kind)):
             self.note("units-row", f"The row of units ({self.place(sheet.lines[0])}) is skipped.")
@@ -98,6 +100,9 @@ class Table:
 
     def warn(self, kind: str, cause: str, line: int = 0) -> None:
         self.warnings.append(Remark(kind, self.located(line, cause)))
+
+    def defer(self, column: str, line: int, cause: str) -> None:
+        self.deferred.append(Remark(column, self.located(line, cause)))
 
     def _column(self, name: str, at: int | None = None) -> Column:
         at = self.header.place[name] if at is None else at
