@@ -25,10 +25,10 @@ from sap.network.forest import Network
 MANY_OBJECTS = 100_000
 ARC_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", *GIS_SUFFIXES, ".zip")
 DESCRIPTION_SUFFIX = ".toml"
-READERS: dict[str, Callable[[Path, Parameters], Network]] = {
+READERS: dict[str, Callable[[Path, Parameters, bool], Network]] = {
     ".dat": read_brazil,
-    ".pos": lambda path, _: read_reds(path),
-    ".switch": lambda path, _: read_switch(path),
+    ".pos": lambda path, _, open_loops: read_reds(path, open_loops),
+    ".switch": lambda path, _, open_loops: read_switch(path, open_loops),
 }
 
 
@@ -40,19 +40,20 @@ def load_network(
     columns: Mapping[str, str | float] | None = None,
     sources: str | Sequence[str] | None = None,
     feeders: str | Sequence[str] | None = None,
+    open_loops: bool = False,
 ) -> Network:
     """`loads`, `columns` and `sources` are --loads, --column and --source, for tables alone.
-    `feeders` is --feeder, for a BDGD."""
+    `feeders` is --feeder, for a BDGD. With `open_loops`, one arc of each loop becomes a tie."""
     with _collector_paused():
         if isinstance(source, str | os.PathLike):
             source = _locate(source if isinstance(source, str) else Path(source))
         what = source if isinstance(source, Path) else "a network in code"
-        follow = partial(network_of, parameters=parameters)
+        follow = partial(network_of, parameters=parameters, open_loops=open_loops)
         chosen = names_in(feeders, "feeders (--feeder) must be a feeder's name")
         read = _bdgd_reader(source, chosen, parameters, follow)
         if chosen and not read:
             raise InputError(f"{what} is no BDGD, so it cannot take --feeder")
-        read = read or _other_reader(source, parameters, follow)
+        read = read or _other_reader(source, parameters, follow, open_loops)
         if read is None:
             return read_unstated(source, loads, table_options(columns, sources, parameters), follow)
         flags = {"--loads": loads, "--column": columns or None, "--source": _or_none(sources)}
@@ -77,7 +78,7 @@ def _bdgd_reader(
 
 
 def _other_reader(
-    source: object, parameters: Parameters, follow: Follow
+    source: object, parameters: Parameters, follow: Follow, open_loops: bool
 ) -> Callable[[], Network] | None:
     """None for an arc table, in a file or as rows. Large readers are loaded only when needed."""
     if isinstance(source, Mapping) and "bus" in source:
@@ -90,13 +91,13 @@ def _other_reader(
         expected = "a path, a name, a list of dicts, a DataFrame or a pandapower net"
         raise InputError(f"a network is loaded from {expected}, not from a {type(source).__name__}")
     if source.is_dir():
-        return partial(read_brazil, source, parameters)
+        return partial(read_brazil, source, parameters, open_loops)
     if suffix_of(source) == DESCRIPTION_SUFFIX:
         from sap.formats.descriptions.toml_file import read_description
 
         return lambda: follow(read_description(source, parameters))
     if suffix_of(source) in READERS:
-        return partial(READERS[suffix_of(source)], source, parameters)
+        return partial(READERS[suffix_of(source)], source, parameters, open_loops)
     from sap.formats.grids.readers import GRID_READERS, grid_reader
 
     # A workbook may be pandapower's.

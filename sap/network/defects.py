@@ -18,10 +18,12 @@ Defect = tuple[int, str]
 Place = Callable[[int], str]
 
 LOOP = "loop"
+LOOP_HINT = "; `sap reconfigure` chooses which arcs to open"
 
 # Far above any physical figure, and low enough that no product of figures overflows.
 MAX_MAGNITUDE = 1e15
 
+AMOUNTS = ("load_kw", "load_kvar", "customers", "dg_kw")
 SIGNED_FIELDS = ("load_kvar", "x", "y")
 LINE_FIELDS = ("length_km", "r_ohm", "x_ohm")
 FAILURE_FIELDS = ("failure_rate", "locate_h", "repair_h")
@@ -141,7 +143,9 @@ def _fed_twice(
                 f" {node.parent!r}, which makes a loop; open one of them"
             )
         cause += _first_on(first.line, place)
-        yield node.line, cause if node.parent == first.parent else Remark(LOOP, cause)
+        # Two arcs in parallel are a loop, and one that is given twice is none.
+        is_repeated = (node.parent, node.arc) == (first.parent, first.arc)
+        yield node.line, cause if is_repeated else Remark(LOOP, cause + LOOP_HINT)
 
 
 def duplicate_arcs(
@@ -188,7 +192,9 @@ def _unreached(by_name: Mapping[str, Node]) -> Iterator[Defect]:
                 loop = list(path)[list(path).index(node.parent) :]
                 yield (
                     node.line,
-                    Remark(LOOP, f"closed arcs form a loop through {quoted_names(loop)}"),
+                    Remark(
+                        LOOP, f"closed arcs form a loop through {quoted_names(loop)}{LOOP_HINT}"
+                    ),
                 )
             else:
                 node = by_name[node.parent]

@@ -11,14 +11,7 @@ from sap.formats.descriptions.guess_remarks import (
 )
 from sap.formats.descriptions.options import TableOptions
 from sap.formats.descriptions.suspicions import refuse_if_misread
-from sap.formats.own.arc_columns import (
-    AMOUNTS,
-    ARC_TABLE,
-    DEGREES,
-    DEVICE_TABLE,
-    NODE_TABLE,
-    number_columns,
-)
+from sap.formats.own.arc_columns import ARC_TABLE, DEGREES, DEVICE_TABLE, NODE_TABLE, number_columns
 from sap.formats.own.cell_words import open_rows
 from sap.formats.own.description import (
     DEVICES,
@@ -35,6 +28,7 @@ from sap.formats.text.header import GIVEN, flag
 from sap.formats.text.sheet import Sheet
 from sap.formats.text.synonyms import Meaning, words_of
 from sap.formats.text.table import Table
+from sap.network.defects import AMOUNTS
 from sap.remarks import Remark, Remarks
 from sap.wording import quoted_names
 

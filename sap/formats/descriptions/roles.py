@@ -10,11 +10,12 @@ from sap.formats.descriptions.guess_remarks import columns_in
 from sap.formats.descriptions.guessing import OTHER_THINGS, are_repeated, is_title_of_ties
 from sap.formats.descriptions.survey import Found
 from sap.formats.descriptions.suspicions import device_named_by, time_column
-from sap.formats.own.arc_columns import AMOUNTS, ARC_TABLE, NODE_TABLE
+from sap.formats.own.arc_columns import ARC_TABLE, NODE_TABLE
 from sap.formats.own.description import DEVICES, LINES, LINKS, NODES
 from sap.formats.text.header import column_name, ours
 from sap.formats.text.numbers import has_numbers
 from sap.formats.text.synonyms import IDENTIFIERS, words_of
+from sap.network.defects import AMOUNTS
 
 JOIN = "join"
 # A column names things of another table if this share of its values does.

@@ -7,12 +7,11 @@ from typing import Any
 
 from sap.formats.text.header import TableKind
 from sap.formats.text.table import Table, scaled
-from sap.network.defects import YEARLY_FIELDS
+from sap.network.defects import AMOUNTS, YEARLY_FIELDS
 
 # For each column, its value on every row.
 Columns = dict[str, list[Any]]
 
-AMOUNTS = ("load_kw", "load_kvar", "customers", "dg_kw")
 NUMBERS = (
     *("kv", *AMOUNTS, "failure_rate", "length_km", "r_ohm", "x_ohm", "x", "y"),
     *("locate_h", "repair_h", *YEARLY_FIELDS, "current_a", "energy_cost_per_mwh", "transfer_kw"),

@@ -7,6 +7,7 @@ from operator import not_
 
 from sap.errors import InputError
 from sap.formats.bulk_nodes import has_sound_numbers, nodes_of
+from sap.formats.loops import build_radial
 from sap.formats.own.arc_columns import Columns
 from sap.formats.own.arc_rows import arc_rows, set_source_kv
 from sap.formats.own.cell_words import MANUAL, REMOTE
@@ -22,11 +23,12 @@ from sap.model.parameters import Parameters
 from sap.network.defects import LOOP
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Tie, estimated_customers
-from sap.network.validation import build_network
 from sap.remarks import has_kind
 
 
-def network_of(description: Description, parameters: Parameters) -> Network:
+def network_of(
+    description: Description, parameters: Parameters, open_loops: bool = False
+) -> Network:
     arcs = [part.table for part in description.of(LINES, LINKS)]
     others = [part.table for part in description.of(DEVICES, NODES)]
     first, tables = arcs[0], [*arcs, *others]
@@ -43,7 +45,7 @@ def network_of(description: Description, parameters: Parameters) -> Network:
             raise InputError(*(t.located(*defect) for t in tables for defect in sorted(t.defects)))
         notes = [] if "customers" in rows else [CUSTOMERS_ESTIMATED]
         has_plain = _has_plain_switches(rows, ties)
-        network = _built(description, arcs, rows, ties)
+        network = _built(description, arcs, rows, ties, open_loops)
     except InputError as refusal:
         explanations = *description.warnings, *_explanations(tables, refusal)
         raise InputError(*refusal.faults, *explanations) from None
@@ -52,13 +54,20 @@ def network_of(description: Description, parameters: Parameters) -> Network:
     later = *of_reversed_rows, *network.warnings, *voltage_changes(network, first.file, first.place)
     deferred = tuple(fault for table in tables for fault in table.deferred)
     network = replace(
-        network, notes=tuple(notes), warnings=(*warnings, *later), deferred_errors=deferred
+        network,
+        notes=(*notes, *network.notes),
+        warnings=(*warnings, *later),
+        deferred_errors=deferred,
     )
     return with_typed_switches(network, parameters) if has_plain else network
 
 
 def _built(
-    description: Description, arcs: Sequence[Table], rows: Columns, ties: Sequence[Tie]
+    description: Description,
+    arcs: Sequence[Table],
+    rows: Columns,
+    ties: Sequence[Tie],
+    open_loops: bool,
 ) -> Network:
     is_geographic = set_places(rows, description)
     set_source_kv(rows, description.kv)
@@ -66,10 +75,11 @@ def _built(
     is_sound, nodes = has_sound_numbers(rows), nodes_of(rows)
     # The checks need the memory.
     rows.clear()
-    return build_network(
+    return build_radial(
         description.name,
         nodes,
         ties,
+        open_loops=open_loops,
         file=arcs[0].file,
         defects=[defect for table in arcs for defect in table.defects],
         is_geographic=is_geographic,

@@ -7,7 +7,7 @@ from itertools import compress, count
 from operator import not_
 from typing import Any
 
-from sap.formats.own.arc_columns import AMOUNTS, ARC_TABLE, Columns, empty_cell, number_columns
+from sap.formats.own.arc_columns import ARC_TABLE, Columns, empty_cell, number_columns
 from sap.formats.own.cell_words import candidate_lines, devices_of, open_rows
 from sap.formats.own.description import LINES, LINKS, Description, Part
 from sap.formats.own.device_table import Devices
@@ -16,7 +16,7 @@ from sap.formats.own.table_doubts import doubt_lengths
 from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
 from sap.model.parameters import Parameters
-from sap.network.defects import FAILURE_FIELDS, TIE_FIELDS, out_of_range
+from sap.network.defects import AMOUNTS, FAILURE_FIELDS, TIE_FIELDS, out_of_range
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import Tie
 from sap.wording import quoted_names

@@ -2,10 +2,11 @@
 
 from operator import attrgetter
 
-from sap.formats.own.arc_columns import AMOUNTS, ARC_TABLE, DEGREES, NUMBERS
+from sap.formats.own.arc_columns import ARC_TABLE, DEGREES, NUMBERS
 from sap.formats.own.cell_words import CANDIDATE
 from sap.formats.text.files import FilePath
 from sap.formats.text.table_writer import Cell, write_table
+from sap.network.defects import AMOUNTS
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import Network, Node, Tie
 

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from sap.formats.own.arc_columns import AMOUNTS, Columns, empty_cell, number_columns
+from sap.formats.own.arc_columns import Columns, empty_cell, number_columns
 from sap.formats.own.description import ADDS, YIELDS, Part
 from sap.formats.own.optional_columns import optional_columns
 from sap.formats.text.header import GIVEN, ours
 from sap.formats.text.nearest import NearestName
 from sap.formats.text.table import Table
-from sap.network.defects import out_of_range
+from sap.network.defects import AMOUNTS, out_of_range
 from sap.wording import quoted_names
 
 COORDINATES = frozenset({"x", "y", "longitude", "latitude"})
@@ -64,6 +64,9 @@ def join_nodes(rows: Columns, parts: Sequence[Part], unfed: Collection[str]) -> 
                 if column in AMOUNTS:
                     by_node = _added(table, column, by_node, joined[column])
                 joined[column] |= by_node
+                # A node on a loop has several rows, and the last takes the value for all.
+                for row, name in enumerate(rows["to"] if len(row_of) < len(held) else ()):
+                    held[row] = empty_cell(column) if name in by_node else held[row]
                 found = {row: by_node[rows["to"][row]] for row in found}
             for row, value in found.items():
                 held[row] = value

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sap.formats.own.arc_columns import AMOUNTS, Columns
+from sap.formats.own.arc_columns import Columns
 from sap.formats.own.arc_rows import drop_rows
 from sap.formats.text.table import Table
+from sap.network.defects import AMOUNTS
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import Tie
 from sap.remarks import Remark

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from sap.errors import InputError, suggestion
+from sap.formats.loops import build_radial
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines
 from sap.model.parameters import Parameters
 from sap.network.defects import Defect
 from sap.network.devices import NO_DEVICE, PROTECTION
 from sap.network.forest import Network, Node, Tie
-from sap.network.validation import build_network
 from sap.remarks import Remark
 
 # The artificial root, the substations, their busbars and the feeders' breakers.
@@ -20,7 +20,7 @@ SUBSTATION_DEPTH = 3
 NOTE = Remark("lengths", "Line lengths are the straight distances between the nodes.")
 
 
-def read_brazil(path: FilePath, parameters: Parameters) -> Network:
+def read_brazil(path: FilePath, parameters: Parameters, open_loops: bool = False) -> Network:
     dat = _dat_file(Path(path))
     kv, node_rows, arc_rows = _split(read_lines(dat))
     devices = _devices(dat, {row.words[0] for row in arc_rows}, parameters)
@@ -77,7 +77,16 @@ def read_brazil(path: FilePath, parameters: Parameters) -> Network:
             defects.append((row_of[name].number, f"unreached load: no closed arc feeds {name!r}"))
     nodes = [node(name, None) for name in roots] + [node(row.words[2], row) for row in closed]
     ties = [tie(row) for row in arc_rows if row.words[5] == "0"]
-    return build_network(dat.stem, nodes, ties, file=str(dat), defects=defects, notes=[NOTE])
+    return build_radial(
+        dat.stem,
+        nodes,
+        ties,
+        open_loops=open_loops,
+        repeats_loads=True,
+        file=str(dat),
+        defects=defects,
+        notes=[NOTE],
+    )
 
 
 def _dat_file(path: Path) -> Path:

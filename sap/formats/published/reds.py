@@ -6,18 +6,18 @@ from typing import Any
 
 from sap.errors import InputError
 from sap.formats.bulk_nodes import nodes_of
+from sap.formats.loops import build_radial
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines, value_column, word_columns
 from sap.network.devices import FORBIDDEN, NO_DEVICE
 from sap.network.forest import CUSTOMERS_ESTIMATED, Network, Node, Tie, estimated_customers
-from sap.network.validation import build_network
 
 SECTIONS = (".branch", ".tie", ".node")
 REQUIRED = (".PU", ".V_base", ".Branch_count", ".Tie_count", ".Nodes", ".Feeder_node_ids")
 DEVICE_OF_KIND = {"S": NO_DEVICE, "NS": FORBIDDEN}
 
 
-def read_reds(path: FilePath) -> Network:
+def read_reds(path: FilePath, open_loops: bool = False) -> Network:
     headers, rows = _split(read_lines(path), str(path))
     branches, tie_rows, node_rows = (rows[section] for section in SECTIONS)
     headers[".branch_count"].require_count(1, "branches", len(branches) + len(tie_rows))
@@ -35,7 +35,14 @@ def read_reds(path: FilePath) -> Network:
     columns["x"], columns["y"] = (list(map(each.get, columns["name"])) for each in (xs, ys))
     nodes += nodes_of(columns)
     ties = [_tie(row, ohms) for row in tie_rows]
-    return build_network(Path(path).stem, nodes, ties, file=str(path), notes=[CUSTOMERS_ESTIMATED])
+    return build_radial(
+        Path(path).stem,
+        nodes,
+        ties,
+        open_loops=open_loops,
+        file=str(path),
+        notes=[CUSTOMERS_ESTIMATED],
+    )
 
 
 def _branch_columns(

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sap.errors import InputError, located
+from sap.formats.loops import build_radial
 from sap.formats.text.files import FilePath
 from sap.formats.text.words import Line, read_lines
 from sap.network.defects import Defect
 from sap.network.devices import NO_DEVICE
 from sap.network.forest import Network, Node, Tie
-from sap.network.validation import build_network
 from sap.remarks import Remark
 
 FORMS = {
@@ -24,7 +24,7 @@ NOTE = Remark(
 )
 
 
-def read_switch(path: FilePath) -> Network:
+def read_switch(path: FilePath, open_loops: bool = False) -> Network:
     rows = _split(read_lines(path))
     defects: list[Defect] = []
     row_of: dict[str, Line] = {}
@@ -50,8 +50,15 @@ def read_switch(path: FilePath) -> Network:
     # A pair of nodes may be tied more than once, and the format has no names to tell those apart.
     pairs = {(row.words[1], row.words[2]): row.number for row in rows["t"]}
     ties = [Tie(f"{start}-{end}", start, end, line=line) for (start, end), line in pairs.items()]
-    return build_network(
-        Path(path).stem, nodes, ties, file=str(path), defects=defects, notes=[NOTE]
+    return build_radial(
+        Path(path).stem,
+        nodes,
+        ties,
+        open_loops=open_loops,
+        repeats_loads=True,
+        file=str(path),
+        defects=defects,
+        notes=[NOTE],
     )
 
 

@@ -1,0 +1,161 @@
+"""Open one arc of each closed loop, so that a meshed network can be reconfigured."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sap.network.defects import AMOUNTS, Defect
+from sap.network.devices import FORBIDDEN, NO_DEVICE, PROTECTION
+from sap.network.forest import Network, Node, Tie
+from sap.network.validation import build_network
+from sap.remarks import Remark
+from sap.wording import quoted_names
+
+OF_A_NODE = (*AMOUNTS, "kv", "x", "y", "energy_cost_per_mwh", "customer_class")
+KEPT_ON_A_TIE = (
+    *("length_km", "r_ohm", "x_ohm", "line", "ampacity_a"),
+    *("failure_rate", "locate_h", "repair_h"),
+)
+# The order in which arcs are kept closed.
+FIXED, BARE, SWITCHED = range(3)
+
+
+def build_radial(
+    name: str,
+    nodes: Sequence[Node],
+    ties: Sequence[Tie],
+    *,
+    open_loops: bool,
+    repeats_loads: bool = False,
+    defects: Sequence[Defect] = (),
+    notes: Sequence[str] = (),
+    **more: Any,
+) -> Network:
+    """`build_network`, after opening the loops if that is asked for.
+
+    `nodes` has a node once for each arc that ends at it. Its amounts add up, unless the reader
+    `repeats_loads` on each.
+    """
+    if open_loops:
+        mistakes = list(_mistakes(nodes))
+        nodes, opened = _radial(nodes, repeats_loads)
+        ties, notes = [*ties, *map(_tie, opened)], [*notes, *_told(opened)]
+        defects = [*defects, *(mistakes or _refused(opened))]
+    return build_network(name, nodes, ties, defects=defects, notes=notes, **more)
+
+
+def _mistakes(nodes: Sequence[Node]) -> Iterator[Defect]:
+    """These look like loops, and are none."""
+    first_with: dict[object, Node] = {}
+    for node in nodes:
+        if first_with.setdefault((node.name, node.parent, node.arc), node) is not node:
+            yield node.line, f"duplicate id: node {node.name!r} is given twice"
+        elif node.parent == node.name:
+            yield node.line, f"arc {node.arc!r} starts and ends at node {node.name!r}"
+
+
+def _radial(nodes: Sequence[Node], repeats_loads: bool) -> tuple[list[Node], list[Node]]:
+    arcs = [node for node in nodes if node.parent is not None]
+    sources = {node.name for node in nodes if node.parent is None}
+    closed, opened = _spanning(arcs, sources)
+    data, uses = _node_data(nodes, repeats_loads), Counter(arc.arc for arc in arcs)
+    kept = [*(node for node in nodes if node.parent is None), *_oriented(closed, sources, uses)]
+    named = [replace(arc, arc=_name(arc, uses)) for arc in opened]
+    bare = {name: getattr(Node(""), name) for name in OF_A_NODE}
+    return [replace(node, **data.get(node.name, bare)) for node in kept], named
+
+
+def _told(opened: Sequence[Node]) -> Iterator[Remark]:
+    names = quoted_names([arc.arc for arc in opened])
+    note = f"To make the network radial, these arcs are opened: {names}."
+    if any(NO_DEVICE not in (arc.device, arc.end_device) for arc in opened):
+        note += " An open arc holds one device, so those with two lose the one at their far end."
+    if opened:
+        yield Remark("opened-loops", note)
+
+
+def _refused(opened: Sequence[Node]) -> Iterator[Defect]:
+    cause = "cannot be opened, since each of its arcs has protection or is forbidden"
+    for arc in (arc for arc in opened if _order(arc) == FIXED):
+        yield arc.line, f"the loop through {arc.parent!r} and {arc.name!r} {cause}"
+
+
+def _order(arc: Node) -> int:
+    devices = {arc.device, arc.end_device}
+    if devices & {*PROTECTION, FORBIDDEN}:
+        return FIXED
+    return BARE if devices == {NO_DEVICE} else SWITCHED
+
+
+def _spanning(arcs: Sequence[Node], sources: set[str]) -> tuple[list[Node], list[Node]]:
+    """Kruskal's method, with all sources as one node."""
+    leader: dict[str | None, str | None] = dict.fromkeys(sources)
+
+    def top(name: str | None) -> str | None:
+        while leader.setdefault(name, name) != name:
+            leader[name] = leader.setdefault(leader[name], leader[name])
+            name = leader[name]
+        return name
+
+    # Opening a second way to a node turns no other arc round.
+    first_to = {arc.name: arc for arc in reversed(arcs) if arc.name not in sources}
+    closed: list[Node] = []
+    opened: list[Node] = []
+    for arc in sorted(arcs, key=lambda arc: (_order(arc), first_to.get(arc.name) is not arc)):
+        start, end = top(arc.parent), top(arc.name)
+        (opened if start == end else closed).append(arc)
+        leader[end] = start
+    return closed, opened
+
+
+def _node_data(nodes: Sequence[Node], repeats_loads: bool) -> dict[str, dict[str, Any]]:
+    data: dict[str, dict[str, Any]] = {}
+    for node in nodes:
+        own = {name: getattr(node, name) for name in OF_A_NODE}
+        held = data.setdefault(node.name, own)
+        for name, value in own.items() if held is not own else ():
+            if name in AMOUNTS and not repeats_loads:
+                held[name] += value
+            elif held[name] is None:
+                held[name] = value
+    return data
+
+
+def _oriented(closed: Sequence[Node], sources: set[str], uses: Counter[str]) -> Iterator[Node]:
+    touching = defaultdict(list)
+    for arc in closed:
+        touching[arc.parent].append(arc)
+        touching[arc.name].append(arc)
+    reached, unreached = sorted(sources), {id(arc): arc for arc in closed}
+    for name in reached:
+        for arc in (arc for arc in touching[name] if unreached.pop(id(arc), None)):
+            fed = arc if arc.parent == name else _turned(arc, name in sources, uses)
+            reached.append(fed.name)
+            yield fed
+    yield from unreached.values()
+
+
+def _turned(arc: Node, leaves_source: bool, uses: Counter[str]) -> Node:
+    """Its devices stay where they stand. An arc that leaves a source has a breaker."""
+    ends = [arc.device, arc.end_device]
+    device, end_device = ends if FORBIDDEN in ends else ends[::-1]
+    return replace(
+        arc,
+        name=arc.parent or "",
+        parent=arc.name,
+        arc=_name(arc, uses),
+        device="breaker" if leaves_source and device == NO_DEVICE else device,
+        end_device=end_device,
+    )
+
+
+def _name(arc: Node, uses: Counter[str]) -> str:
+    """Arcs without names of their own bear that of the node at which they end."""
+    return f"{arc.parent}-{arc.name}" if uses[arc.arc] > 1 and arc.arc == arc.name else arc.arc
+
+
+def _tie(arc: Node) -> Tie:
+    device = arc.end_device if arc.device == NO_DEVICE else arc.device
+    kept = {name: getattr(arc, name) for name in KEPT_ON_A_TIE}
+    return Tie(arc.arc, arc.parent or "", arc.name, device, **kept)
