@@ -74,6 +74,7 @@ def test_a_small_bdgd():
     assert [(tie.arc, tie.device) for tie in network.ties] == [("T", "C100")]
     notes = " ".join(network.notes)
     assert "3.00 h and 2.00 interruptions" in notes and "The 2 generators" in notes
+    assert "1 is North" in notes
     assert "needs no description" in refusal(sap.describe, "small.gdb")
 
 

@@ -15,7 +15,7 @@ import sap
 from sap.network.validation import build_network
 from tests.formats.tables import book, load, said, totals
 from tests.strategies import networks
-from tests.support import refusal
+from tests.support import ROOT, refusal
 
 FILES = {
     "lines.csv": "Id,A,B,Type,km\nL1,S,a,T1,2\nL2,b,a,T2,3\nL3,a,c,T9,5\n",
@@ -137,6 +137,23 @@ def test_a_bad_row_is_named_with_its_table_and_file(read, files, message):
 )
 def test_a_bad_description_is_named(read, old, new, message):
     assert message in refusal(read, (LINES + METERS).replace(old, new))
+
+
+def test_the_example_of_the_docs(write):
+    page = (ROOT / "docs/descriptions.md").read_text()
+    branches = (
+        "Id,End A,End B,Kind,Conductor,Length,Disconnector\nL1,SE01,a,OH,C,2000,D\nL2,c,b,UG,C,500"
+    )
+    write("grid.xlsx", book(Branches=branches, Switches="ID,N1,N2,TYPE,STATE\nF,a,b,22,F"))
+    write("types.csv", "Code,Rate\nC,0.1")
+    write("meters.csv", "TRAFO,kW A,kW B,kW C\nX,1,2,3")
+    write("transformers.csv", "ID,BUS\nX,c")
+    network = load(write("network.toml", page.split("```toml")[1].split("```")[0]))
+    assert (by_arc(network, "failure_rate"), network.warnings) == (
+        {"L1": 0.2, "F": 0, "L2": 0.05},
+        (),
+    )
+    assert (by_arc(network, "end_device")["L1"], totals(network)["kw"]) == ("C100", 6)
 
 
 def test_a_description_takes_no_options_of_a_table(read):

@@ -15,7 +15,8 @@ from sap.formats.text.rows_in_code import sheet_of_rows
 from sap.formats.text.sheet import Sheet, cells_of
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
-from sap.wording import quoted_names
+from sap.remarks import Remark
+from sap.wording import quoted_names, some_names
 
 # fmt: off
 KV_OF_CODE = {
@@ -64,7 +65,15 @@ def read_bdgd(
     name = Path(base.file).name.removesuffix(".zip").removesuffix(".gdb")
     names = [source["node"] for source in sources]
     description = Description(" ".join([name, *feeders]), parts, list(dict.fromkeys(names)))
-    return follow(replace(description, notes=base.notes, warnings=base.warnings))
+    network = follow(replace(description, notes=base.notes, warnings=base.warnings))
+    return replace(network, notes=(_feeder_names(network, sources), *network.notes))
+
+
+def _feeder_names(network: Network, sources: Sequence[dict[str, Any]]) -> Remark:
+    name_at = {source["node"]: source["feeder"] for source in sources}
+    heads = [network.nodes[head] for head in network.outgoing_feeders]
+    pairs = [f"{head.arc} is {name_at[head.parent]}" for head in heads if head.parent in name_at]
+    return Remark("feeder-names", f"A feeder is named after its first arc: {some_names(pairs, 8)}.")
 
 
 def _rows(layer: str, rows: Sequence[dict[str, Any]]) -> Sheet:
@@ -98,7 +107,14 @@ def _sources(base: Geodatabase, wanted: Sequence[str]) -> list[dict[str, Any]]:
     if per_unit := sorted({row.get("TEN_OPE", "") for row in rows} - {"", "0"}):
         offer = "which a study file may give as source_voltage_pu"
         base.note("source-voltage", f"The feeders operate at {', '.join(per_unit)} pu, {offer}.")
-    return [{"node": r["PAC_INI"], "kv": KV_OF_CODE.get(r.get("TEN_NOM", ""))} for r in rows]
+    return [
+        {
+            "feeder": r.get("NOME") or r["COD_ID"],
+            "node": r["PAC_INI"],
+            "kv": KV_OF_CODE.get(r.get("TEN_NOM", "")),
+        }
+        for r in rows
+    ]
 
 
 def _arc_entries(base: Geodatabase) -> Iterator[tuple[str, dict[str, Any]]]:
