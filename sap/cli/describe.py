@@ -4,6 +4,8 @@ import argparse
 import shlex
 
 from sap import api
+from sap.cli.options import add_json_argument
+from sap.cli.output import print_json
 from sap.cli.parsing import add
 
 
@@ -12,12 +14,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", metavar="FILE", nargs="+", help="tables, workbooks, GIS files, or folders of them"
     )
     add(parser, "-o --output FILE.toml", "write the draft there (default: print it)")
+    add_json_argument(parser)
     parser.epilog = "A file that the draft replaces is kept beside it as a backup."
 
 
 def run(args: argparse.Namespace) -> int:
     text = api.describe(args.files, args.output)
-    if args.output:
+    if args.json:
+        print_json({"output": args.output, "description": text})
+    elif args.output:
         print(f"Wrote {args.output}. Decide each line that says SETTLE, and then run:")
         print(f"sap evaluate {shlex.quote(args.output)}")
     else:

@@ -162,6 +162,16 @@ def test_a_description_takes_no_options_of_a_table(read):
     assert "is no BDGD" in refusal(load, "data/network.toml", feeders="F1")
 
 
+def test_no_output_is_written_over_a_described_table(read, cli):
+    read()
+    run = cli("solve", "data/network.toml", "-o", "data/trafos.csv")
+    assert (run.status, Path("data/trafos.csv").read_text()) == (2, FILES["trafos.csv"])
+
+
+def test_a_table_of_devices_without_any_is_told(read):
+    assert "no row has a device" in said(read(LINES + METERS + DEVICES, devices="f,t,k,s\na,c,,"))
+
+
 def test_a_draft_finds_its_files_from_its_own_folder_and_keeps_a_backup(cli, write):
     write("in/lines.csv", "From,To,Length (m),Conductor\nS,a,900,T1\na,b,400,T2\n")
     write("in/types.csv", "Code,R (ohm/km)\nT1,0.5\nT2,1\n")
@@ -173,6 +183,7 @@ def test_a_draft_finds_its_files_from_its_own_folder_and_keeps_a_backup(cli, wri
     network = sap.load("out/network.toml")
     assert (by_arc(network, "r_ohm"), totals(network)["kw"]) == ({"a": 0.45, "b": 0.4}, 14)
     assert "SETTLE still marks line 5," in said(network)
+    assert cli("describe", "in", "--json").json["description"] == sap.describe("in")
     assert cli("describe", "in").out == sap.describe("in")
     assert "must end in .toml" in refusal(sap.describe, "in", "network.csv")
 
@@ -182,7 +193,8 @@ def test_a_draft_skips_a_row_of_units(write):
     assert totals(load(write("network.toml", sap.describe("grid.xlsx"))))["km"] == 0.9
 
 
-def test_an_ods_workbook(write):
+@pytest.mark.parametrize("has_error", [False, True])
+def test_an_ods_workbook(has_error):
     def cell(text):
         inner = f"<text:p>{text}</text:p>"
         return f'<table:table-cell office:value-type="string">{inner}</table:table-cell>'
@@ -191,11 +203,15 @@ def test_an_ods_workbook(write):
     body = "".join(
         f"<table:table-row>{''.join(map(cell, r.split()))}</table:table-row>" for r in rows
     )
+    error = '<table:table-cell office:string-value="" calcext:value-type="error"/>'
+    body = body.replace(cell("7"), error) if has_error else body
     with zipfile.ZipFile("grid.ods", "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="One">{body}</table:table>')
-    assert totals(load("grid.ods", sources="s"))["kw"] == 12
+    network = load("grid.ods", sources="s")
+    assert totals(network)["kw"] == (5 if has_error else 12)
+    assert ("some cells hold errors" in said(network)) == has_error
 
 
 def _write_rows(folder, name, rows, random):

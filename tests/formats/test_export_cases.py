@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import sap
-from tests.formats.tables import CASES, load, said, totals
+from tests.formats.tables import CASES, book, load, said, totals
 from tests.support import refusal
 
 
@@ -87,6 +87,14 @@ def test_devices_that_may_be_a_transformers_are_not_guessed(write):
     assert saifi(unasked) == 2.4
     assert "'Protection' are ignored (see `sap describe`)" in said(unasked)
     assert saifi(load("lines.csv", loads=loads, sources="S", columns={"device": "Protection"})) < 2
+
+
+def test_what_only_resembles_a_misreading_is_read_as_before(write):
+    path = write("grid.csv", "source,sink,load_kw\nsource,a,5")
+    assert totals(load(path, sources="source", columns={"from": "source", "to": "sink"}))["kw"] == 5
+    sheets = book(Lines="De,Para,kW\nS,a,5", Summary=",Customers\nNorth,70")
+    network = load(write("grid.xlsx", sheets), sources="S")
+    assert (totals(network)["customers"], "'Summary' is ignored" in said(network)) == (2, True)
 
 
 def test_a_huge_cell_in_a_column_that_is_not_read(write):

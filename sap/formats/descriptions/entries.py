@@ -101,8 +101,7 @@ class Opener:
             raise InputError(f"`rows` must start below the header, which is row {header.line}")
         if "header" not in entry and not header_with([header], named):
             said.note("found-header", f"Row {header.line} of {entry['file']} is its header.")
-        only = [*named, *(each.partition(".")[2] for each in named)] if named == asked else []
-        return page.sheet(header, range(first, last + 1), only)
+        return page.sheet(header, range(first, last + 1), only=named if named == asked else ())
 
     def _add_words(self, stated: Mapping[str, Any], words: Words) -> None:
         devices = PLAIN_SWITCHES | device_names(self.parameters)
@@ -147,6 +146,8 @@ def _references(entry: Entry) -> Iterator[Reference]:
 
 def _page(pages: Sequence[Page], entry: Entry) -> Page:
     titles, wanted = [page.title for page in pages], entry.get("sheet")
+    if titles.count(wanted or "") > 1:
+        raise InputError(f"{entry['file']} has several layers {wanted!r}; unpack it, and name one")
     if wanted in titles or (wanted is None and len(pages) == 1):
         return pages[titles.index(wanted) if wanted in titles else 0]
     cause = "needs `sheet`" if wanted is None else f"has no sheet or layer {wanted!r}"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from sap.formats.own.cell_words import DEVICES
 from sap.formats.text.header import column_name, flag
-from sap.formats.text.numbers import PLAIN
+from sap.formats.text.numbers import PLAIN, has_numbers
 from sap.formats.text.sheet import cells_of
 from sap.formats.text.synonyms import stated_unit, words_of
 from sap.formats.text.table import Table
@@ -50,18 +50,15 @@ def _reads_one_kind(table: Table) -> bool:
 
 
 def _is_data(table: Table) -> bool:
-    """--column may have named the cells of a first row. pandas writes the header 0, 1, 2."""
+    """--column may have named the cells of a file's first row. A program may number the columns."""
     headings = table.sheet.headings
-    if not table.table_kind.given or headings == list(map(str, range(len(headings)))):
+    is_numbered = any(headings == [str(at + n) for at in range(len(headings))] for n in (0, 1))
+    if not (table.table_kind.given and table.sheet.header_line and has_numbers(headings)):
         return False
     ends = [name for name in ("from", "to") if name in table]
-    given = {
-        table.heading(n) for n in ends if column_name(table.heading(n)) in table.table_kind.given
-    }
-    is_numbered = headings == list(map(str, range(1, len(headings) + 1)))
-    return (all(map(PLAIN.fullmatch, headings)) and not is_numbered) or any(
-        given and not given.isdisjoint(table.texts(name)) and not is_numbered for name in ends
-    )
+    nodes = {node for name in ends for node in table.texts(name)}
+    is_of_nodes = all(map(PLAIN.fullmatch, headings)) or nodes & set(map(table.heading, ends))
+    return bool(is_of_nodes) and not is_numbered
 
 
 def time_column(table: Table) -> str | None:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,14 @@ def read_description(path: Path, parameters: Parameters) -> Description:
     if faults:
         raise InputError(*faults, *description.warnings)
     return description
+
+
+def files_named(path: Path) -> Iterator[Path]:
+    """The tables of a description. What is wrong with it is told when it is read."""
+    entries = [e for role in ROLES for e in _content(path, read_text(path)).get(role, ())]
+    for entry in (entry for entry in entries if isinstance(entry, dict)):
+        entries += listed(entry.get("join", []))
+        yield path.parent / str(entry.get("file"))
 
 
 def _content(path: Path, text: str) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from sap.formats.text.rows_in_code import require_table
 from sap.formats.text.sources import read_book
 from sap.formats.text.table import Table
 from sap.network.forest import Network
-from sap.remarks import Remark, kind_of
+from sap.remarks import Remark, has_kind, kind_of
 
 LeftOut = dict[Guess, InputError]
 
@@ -149,7 +149,8 @@ def _guesses(given: Sheets) -> Iterator[Guess]:
         )
         is_spare = "load_kw" in columns_in([arcs]) or "load_kw" not in columns_in([nodes])
         is_of_nodes = nodes.table_kind.is_header(sheet.headings)
-        if not is_of_nodes or (is_ours and is_spare and not given.is_asked):
+        is_doubtful = is_ours or has_kind(sheet.warnings, "blank-corner")
+        if not is_of_nodes or (is_doubtful and is_spare and not given.is_asked):
             yield sheet.file, sheet.title, ""
         elif "device" in devices and not is_given(devices, "device"):
             yield sheet.file, sheet.title, devices.heading("device")

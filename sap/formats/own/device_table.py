@@ -117,6 +117,8 @@ def _entries(part: Part, parameters: Parameters) -> Iterator[Entry]:
     cause = "a candidate is a row of lines or links, and no device"
     table.defects += [(line, cause) for line in candidate_lines(table, part.words.statuses)]
     are_open = open_rows(table, part.words.statuses)
+    if table.lines and not any((*devices[0], *devices[1], *are_open)):
+        table.warn("no-devices", "no row has a device or is open", table.sheet.header_line)
     for row in zip(table.lines, *names, *devices, are_open, strict=True):
         entry = Entry(table, *row)
         if entry.device or entry.end_device or entry.is_open:

@@ -72,8 +72,9 @@ class Layer:
         where: str | None = None,
     ) -> Sheet:
         """`where` is a condition in SQL, which leaves the rows of a large layer unread."""
-        wanted = set(map(column_name, only or self.fields))
-        fields = [name for name in self.fields if column_name(name) in wanted]
+        # A description may put the layer's name before that of a field.
+        wanted = " ".join(f"_{column_name(name)} " for name in only or self.fields)
+        fields = [name for name in self.fields if f"_{column_name(name)} " in wanted]
         arrays, ids, geometries, system = self.read(fields, where, with_geometry=True)
         numbers = ids.tolist() if where else range(1, len(ids) + 1)
         lines = [self.offset + 1 + number for number in numbers]

@@ -78,6 +78,7 @@ class WorkbookPage:
     # What is added to a row's number to make its line, which no other sheet then has.
     offset: int
     place: Place
+    warnings: Sequence[Remark]
 
     def cuts(self, rows: range) -> Iterator[Cut]:
         return (Cut(line, "", cells) for line, cells in self.rows if line in rows)
@@ -89,6 +90,7 @@ class WorkbookPage:
         line = self.offset + header.line
         sheet = Sheet(self.file, line, headings, title=self.title, place=self.place)
         sheet.add_rows(data)
+        sheet.warnings += self.warnings
         return sheet
 
     def after_gaps(self) -> Iterator[int]:
@@ -137,19 +139,21 @@ def _if_garbled(file: str, text: str) -> Iterator[Remark]:
 
 
 def _workbook_pages(file: str, data: bytes) -> list[WorkbookPage]:
-    from sap.formats.text.workbook import read_other_sheets, read_sheets
+    from sap.formats.text.workbook import hides_errors, read_other_sheets, read_sheets
 
     is_xlsx = data.startswith(ZIP)
     with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as archive:
         is_xlsx = is_xlsx and "content.xml" not in archive.namelist()
     rows_of = (read_sheets if is_xlsx else read_other_sheets)(file, data)
     titles = list(rows_of)
+    cause = "some cells hold errors, and are read as empty; save it as .xlsx to have them named"
+    warnings = [Remark("error-cells", cause).at(file)] if not is_xlsx and hides_errors(data) else []
 
     def place(line: int) -> str:
         number, row = divmod(line, LINES_PER_SHEET)
         return f"sheet {titles[number]!r}, line {row}" if len(titles) > 1 else f"line {row}"
 
     return [
-        WorkbookPage(file, title, rows_of[title], number * LINES_PER_SHEET, place)
+        WorkbookPage(file, title, rows_of[title], number * LINES_PER_SHEET, place, warnings)
         for number, title in enumerate(titles)
     ]

@@ -18,6 +18,8 @@ from sap.formats.text.sheet import Row
 
 MAX_SHEET_ROWS = 1_048_576
 AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+# The record of an error, and that of a formula which gave one.
+XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\0.{7}\x01|\x06\0.{8}\x02.{5}\xff\xff")
 MERGED_RANGE = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 
 
@@ -43,6 +45,14 @@ def read_other_sheets(file: str, data: bytes) -> dict[str, list[Row]]:
                 _mark_merged(rows, list(rows), at, first + 1, last + 1)
             sheets[sheet.name] = list(rows.items())
     return {title: rows for title, rows in sheets.items() if rows}
+
+
+def hides_errors(data: bytes) -> bool:
+    """Whether an .xls or .ods has a cell such as #DIV/0!, which calamine gives as empty."""
+    if not data.startswith(b"PK"):
+        return bool(XLS_ERROR.search(data))
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return b'value-type="error"' in archive.read("content.xml")
 
 
 @contextmanager
