@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sap.api import (
         check,
         curve,
+        describe,
         evaluate,
         evaluate_many,
         explain,
@@ -41,6 +42,7 @@ __all__ = [
     "SwitchType",
     "check",
     "curve",
+    "describe",
     "evaluate",
     "evaluate_many",
     "explain",

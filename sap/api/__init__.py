@@ -1,7 +1,7 @@
 """The public functions. The commands call these, and reach no further into the product."""
 
 from sap.api.drawing import plot
-from sap.api.loading import load
+from sap.api.loading import describe, load
 from sap.api.plans import evaluate, evaluate_many, solve
 from sap.api.problems import problem
 from sap.api.questions import check, curve, explain
@@ -10,6 +10,7 @@ from sap.api.saving import save
 __all__ = [
     "check",
     "curve",
+    "describe",
     "evaluate",
     "evaluate_many",
     "explain",

@@ -11,6 +11,7 @@ from sap.analysis.explanation import Explanation, FaultExplanation
 from sap.api.backup import with_backup
 from sap.api.drawing import PLOT_SUFFIXES, draw
 from sap.api.json_form import json_form, json_text
+from sap.api.loading import warn_caller
 from sap.api.plans import evaluate
 from sap.api.problems import problem as problem_of
 from sap.backends import milp_text
@@ -26,13 +27,21 @@ from sap.network.validation import validated
 from sap.solving.results import FIGURES, Evaluation, required_origin
 from sap.solving.rows import PlacedSwitch
 
-__all__ = ["MODEL_SUFFIXES", "REPORT_SUFFIXES", "TABLE_SUFFIXES", "require_writable", "save"]
+__all__ = [
+    "MODEL_SUFFIXES",
+    "PLAN_SUFFIXES",
+    "REPORT_SUFFIXES",
+    "TABLE_SUFFIXES",
+    "require_writable",
+    "save",
+]
 
 MODEL_SUFFIXES = (".lp", ".mps")
+PLAN_SUFFIXES = (*TABLE_SUFFIXES, ".geojson")
 REPORT_SUFFIXES = (".html", ".htm")
 SUFFIXES_OF: dict[tuple[type, ...], tuple[str, ...]] = {
     (Network, Problem): (*TABLE_SUFFIXES, *MODEL_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES),
-    (Evaluation,): (*TABLE_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES, ".json"),
+    (Evaluation,): (*PLAN_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES, ".json"),
     (Curve, FaultExplanation): (*TABLE_SUFFIXES, *PLOT_SUFFIXES, ".json"),
     (Mapping, tuple, list): TABLE_SUFFIXES,
 }
@@ -41,7 +50,7 @@ SUFFIXES_OF: dict[tuple[type, ...], tuple[str, ...]] = {
 def save(thing: object, path: FilePath) -> Path | None:
     """Write a network, a problem, a plan, a result or one of its lists. The suffix says as what:
     a table (.csv, .tsv, .xlsx), the report (.html), a picture (.png, .svg, .pdf), the command's
-    JSON (.json), or the MILP (.lp, .mps).
+    JSON (.json), a plan for a GIS (.geojson), or the MILP (.lp, .mps).
 
     A file that a network is written over is kept beside it, and that backup's path is returned.
     """
@@ -59,6 +68,13 @@ def save(thing: object, path: FilePath) -> Path | None:
         draw(thing, path)
     elif suffix == ".json":
         write_text(path, json_text(json_form(thing)) + "\n")
+    elif isinstance(thing, Evaluation) and suffix == ".geojson":
+        from sap.maps.geojson import doubts_of_places, plan_geojson
+
+        problem = required_origin(thing).problem()
+        write_text(path, plan_geojson(problem, thing))
+        for doubt in doubts_of_places(problem.network):
+            warn_caller(f"{path}: {doubt}")
     elif isinstance(thing, Evaluation):
         from sap.report.writing import write_report
 

@@ -25,6 +25,7 @@ COMMANDS = {
     "curve": "cost against SAIDI limit, or least ENS against number of switches",
     "tune": "tune the memetic algorithm as in the paper's Section 5",
     "reproduce": "run the experiments of the paper's Section 6",
+    "describe": "draft a description of your tables, which says which of them holds what",
     "convert": "write a network as an arc table, or its MILP as .lp or .mps",
     "generate": "make a synthetic network",
     "instances": "list the networks known by name, or download them",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sap import api
 from sap.api.drawing import PLOT_SUFFIXES
-from sap.api.loading import study_of
+from sap.api.loading import files_of, study_of
 from sap.api.problems import AllProblemKeywords, recipe
 from sap.api.saving import REPORT_SUFFIXES, TABLE_SUFFIXES, require_writable
 from sap.api.vocabulary import BACKENDS, DEFAULT_GAP, MINIMIZED
@@ -82,7 +82,13 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_table_arguments(group: argparse._ActionsContainer) -> None:
-    add(group, "--loads FILE", "a table of the nodes, to join to the arcs")
+    add(
+        group,
+        "--loads FILE",
+        "a table of the nodes, to join to the arcs; repeatable",
+        action="append",
+    )
+    add(group, "--feeder NAME", "read only this feeder of a BDGD; repeatable", action="append")
     add(
         group,
         "--column OURS=THEIRS",
@@ -171,8 +177,9 @@ def check_outputs(args: argparse.Namespace, suffixes: tuple[str, ...] = TABLE_SU
         if path := getattr(args, flag, None):
             require_writable(path, kinds)
             for name in given(args, "network", "loads", "dg", "plan", "config"):
-                source = getattr(args, name)
-                if os.path.exists(source) and os.path.realpath(source) == os.path.realpath(path):
+                sources = args.loads if name == "loads" else [getattr(args, name)]
+                sources = files_of(args.network) if name == "network" else sources
+                if os.path.realpath(path) in map(os.path.realpath, filter(os.path.exists, sources)):
                     raise InputError(f"{path}: is also read as the {name}; write to another file")
 
 
@@ -196,6 +203,7 @@ def set_up(args: argparse.Namespace, **more: Any) -> Setup:
         loads=args.loads,
         columns=columns,
         sources=args.source,
+        feeders=args.feeder,
     )
     names = given(args, *AllProblemKeywords.__annotations__)
     stated = {name: getattr(args, name) for name in names} | more

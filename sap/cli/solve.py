@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 from sap import MemeticSettings, Result, api
+from sap.api.saving import PLAN_SUFFIXES
 from sap.api.vocabulary import LOCAL_SEARCHES, METHODS, WORSE_THAN_TODAY
 from sap.cli import options, summary
 from sap.cli.output import print_list, print_result, progress_bar, saved_first, warn
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="exact",
     )
     options.add_proof_arguments(parser)
-    add(parser, "-o --output FILE", "write the plan (.csv, .tsv, .xlsx)")
+    add(parser, "-o --output FILE", "write the plan (.csv, .tsv, .xlsx, .geojson)")
     options.add_report_argument(parser)
     options.add_plot_argument(parser, "the plan's map, and the memetic algorithm's convergence")
     options.add_json_argument(parser)
@@ -66,7 +67,7 @@ def _add_memetic_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    options.check_outputs(args)
+    options.check_outputs(args, PLAN_SUFFIXES)
     given = {each.name: getattr(args, each.name) for each in fields(MemeticSettings)}
     given = {name: value for name, value in given.items() if value is not None}
     if given and args.method != "memetic":

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import sap
+from sap.formats.own.dg_scenario import read_dg_scenario
 from sap.formats.text import delimited
 from tests.formats.tables import CASES, OK, book, load, said, with_column, without_columns
 from tests.support import refusal, rows_of
@@ -21,7 +22,7 @@ def read(write):
 
 
 def test_loads_from_a_file_a_sheet_or_rows(write, read):
-    path = write("loads.csv", LOADS + "Total,775,207\nspare,,\n")
+    path = write("loads.csv", LOADS + "Total,775,207\n")
     for loads in (path, str(path), rows_of(path), pd.read_csv(path).set_index("Barra")):
         network = load(write("grid.csv", LINES), loads=loads)
         assert (network, network.warnings) == (CLEAN, ())
@@ -41,6 +42,27 @@ def test_no_load_is_lost_in_the_join(write, read, row, message):
     loads = write("loads.csv", LOADS + row)
     assert message in refusal(load, write("grid.csv", LINES), loads=loads)
     assert "sheet 'Loads', line 8" in refusal(read, Lines=LINES, Loads=LOADS + row)
+
+
+def test_a_row_for_no_node_is_a_warning_with_the_nearest_name(write):
+    lines = write("grid.csv", OK)
+    network = load(lines, loads=write("nodes.csv", "node,kv\nSub,13.8\nspare,11"))
+    assert "line 2: no closed arc has node 'Sub'" in said(network)
+    assert "'spare'); did you mean 'SUB'?" in said(network)
+    assert "did you mean 'A'?" in refusal(load, lines, loads=[{"node": "a", "load_kw": 5}])
+
+
+def test_several_tables_of_loads_are_joined(write, cli):
+    lines = write("grid.csv", LINES)
+    kw, people = (without_columns(LOADS, heading) for heading in ("Clientes", "Demanda (kW)"))
+    network = load(lines, loads=[write("kw.csv", kw), pd.read_csv(write("people.csv", people))])
+    assert (network, network.warnings) == (CLEAN, ())
+    run = cli("evaluate", lines, "--loads", "kw.csv", "--loads", "people.csv")
+    assert "775 kW, 207 customers" in run.out
+    more = load(lines, loads=["kw.csv", [{"node": "A", "load_kw": 11}]])
+    assert more.nodes[1].load_kw == 111
+    assert "another table has load_kw for 'A' too, and they add up" in said(more)
+    assert "names it twice" in refusal(load, lines, loads=["kw.csv", "./kw.csv"])
 
 
 def test_loads_replace_the_arcs_own_only_when_asked(read):
@@ -116,6 +138,15 @@ def test_whole_numbers_that_pandas_made_floats_are_names():
 )
 def test_a_bad_row_is_named(row, message):
     assert message in refusal(load, [{"to": "s"}, {"from": "s", "to": "a", "load_kw": 5} | row])
+
+
+def test_a_scenario_may_be_rows_in_code():
+    rows = [{"node": "A", "dg_kw": 5}, {"node": "A", "dg_kw": 2.5}]
+    assert read_dg_scenario(rows, CLEAN) == read_dg_scenario(pd.DataFrame(rows), CLEAN)
+    assert read_dg_scenario(rows, CLEAN) == {"A": 7.5}
+    message = refusal(read_dg_scenario, [{"node": "Z", "dg_kw": 5}], CLEAN)
+    assert "the rows of a DG scenario, row 1 (index 0): ok has no node 'Z'" in message
+    assert "must be a path or rows" in refusal(read_dg_scenario, 5, CLEAN)
 
 
 def test_what_is_no_table():

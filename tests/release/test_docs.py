@@ -68,7 +68,8 @@ def test_the_format_examples_load_and_show_the_defaults(write):
 def test_the_planners_page_runs_as_it_is_written(cli, write):
     page = (ROOT / "docs/planning.md").read_text()
     files = re.findall(r"`(\w+\.(?:csv|toml))`[^`]*```(?:csv|toml)\n(.*?)```", page, re.DOTALL)
-    assert [write(*file).name for file in files] == ["lines.csv", "nodes.csv", "study.toml"]
+    names = ["lines.csv", "switches.csv", "nodes.csv", "network.toml", "study.toml"]
+    assert [write(*file).name for file in files] == names
     sessions = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL))
     for session in sessions.split("$ sap ")[1:]:
         command, *shown = session.splitlines()

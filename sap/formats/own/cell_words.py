@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import compress
 from typing import TypeVar
 
 from sap.errors import suggestion
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 # A switch of no stated type. No type's name can start with a space.
 MANUAL, REMOTE = " manual", " remote"
+CANDIDATE = "candidate"
 PLAIN_SWITCHES = {"switch": MANUAL, "rcs": REMOTE}
 
 
@@ -67,7 +69,8 @@ def device_names(parameters: Parameters) -> dict[str, str]:
 def devices_of(
     table: Table, column: str, parameters: Parameters, given: Mapping[str, str]
 ) -> list[str]:
-    """Each row's device, or "". `given` are the words from --column."""
+    """Each row's device, or "". `given` are the user's own words."""
+    column = "switch" if column == "device" and "switch" in table else column
     names = device_names(parameters)
     (texts,) = table.ids(column, known=list(names.values()))
 
@@ -82,11 +85,12 @@ def devices_of(
             return MANUAL if IS_YES[key] else ""
         if key == "interruptor":
             raise ValueError(
-                f"{text!r} may be a breaker or a switch; say which with {flag('breaker', text)}"
-                f" or {flag('switch', text)}"
+                f"{text!r} may be a breaker or a switch; say which with"
+                f" {_word(table, 'breaker', text)} or {_word(table, 'switch', text)}"
             )
         hint = suggestion(text, names.values()) or (
-            f"; known are {', '.join(names.values())}. Say which it is, as in {flag('fuse', text)}"
+            f"; known are {', '.join(names.values())}."
+            f" Say which it is, as in {_word(table, 'fuse', text)}"
         )
         raise ValueError(f"unknown device {text!r}{hint}")
 
@@ -94,11 +98,12 @@ def devices_of(
 
 
 def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
-    column = next((name for name in ("closed", "open") if name in table), "status")
+    """A candidate is open too."""
+    column = _status_column(table)
     # So that 1.0 is 1.
     (texts,) = table.ids(column, known=("0", "1"))
     keys = set(map(key_of, set(texts)))
-    words = {word: meaning == "open" for word, meaning in given.items()}
+    words = {word: meaning != "closed" for word, meaning in given.items()}
     for word, other in (("0", "1"), ("1", "0")):
         if word in words:
             words.setdefault(other, not words[word])
@@ -107,17 +112,28 @@ def open_rows(table: Table, given: Mapping[str, str]) -> list[bool]:
         key = key_of(text)
         if text.casefold() in words:
             return words[text.casefold()]
-        if _is_blank(text):
-            return False
+        if _is_blank(text) or key == CANDIDATE:
+            return key == CANDIDATE
         if column != "status" and key in IS_YES and not _are_positions(keys):
             return IS_YES[key] == (column == "open")
         if key in IS_OPEN:
             return IS_OPEN[key]
         if keys & OPEN_BESIDE.get(key, set()) and not any(map(IS_OPEN.get, keys)):
             return True
-        raise ValueError(_unclear_status(text, table.heading(column)))
+        raise ValueError(_unclear_status(table, text, table.heading(column)))
 
     return _translated(table, texts, is_open, False)
+
+
+def candidate_lines(table: Table, given: Mapping[str, str]) -> set[int]:
+    """Those of ties that are not built."""
+    texts = table.texts(_status_column(table))
+    words = {text for text in set(texts) if given.get(text.casefold(), key_of(text)) == CANDIDATE}
+    return set(compress(table.lines, map(words.__contains__, texts))) if words else set()
+
+
+def _status_column(table: Table) -> str:
+    return next((name for name in ("closed", "open") if name in table), "status")
 
 
 def _is_blank(text: str) -> bool:
@@ -129,15 +145,20 @@ def _are_positions(keys: Collection[str]) -> bool:
     return any(key in keys for key in ("nc", "a"))
 
 
-def _unclear_status(text: str, heading: str) -> str:
-    if key_of(text) in IS_YES:
+def _word(table: Table, meaning: str, word: str) -> str:
+    """How the user says what a word means."""
+    return f'{meaning} = ["{word}"] under `words`' if table.is_stated else flag(meaning, word)
+
+
+def _unclear_status(table: Table, text: str, heading: str) -> str:
+    if key_of(text) in IS_YES and not table.is_stated:
         return (
             f"{text!r} under {heading!r} may mean closed or open; give {flag('closed', heading)}"
             f" if 1 or yes means closed, or {flag('open', heading)} if it means open"
         )
     hint = suggestion(text, ("closed", "open")) or (
-        f"; say which with {flag('closed', text)} or {flag('open', text)},"
-        f" or ignore the column with {flag('status', '')}"
+        f"; say which with {_word(table, 'closed', text)} or {_word(table, 'open', text)}"
+        + ("" if table.is_stated else f", or ignore the column with {flag('status', '')}")
     )
     return f"status {text!r} is neither closed nor open{hint}"
 

@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 FILLERS = frozenset(
     {"de", "da", "do", "del", "of", "the", "per", "por", "ao", "al", "em", "en", "in"}
 )
+# A spreadsheet shows the fields of a shapefile with their types, as in LENGTH,N,8,2.
+DBASE_TYPE = re.compile(r",[CNFDLM](,\d+){0,2}$")
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ def words_of(text: str) -> list[str]:
     >>> words_of("Extensão_Total (km)"), words_of("FromBus")
     (['extensao', 'total', 'km'], ['from', 'bus'])
     """
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", DBASE_TYPE.sub("", text[:200]))
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
@@ -206,6 +209,7 @@ NAMES = {
     column: [name.strip("_") for name in names.split()] for column, (names, _) in VOCABULARY.items()
 }
 NAMES["from"].remove("node")
+PREFIXES = {column: tuple(names) for column, names in NAMES.items()}
 # Columns that give one of ours in another way.
 STANDS_FOR = {
     "load_kva": "load_kw",
@@ -242,10 +246,11 @@ UNITS = frozenset(
 )
 
 
-def meaning_of(heading: str, columns: Sequence[str]) -> Meaning | None:
+@lru_cache(maxsize=2**16)
+def meaning_of(heading: str, columns: tuple[str, ...]) -> Meaning | None:
     """Which of `columns` a heading is a usual name for.
 
-    >>> [meaning_of(h, ["length_km"]).factor for h in ("Comprimento (m)", "Shape_Length")]
+    >>> [meaning_of(h, ("length_km",)).factor for h in ("Comprimento (m)", "Shape_Length")]
     [0.001, None]
     """
     key, without_unit = key_of(heading), None
@@ -253,7 +258,7 @@ def meaning_of(heading: str, columns: Sequence[str]) -> Meaning | None:
         return None
     for column in (column for column in columns if column in VOCABULARY):
         units = VOCABULARY[column][1]
-        for place, name in enumerate(NAMES[column]):
+        for place, name in enumerate(NAMES[column] if key.startswith(PREFIXES[column]) else ()):
             if key.startswith(name) and key[len(name) :] in units:
                 rank = place if column in IDENTIFIERS else int(column in STANDS_FOR)
                 return Meaning(column, units[key[len(name) :]], rank)
