@@ -1,0 +1,109 @@
+"""All arcs of a network, open or closed, and the radial network that some open arcs leave."""
+
+from collections import defaultdict
+from dataclasses import fields, replace
+from functools import cache
+
+from sap.model.power_flow import nominal_kv
+from sap.network.devices import FORBIDDEN, NO_DEVICE, NOT_SWITCHES, PROTECTION
+from sap.network.forest import Network, Node, Tie
+from sap.remarks import has_kind
+
+# A configuration is the names of its open arcs.
+Open = frozenset[str]
+
+# The kind of note that a reader leaves on a network whose closed loops it has opened.
+OPENED_LOOPS = "opened-loops"
+# What belongs to a line, whether it is open or closed.
+OF_ANY_ARC = sorted({f.name for f in fields(Node)} & {f.name for f in fields(Tie)} - {"device"})
+OF_A_CLOSED_ARC = ("device", "end_device", "locate_h_per_year", "repair_h_per_year")
+
+
+class Mesh:
+    """`movable` arcs may open or close. `one_way` arcs stay closed and keep their direction.
+
+    `start` is what is open in the network, and `as_read` what is open in its file.
+    """
+
+    def __init__(self, network: Network, keep_existing: bool) -> None:
+        self.network = network
+        self.kv = dict(zip(network.index_of_node, nominal_kv(network), strict=True))
+        self.has_today = not has_kind(network.notes, OPENED_LOOPS)
+        self.start = frozenset(tie.arc for tie in network.ties)
+        closed = [node for node in network.nodes if node.parent is not None]
+        self.arcs: dict[str, Node | Tie] = {n.arc: n for n in closed}
+        self.arcs |= {tie.arc: tie for tie in network.ties}
+        self.one_way = {
+            node.arc
+            for node in closed
+            if not self._is_of_one_voltage(node) or PROTECTION.keys() & devices(node)
+        }
+        operable = {
+            name
+            for name, arc in self.arcs.items()
+            if name not in self.one_way
+            and self._is_of_one_voltage(arc)
+            and FORBIDDEN not in devices(arc)
+            and not (isinstance(arc, Tie) and arc.is_candidate)
+        }
+        self.movable = {
+            name for name in operable if switch_on(self.arcs[name]) or not keep_existing
+        }
+        # A tie does not say whether the reader opened it, so any that it could have opened counts.
+        self.as_read = self.start if self.has_today else self.start - operable
+        self._links: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for name, arc in self.arcs.items():
+            start, end = ends(arc)
+            self._links[start].append((name, end))
+            self._links[end].append((name, start))
+        self._node, self._tie = cache(self._fed_node), cache(self._open_arc)
+
+    def radial(self, opened: Open) -> Network:
+        """Good for a sweep: the nodes stand depth first, but siblings are in no set order."""
+        nodes, pending = [], [node for node in self.network.nodes if node.parent is None]
+        while pending:
+            nodes.append(node := pending.pop())
+            for arc, name in self._links[node.name]:
+                if arc not in opened and (arc != node.arc or node.parent is None):
+                    pending.append(self._node(name, arc))
+        return Network(self.network.name, tuple(nodes), tuple(map(self._tie, sorted(opened))))
+
+    def effort(self, name: str) -> int:
+        """Of equally good open points, today's is preferred, and then one that has a switch."""
+        return 0 if name in self.as_read else 1 if switch_on(self.arcs[name]) else 2
+
+    def _is_of_one_voltage(self, arc: Node | Tie) -> bool:
+        start, end = map(self.kv.get, ends(arc))
+        return start is not None and start == end
+
+    def _fed_node(self, name: str, arc_name: str) -> Node:
+        node, arc = self.network.nodes[self.network.index_of_node[name]], self.arcs[arc_name]
+        if arc is node:
+            return node
+        data = {each: getattr(arc, each) for each in OF_ANY_ARC}
+        data |= {each: getattr(arc, each, getattr(Node(name), each)) for each in OF_A_CLOSED_ARC}
+        start, end = ends(arc)
+        if name == start and isinstance(arc, Node) and devices(arc) != (FORBIDDEN, NO_DEVICE):
+            # A device stays at its pole, which is now the other end of the arc.
+            data["end_device"], data["device"] = devices(arc)
+        return replace(node, parent=end if name == start else start, **data)
+
+    def _open_arc(self, name: str) -> Tie:
+        arc = self.arcs[name]
+        if isinstance(arc, Tie):
+            return arc
+        start, end = ends(arc)
+        data = {each: getattr(arc, each) for each in OF_ANY_ARC}
+        return Tie(from_node=start, to_node=end, device=switch_on(arc) or NO_DEVICE, **data)
+
+
+def ends(arc: Node | Tie) -> tuple[str, str]:
+    return (arc.from_node, arc.to_node) if isinstance(arc, Tie) else (arc.parent or "", arc.name)
+
+
+def devices(arc: Node | Tie) -> tuple[str, str]:
+    return arc.device, NO_DEVICE if isinstance(arc, Tie) else arc.end_device
+
+
+def switch_on(arc: Node | Tie) -> str | None:
+    return next((device for device in devices(arc) if device not in NOT_SWITCHES), None)
