@@ -1,0 +1,94 @@
+"""`reconfigure`."""
+
+from collections.abc import Mapping, Sequence
+from random import Random
+from typing import Any, Unpack
+
+from sap.analysis.configurations import reconfiguration
+from sap.analysis.reconfiguration import Reconfiguration
+from sap.api.loading import parameters_of, warn_caller
+from sap.api.problems import Call, ProblemKeywords, recipe
+from sap.errors import InputError, require_count, require_number
+from sap.extensions.problem import Problem
+from sap.formats.networks import load_network
+from sap.model.parameters import Parameters
+from sap.network.forest import Network
+from sap.network.validation import validated
+from sap.reconfiguration.mesh import Mesh
+from sap.remarks import kind_of
+from sap.search.watch import Progress, Watch
+from sap.solving.methods import DEFAULT_GAP
+
+
+class IncompleteSearch(UserWarning):
+    pass
+
+
+def reconfigure(
+    network: object,
+    *,
+    points: int | None = None,
+    keep_existing: bool = False,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    loads: object = None,
+    columns: Mapping[str, str | float] | None = None,
+    sources: str | Sequence[str] | None = None,
+    backend: str = "fast",
+    **options: Unpack[ProblemKeywords],
+) -> Reconfiguration:
+    """The open arcs with the least losses that a heuristic finds. With `points`, also up to that
+    many configurations that trade losses against the yearly cost of their own switch plans.
+
+    `network` is a network, or anything that `load` takes, with `loads`, `columns` and `sources`.
+    Only then may it have closed loops. It takes the keywords of `evaluate`. A result that
+    `time_limit` or Ctrl-C cut short comes with a warning, and is not `complete`.
+    """
+    require_count("points", 1 if points is None else points, 1)
+    require_count("seed", seed := options.get("seed", 0))
+    require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
+    require_number("time_limit", time_limit or 0)
+    if not points and any(options.get(n) is not None for n in ("saidi_limit", "saidi_reduction")):
+        raise InputError("a SAIDI limit goes with --points only; the least losses do not heed it")
+    if not isinstance(network, Network):
+        given = parameters_of(options.get("parameters")) or Parameters()
+        network = load_network(network, given, loads=loads, columns=columns, sources=sources)
+    elif loads is not None or columns or sources:
+        raise InputError("loads, columns and sources are for reading a table, not for a network")
+    # This refuses bad options before the search. As read, a network with loops may not converge.
+    call = Call(network, backend, options, keep_existing=keep_existing, with_currents=False)
+    parameters, mesh = call.problem.parameters, Mesh(_fit_for_losses(network), keep_existing)
+    stated: dict[str, Any] = {**options, "keep_existing": keep_existing, "parameters": parameters}
+
+    def prepare(configuration: Network, **instead: Any) -> Problem:
+        return recipe(configuration, backend, **stated | instead)()
+
+    result = reconfiguration(
+        mesh,
+        prepare,
+        parameters,
+        call.backend,
+        points=points,
+        gap=gap,
+        rng=Random(int(seed)),
+        watch=Watch(time_limit, progress),
+    )
+    if not result.complete:
+        warn_caller(IncompleteSearch("the search was cut short; this is the best found until then"))
+    return result
+
+
+def _fit_for_losses(network: Network) -> Network:
+    if faults := [each for each in network.deferred_errors if kind_of(each) == "ampacity_a"]:
+        raise InputError(*faults)
+    network = validated(network)
+    if not any(arc.r_ohm for arcs in (network.nodes, network.ties) for arc in arcs):
+        raise InputError(
+            f"{network.name} gives no resistances (r_ohm), so it has no losses to lower"
+        )
+    if not any(node.kv for node in network.nodes if node.parent is None):
+        raise InputError(
+            f"{network.name} gives no source a voltage (kv), so its losses are unknown"
+        )
+    return network

@@ -1,0 +1,96 @@
+"""`sap reconfigure`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from sap import api
+from sap.cli import options
+from sap.cli.output import (
+    number,
+    print_list,
+    print_result,
+    print_table,
+    progress_bar,
+    tell_of_backup,
+    warn,
+)
+from sap.cli.parsing import add, positive_count
+from sap.errors import InputError
+from sap.wording import money, some_names
+
+if TYPE_CHECKING:
+    from sap.analysis.reconfiguration import Reconfiguration
+
+ARCS_SHOWN = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_problem_arguments(parser)
+    add(parser, "--keep-existing", "open and close only arcs that have a switch; plans keep them")
+    add(parser, "--points N", "trade losses against the cost of a switch plan", positive_count)
+    options.add_proof_arguments(parser)
+    add(parser, "-o --output FILE", "write the network with the least losses as an arc table")
+    options.add_plot_argument(parser, "the trade-off")
+    options.add_json_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    options.check_outputs(args)
+    if args.plot and not args.points:
+        raise InputError("--plot draws the trade-off, so it needs --points")
+    own = {name: getattr(args, name) for name in ("points", "gap", "time_limit", "backend")}
+    keywords = options.reading(args, options.study_given(args)) | options.stated(args) | own
+    with progress_bar() as progress:
+        result = api.reconfigure(args.network, progress=progress, **keywords)
+    warn(result.warnings)
+    try:
+        if args.output:
+            tell_of_backup(args.output, api.save(result, args.output))
+        if args.plot and result.points:
+            api.save(result, args.plot)
+    finally:
+        # A file that cannot be written must not lose a long run.
+        print_result(result) if args.json else _print(result)
+    return 0
+
+
+def _print(result: Reconfiguration) -> None:
+    print(f"{result.network.name}: the least losses that a heuristic search found\n")
+    sides = [result.today, result] if result.today else [result]
+    rows = [
+        ("Losses", *(number(x.losses_kw, 3) for x in sides), "kW"),
+        ("Lowest voltage", *(number(x.min_voltage_pu, 4) for x in sides), "pu"),
+        ("SAIDI", *(number(x.saidi, 4) for x in sides), "h a year, with the switches in the field"),
+    ]
+    heading = [("", "Today", "Found", "")] if result.today else []
+    print_table([*heading, *rows], align=f"l{'r' * len(sides)}l")
+    steps = [
+        f"{verb} {some_names(arcs, ARCS_SHOWN)}."
+        for verb, arcs in (("Open", result.to_open), ("Close", result.to_close))
+        if arcs
+    ]
+    if not result.today:
+        steps.append("Close every other arc that may be closed.")
+    if moves := result.moved_switches:
+        each = [f"the {m.type} of {m.from_arc} to {m.to_arc}" for m in moves]
+        price = money(sum(move.price for move in moves), result.currency)
+        steps.append(f"Move {some_names(each, ARCS_SHOWN)}. Priced as new, that costs {price}.")
+    print_list("What to do", steps or ["Leave every arc as it is."])
+    if result.points:
+        _print_points(result)
+    print_list("Assumptions", result.notes)
+
+
+def _print_points(result: Reconfiguration) -> None:
+    points, today = result.points or (), result.today_planned
+    named = [(str(place), point) for place, point in enumerate(points, start=1)]
+    rows = [
+        (name, number(p.losses_kw, 3), number(p.total_cost), number(p.saidi, 4), p.status)
+        for name, p in [*named, *([("Today", today)] if today else [])]
+    ]
+    cost = f"Cost ({result.currency} a year)"
+    print()
+    print_table(rows, ("Open arcs", "Losses (kW)", cost, "SAIDI (h)", "Switch plan"), "lrrrl")
+    print("--json lists the open arcs of each.")
