@@ -99,6 +99,7 @@ def reconfiguration(
 ) -> Reconfiguration:
     search = Search(Surveyor(mesh, parameters, backend.power_flow), backend.best_exchanges, rng)
     start, endings = search.best, list[str]()
+    # Half of the time is kept for the trade-off.
     if (limit := watch.time_limit) and points:
         watch.time_limit = limit / 2
     with watch.until_stopped(endings):

@@ -4,8 +4,8 @@ If loads drew constant currents, an exchange would add exactly
 
     R |I|^2 - 2 Re(conj(I) D)
 
-to the losses (Civanlar, Grainger, Yin and Lee, 1988). R is the loop's resistance, I the current of
-the arc that opens, and D the sum of r I down its side of the loop, less that down the other side.
+to the losses. R is the loop's resistance, I the current of the arc that opens, and D the sum of
+r I down that arc's side of the loop, less that down the other side.
 """
 
 from collections.abc import Iterator

@@ -14,7 +14,7 @@ from sap.reconfiguration.survey import Survey, Surveyor, loops_of, resistances
 from sap.search.watch import Watch
 
 # Work is counted and not timed, so that one seed gives one result.
-MOST_RUNS, PASSES_A_STAGE = 12, 10
+MOST_RUNS, FEWEST_PASSES, MOST_PASSES = 12, 10, 40
 MOST_WORK = 3_000_000
 # Sweeps that may pass without an improvement.
 PATIENCE, PATIENCE_IN_NODES = 150, 200_000
@@ -52,10 +52,12 @@ class Search:
         walked = sum(len(side) for link in loops.links for side in loops.sides(link))
         if not walked:
             return
-        work = len(TEMPERATURES) * PASSES_A_STAGE * (walked + len(loops.parent))
+        # Many loops seldom all settle well at once, unless they cool slowly.
+        passes = max(FEWEST_PASSES, min(MOST_PASSES, len(loops.links) // 5))
+        work = len(TEMPERATURES) * passes * (walked + len(loops.parent))
         runs = max(1, min(MOST_RUNS, len(loops.links), MOST_WORK // work))
         for run in range(runs):
-            for stage in self._anneal(watch):
+            for stage in self._anneal(passes, watch):
                 watch.report("annealing", run * len(TEMPERATURES) + stage, runs * len(TEMPERATURES))
         self._settle(watch)
 
@@ -93,7 +95,7 @@ class Search:
         effort = sum(map(self.mesh.effort, survey.opened))
         return Rank(rounded(survey.excess), rounded(survey.losses_kw), effort)
 
-    def _anneal(self, watch: Watch) -> Iterator[int]:
+    def _anneal(self, passes: int, watch: Watch) -> Iterator[int]:
         """The estimate knows no limits, so a raised resistance steers load off strained arcs."""
         resistance, survey = dict(self._resistance), self.best
         typical = fmean(resistance.values())
@@ -103,7 +105,7 @@ class Search:
                 r * abs(i) ** 2 for r, i in zip(loops.resistance, loops.current, strict=True)
             )
             fixed = survey.opened - self.mesh.movable
-            for _ in range(PASSES_A_STAGE):
+            for _ in range(passes):
                 shake(loops, share * losses_kw / len(loops.links), self.rng)
                 watch.check()
             survey = self.survey(fixed | {link.arc for link in loops.links})
