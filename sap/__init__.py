@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         load,
         plot,
         problem,
+        reconfigure,
         save,
         solve,
     )
@@ -49,6 +50,7 @@ __all__ = [
     "load",
     "plot",
     "problem",
+    "reconfigure",
     "save",
     "solve",
 ]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sap.model.power_flow import PowerFlow
     from sap.network.forest import Network
     from sap.network.plan import Plan
+    from sap.reconfiguration.exchanges import Loops
     from sap.search.evaluator import Evaluator
     from sap.search.solution import Solution
     from sap.search.watch import Watch
@@ -41,6 +42,8 @@ class Backend:
     # The least ENS for each number of manual switches up to the given one, and the plan for one.
     least_ens_by_count: Callable[[Problem, int], list[float]]
     least_ens_plan: Callable[[Problem, int], Plan]
+    # So many branch exchanges, the most promising first.
+    best_exchanges: Callable[[Loops, int], list[tuple[float, int, int]]]
     # Whether `obstacles` takes many transfers in about the time of one.
     is_batched: bool
     # What to tell the user before its exact method starts on a problem that it is not made for.
@@ -61,6 +64,7 @@ def _reference() -> Backend:
     from sap.exact import by_count, solver
     from sap.extensions import indices, reach
     from sap.model import power_flow
+    from sap.reconfiguration import exchanges
     from sap.search.reference_evaluator import ReferenceEvaluator
 
     return Backend(
@@ -74,13 +78,14 @@ def _reference() -> Backend:
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
+        exchanges.best_exchanges,
         is_batched=False,
         beyond_reach=solver.beyond_reach,
     )
 
 
 def _fast() -> Backend:
-    from sap_fast import by_count, evaluator, power_flow, reach, reliability
+    from sap_fast import by_count, evaluator, exchanges, power_flow, reach, reliability
     from sap_fast.exact import solver
 
     return Backend(
@@ -94,6 +99,7 @@ def _fast() -> Backend:
         solver.solve_exact,
         by_count.least_ens_by_count,
         by_count.least_ens_plan,
+        exchanges.best_exchanges,
         is_batched=True,
     )
 

@@ -13,7 +13,7 @@ from sap.extensions.problem import Problem, problem_as_read
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
 from sap.notebook import Rows
-from sap.reconfiguration.mesh import OPENED_LOOPS, Mesh, Open
+from sap.reconfiguration.mesh import Mesh, Open
 from sap.reconfiguration.rebuilding import rebuilt
 from sap.reconfiguration.search import Search
 from sap.reconfiguration.survey import Surveyor
@@ -118,7 +118,7 @@ def reconfiguration(
     notes += results.notes_on(mesh, network)
     if points:
         notes.append(results.comparison_note(mesh, base))
-    notes += [n for n in base.notes if kind_of(n) not in (DEFAULT_LIMIT, OPENED_LOOPS)]
+    notes += [n for n in base.notes if kind_of(n) not in (DEFAULT_LIMIT, "opened-loops")]
     return Reconfiguration(
         **vars(configuration_of(search.best, problem, backend)),
         today=configuration_of(start, base, backend) if mesh.has_today else None,

@@ -5,6 +5,7 @@ from sap.api.loading import describe, load
 from sap.api.plans import evaluate, evaluate_many, solve
 from sap.api.problems import problem
 from sap.api.questions import check, curve, explain
+from sap.api.reconfiguring import reconfigure
 from sap.api.saving import save
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "load",
     "plot",
     "problem",
+    "reconfigure",
     "save",
     "solve",
 ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from sap.analysis.curves import Curve
 from sap.analysis.explanation import FaultExplanation, faulted_node
+from sap.analysis.reconfiguration import Reconfiguration
 from sap.api.plans import evaluate
 from sap.api.problems import Call, GivenPlan, ProblemKeywords, plan_switches
 from sap.api.questions import explain
@@ -26,7 +27,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def plot(
     network: Network | Problem,
-    result: GivenPlan | Curve | FaultExplanation = None,
+    result: GivenPlan | Curve | FaultExplanation | Reconfiguration = None,
     *,
     fault: str | None = None,
     backend: str = "fast",
@@ -38,6 +39,8 @@ def plot(
     A result is drawn with the problem that it came from. A plan takes the keywords of `evaluate`.
     """
     require_extra("plot", "sap.plot")
+    if isinstance(result, Reconfiguration):
+        return draw(result, None)
     if isinstance(result, Linked) and origin_of(result) and not options:
         problem = required_origin(result).problem()
         _require_same_network(network, problem)
@@ -67,7 +70,10 @@ def _require_same_network(given: Network | Problem, problem: Problem) -> None:
 
 def draw(result: object, path: FilePath | None) -> Figure:
     from sap.figures.network_map import draw_fault, draw_plan
+    from sap.figures.trade_off import draw_trade_off
 
+    if isinstance(result, Reconfiguration):
+        return draw_trade_off(path, result)
     assert isinstance(result, Evaluation | FaultExplanation | Curve)
     origin = required_origin(result)
     problem = origin.problem()

@@ -6,12 +6,13 @@ from dataclasses import fields
 from typing import Any
 
 from sap.analysis.curves import Curve
+from sap.analysis.reconfiguration import Reconfiguration
 from sap.solving.results import Evaluation
 from sap.solving.rows import PlacedSwitch
 
 FORMAT_VERSION = 1
 # Warnings go to standard error.
-PYTHON_ONLY = ("warnings", "history")
+PYTHON_ONLY = ("warnings", "history", "network", "networks")
 SWITCH_KEYS = [each.name.removesuffix("_node") for each in fields(PlacedSwitch)]
 
 
@@ -35,6 +36,8 @@ def json_form(result: Any) -> dict[str, object]:
         names.append("feasible")
     if isinstance(result, Curve) and result.plan is None:
         names.remove("plan")
+    if isinstance(result, Reconfiguration) and result.points is None:
+        names.remove("points")
     content = [(name, getattr(result, name)) for name in names]
     return dict(sorted(content, key=lambda item: isinstance(item[1], tuple)))
 

@@ -19,6 +19,8 @@ from sap.remarks import kind_of
 from sap.search.watch import Progress, Watch
 from sap.solving.methods import DEFAULT_GAP
 
+LIMITS = ("saidi_limit", "saidi_reduction", "saifi_limit", "limits")
+
 
 class IncompleteSearch(UserWarning):
     pass
@@ -35,13 +37,14 @@ def reconfigure(
     loads: object = None,
     columns: Mapping[str, str | float] | None = None,
     sources: str | Sequence[str] | None = None,
+    feeders: str | Sequence[str] | None = None,
     backend: str = "fast",
     **options: Unpack[ProblemKeywords],
 ) -> Reconfiguration:
     """The open arcs with the least losses that a heuristic finds. With `points`, also up to that
     many configurations that trade losses against the yearly cost of their own switch plans.
 
-    `network` is a network, or anything that `load` takes, with `loads`, `columns` and `sources`.
+    `network` is a network, or anything that `load` takes, with its keywords.
     Only then may it have closed loops. It takes the keywords of `evaluate`. A result that
     `time_limit` or Ctrl-C cut short comes with a warning, and is not `complete`.
     """
@@ -49,13 +52,21 @@ def reconfigure(
     require_count("seed", seed := options.get("seed", 0))
     require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
     require_number("time_limit", time_limit or 0)
-    if not points and any(options.get(n) is not None for n in ("saidi_limit", "saidi_reduction")):
-        raise InputError("a SAIDI limit goes with --points only; the least losses do not heed it")
+    if not points and any(options.get(name) is not None for name in LIMITS):
+        raise InputError("a limit goes with --points only; the least losses do not heed it")
     if not isinstance(network, Network):
         given = parameters_of(options.get("parameters")) or Parameters()
-        network = load_network(network, given, loads=loads, columns=columns, sources=sources)
-    elif loads is not None or columns or sources:
-        raise InputError("loads, columns and sources are for reading a table, not for a network")
+        network = load_network(
+            network,
+            given,
+            loads=loads,
+            columns=columns,
+            sources=sources,
+            feeders=feeders,
+            open_loops=True,
+        )
+    elif loads is not None or columns or sources or feeders:
+        raise InputError("loads, columns, sources and feeders are for reading, not for a network")
     # This refuses bad options before the search. As read, a network with loops may not converge.
     call = Call(network, backend, options, keep_existing=keep_existing, with_currents=False)
     parameters, mesh = call.problem.parameters, Mesh(_fit_for_losses(network), keep_existing)

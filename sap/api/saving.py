@@ -8,6 +8,7 @@ from typing import Any
 
 from sap.analysis.curves import Curve
 from sap.analysis.explanation import Explanation, FaultExplanation
+from sap.analysis.reconfiguration import Reconfiguration
 from sap.api.backup import with_backup
 from sap.api.drawing import PLOT_SUFFIXES, draw
 from sap.api.json_form import json_form, json_text
@@ -42,7 +43,7 @@ REPORT_SUFFIXES = (".html", ".htm")
 SUFFIXES_OF: dict[tuple[type, ...], tuple[str, ...]] = {
     (Network, Problem): (*TABLE_SUFFIXES, *MODEL_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES),
     (Evaluation,): (*PLAN_SUFFIXES, *REPORT_SUFFIXES, *PLOT_SUFFIXES, ".json"),
-    (Curve, FaultExplanation): (*TABLE_SUFFIXES, *PLOT_SUFFIXES, ".json"),
+    (Curve, FaultExplanation, Reconfiguration): (*TABLE_SUFFIXES, *PLOT_SUFFIXES, ".json"),
     (Mapping, tuple, list): TABLE_SUFFIXES,
 }
 
@@ -60,6 +61,8 @@ def save(thing: object, path: FilePath) -> Path | None:
         raise InputError(f"expected a network, a plan or a result, not a {type(thing).__name__}")
     require_writable(path, suffixes)
     suffix = suffix_of(path)
+    if isinstance(thing, Reconfiguration) and suffix in TABLE_SUFFIXES:
+        thing = thing.network
     if isinstance(thing, Network | Problem):
         return _save_network(thing, path)
     if suffix in TABLE_SUFFIXES:

@@ -23,6 +23,7 @@ COMMANDS = {
     "explain": "show the calculation, step by step",
     "check": "audit a plan and the figures claimed for it",
     "curve": "cost against SAIDI limit, or least ENS against number of switches",
+    "reconfigure": "choose the open arcs: the least losses, or losses against switch cost",
     "tune": "tune the memetic algorithm as in the paper's Section 5",
     "reproduce": "run the experiments of the paper's Section 6",
     "describe": "draft a description of your tables, which says which of them holds what",

@@ -189,24 +189,30 @@ def given(args: argparse.Namespace, *names: str) -> list[str]:
     return [name for name, value in values.items() if value is not None and value is not False]
 
 
-def set_up(args: argparse.Namespace, **more: Any) -> Setup:
-    """Read what `add_problem_arguments` names, and print the warnings before any long work."""
+def study_given(args: argparse.Namespace) -> Study:
     study = study_of(args.config)
-    flags = dict.fromkeys(given(args, "transfer", "check_transfers"), True)
-    study = replace(study, parameters=replace(study.parameters, **flags))  # type: ignore[arg-type]
+    flags: dict[str, Any] = dict.fromkeys(given(args, "transfer", "check_transfers"), True)
+    return replace(study, parameters=replace(study.parameters, **flags))
+
+
+def reading(args: argparse.Namespace, study: Study) -> dict[str, Any]:
+    """The keywords of `sap.load`."""
     columns = dict(args.column or ())
     if len(columns) < len(set(args.column or ())):
         raise InputError("--column gives one of our columns two headers")
-    network = api.load(
-        args.network,
-        parameters=study.parameters,
-        loads=args.loads,
-        columns=columns,
-        sources=args.source,
-        feeders=args.feeder,
-    )
-    names = given(args, *AllProblemKeywords.__annotations__)
-    stated = {name: getattr(args, name) for name in names} | more
-    problem = recipe(network, args.backend, parameters=study.parameters, **stated)()
+    table = {"loads": args.loads, "columns": columns, "sources": args.source}
+    return {"parameters": study.parameters, "feeders": args.feeder, **table}
+
+
+def stated(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `sap.problem`, but for the parameters."""
+    return {name: getattr(args, name) for name in given(args, *AllProblemKeywords.__annotations__)}
+
+
+def set_up(args: argparse.Namespace, **more: Any) -> Setup:
+    """Read what `add_problem_arguments` names, and print the warnings before any long work."""
+    study = study_given(args)
+    network = api.load(args.network, **reading(args, study))
+    problem = recipe(network, args.backend, parameters=study.parameters, **stated(args) | more)()
     warn(problem.warnings)
     return Setup(problem, study, network)

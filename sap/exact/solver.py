@@ -50,7 +50,8 @@ def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
     solution.prove(0.0 if options else solution.aim.constant)
     lowest = math.inf
     for tried, places in enumerate(product(*(range(len(each)) for each in options.values()))):
-        watch.report("choices of ties", tried)
+        if options:
+            watch.report("choices of ties", tried)
         terms = Terms(solution.aim, ties := tie_plan(options, places))
         search = partial(plans_by_tables, terms, budget)
         if terms.needs_labels:

@@ -158,4 +158,4 @@ def _name(arc: Node, uses: Counter[str]) -> str:
 def _tie(arc: Node) -> Tie:
     device = arc.end_device if arc.device == NO_DEVICE else arc.device
     kept = {name: getattr(arc, name) for name in KEPT_ON_A_TIE}
-    return Tie(arc.arc, arc.parent or "", arc.name, device, **kept)
+    return Tie(arc.arc, arc.parent or "", arc.name, device, was_closed=True, **kept)

@@ -86,6 +86,8 @@ class Tie:
     failure_rate: float | None = None
     locate_h: float | None = None
     repair_h: float | None = None
+    # It is closed in its file, and was opened to make the network radial.
+    was_closed: bool = field(default=False, compare=False, repr=False)
 
     @property
     def has_switch(self) -> bool:

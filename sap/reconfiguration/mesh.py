@@ -7,13 +7,10 @@ from functools import cache
 from sap.model.power_flow import nominal_kv
 from sap.network.devices import FORBIDDEN, NO_DEVICE, NOT_SWITCHES, PROTECTION
 from sap.network.forest import Network, Node, Tie
-from sap.remarks import has_kind
 
 # A configuration is the names of its open arcs.
 Open = frozenset[str]
 
-# The kind of note that a reader leaves on a network whose closed loops it has opened.
-OPENED_LOOPS = "opened-loops"
 # What belongs to a line, whether it is open or closed.
 OF_ANY_ARC = sorted({f.name for f in fields(Node)} & {f.name for f in fields(Tie)} - {"device"})
 OF_A_CLOSED_ARC = ("device", "end_device", "locate_h_per_year", "repair_h_per_year")
@@ -28,8 +25,9 @@ class Mesh:
     def __init__(self, network: Network, keep_existing: bool) -> None:
         self.network = network
         self.kv = dict(zip(network.index_of_node, nominal_kv(network), strict=True))
-        self.has_today = not has_kind(network.notes, OPENED_LOOPS)
         self.start = frozenset(tie.arc for tie in network.ties)
+        self.as_read = frozenset(tie.arc for tie in network.ties if not tie.was_closed)
+        self.has_today = self.as_read == self.start
         closed = [node for node in network.nodes if node.parent is not None]
         self.arcs: dict[str, Node | Tie] = {n.arc: n for n in closed}
         self.arcs |= {tie.arc: tie for tie in network.ties}
@@ -49,8 +47,6 @@ class Mesh:
         self.movable = {
             name for name in operable if switch_on(self.arcs[name]) or not keep_existing
         }
-        # A tie does not say whether the reader opened it, so any that it could have opened counts.
-        self.as_read = self.start if self.has_today else self.start - operable
         self._links: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for name, arc in self.arcs.items():
             start, end = ends(arc)

@@ -10,7 +10,6 @@ import sap
 from sap.model.power_flow import power_flow
 from sap.network.forest import Node, Tie
 from sap.network.validation import build_network
-from sap.remarks import Remark
 
 DEVICES = ["none"] * 5 + ["C100", "C400", "A400", "forbidden"]
 AMPACITIES = st.sampled_from([None] * 5 + [20.0, 50.0])
@@ -18,7 +17,7 @@ AMPACITIES = st.sampled_from([None] * 5 + [20.0, 50.0])
 
 def with_loops(network):
     """As a reader leaves a network whose ties were closed in the file."""
-    return replace(network, notes=(Remark("opened-loops", "Loops were opened."),))
+    return replace(network, ties=tuple(replace(tie, was_closed=True) for tie in network.ties))
 
 
 def ring(*changes, **of_the_tie):

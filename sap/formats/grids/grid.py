@@ -242,6 +242,7 @@ def _tie(branch: Branch) -> Tie:
         ampacity_a=branch.ampacity_a,
         failure_rate=branch.known_failure_rate,
         repair_h=branch.repair_h,
+        was_closed=branch.was_closed,
     )
 
 
