@@ -13,6 +13,8 @@ from sap.wording import some_names
 # are named by their place.
 EXAMPLES, MOST_WRITTEN_OUT, MOST_PLACES = 3, 10, 20
 
+OPENED_LOOPS = "opened-loops"
+
 
 class Remark(Located):
     """A string, since that is what `notes` and `warnings` have always held.

@@ -18,7 +18,7 @@ from sap.reconfiguration.rebuilding import rebuilt
 from sap.reconfiguration.search import Search
 from sap.reconfiguration.survey import Surveyor
 from sap.reconfiguration.trade_off import Priced, explore, front, spread
-from sap.remarks import Remark, kind_of
+from sap.remarks import OPENED_LOOPS, Remark, kind_of
 from sap.search.watch import Watch
 from sap.solving.methods import solve_problem
 from sap.solving.prepare import DEFAULT_LIMIT
@@ -118,7 +118,7 @@ def reconfiguration(
     notes += results.notes_on(mesh, network)
     if points:
         notes.append(results.comparison_note(mesh, base))
-    notes += [n for n in base.notes if kind_of(n) not in (DEFAULT_LIMIT, "opened-loops")]
+    notes += [n for n in base.notes if kind_of(n) not in (DEFAULT_LIMIT, OPENED_LOOPS)]
     return Reconfiguration(
         **vars(configuration_of(search.best, problem, backend)),
         today=configuration_of(start, base, backend) if mesh.has_today else None,

@@ -9,7 +9,7 @@ from sap.network.defects import AMOUNTS, Defect
 from sap.network.devices import FORBIDDEN, NO_DEVICE, PROTECTION
 from sap.network.forest import Network, Node, Tie
 from sap.network.validation import build_network
-from sap.remarks import Remark
+from sap.remarks import OPENED_LOOPS, Remark
 from sap.wording import quoted_names
 
 OF_A_NODE = (*AMOUNTS, "kv", "x", "y", "energy_cost_per_mwh", "customer_class")
@@ -72,7 +72,7 @@ def _told(opened: Sequence[Node]) -> Iterator[Remark]:
     if any(NO_DEVICE not in (arc.device, arc.end_device) for arc in opened):
         note += " An open arc holds one device, so those with two lose the one at their far end."
     if opened:
-        yield Remark("opened-loops", note)
+        yield Remark(OPENED_LOOPS, note)
 
 
 def _refused(opened: Sequence[Node]) -> Iterator[Defect]:

@@ -6,8 +6,8 @@ from sap.network.devices import NO_DEVICE
 from sap.network.forest import Network
 from sap.network.validation import validated
 from sap.reconfiguration.exchanges import way_up
-from sap.reconfiguration.mesh import OPENED_LOOPS, Mesh, Open, ends, switch_on
-from sap.remarks import kind_of
+from sap.reconfiguration.mesh import Mesh, Open, ends, switch_on
+from sap.remarks import OPENED_LOOPS, kind_of
 
 
 def moved_switches(mesh: Mesh, opened: Open) -> dict[str, str]:
@@ -32,7 +32,10 @@ def moved_switches(mesh: Mesh, opened: Open) -> dict[str, str]:
 def rebuilt(mesh: Mesh, opened: Open) -> Network:
     radial, moves = mesh.radial(opened), moved_switches(mesh, opened)
     device = {arc: mesh.arcs[tie].device for arc, tie in moves.items()}
-    ties = [replace(tie, device=device.get(tie.arc, tie.device)) for tie in radial.ties]
+    ties = [
+        replace(tie, device=device.get(tie.arc, tie.device), was_closed=False)
+        for tie in radial.ties
+    ]
     emptied, stale = set(moves.values()), _with_other_loads(mesh.network, radial)
     nodes = [replace(n, current_a=None) if n.name in stale else n for n in radial.nodes]
     nodes = [

@@ -17,7 +17,8 @@ AMPACITIES = st.sampled_from([None] * 5 + [20.0, 50.0])
 
 def with_loops(network):
     """As a reader leaves a network whose ties were closed in the file."""
-    return replace(network, ties=tuple(replace(tie, was_closed=True) for tie in network.ties))
+    ties = [replace(tie, was_closed=tie.device != "forbidden") for tie in network.ties]
+    return replace(network, ties=tuple(ties))
 
 
 def ring(*changes, **of_the_tie):

@@ -130,5 +130,20 @@ def test_refusals_say_why():
     assert "kv" in refusal(sap.reconfigure, no_voltage)
     assert "--points" in refusal(sap.reconfigure, network, saidi_limit=3)
     assert "points must be" in refusal(sap.reconfigure, network, points=0)
-    assert "reading a table" in refusal(sap.reconfigure, network, sources="s")
+    assert "are for reading" in refusal(sap.reconfigure, network, sources="s")
     assert "not from a Problem" in refusal(sap.reconfigure, sap.problem(network))
+
+
+def test_a_file_with_a_loop_and_an_open_tie(write):
+    rows = [
+        "arc,from,to,load_kw,customers,r_ohm,x_ohm,kv,failure_rate,state",
+        "a,s,1,500,10,1,0.5,10,0.1,closed",
+        "b,1,2,500,10,1,0.5,10,0.1,closed",
+        "c,2,3,500,10,1,0.5,10,0.1,closed",
+        "loop,1,3,,,9,0.5,,0.1,closed",
+        "tie,3,s,,,1,0.5,,0.1,open",
+    ]
+    result = sap.reconfigure(write("mesh.csv", "\n".join(rows)))
+    assert (result.today, result.to_close) == (None, ("tie",))
+    assert "loop" in result.to_open
+    assert sap.reconfigure(result.network).today.losses_kw == pytest.approx(result.losses_kw)

@@ -33,8 +33,9 @@ def test_the_least_known_losses_are_approached(data):
 
 @given(meshes(), st.sampled_from([0.9, 0.97]), st.sampled_from(["today", "kept", "loops"]))
 def test_the_result_is_the_best_of_all_spanning_forests(network, min_voltage_pu, case):
-    allowed = allowed_losses(network, min_voltage_pu, case == "kept", case != "loops")
     source = with_loops(network) if case == "loops" else network
+    has_today = not any(tie.was_closed for tie in source.ties)
+    allowed = allowed_losses(network, min_voltage_pu, case == "kept", has_today)
     parameters = sap.Parameters(min_voltage_pu=min_voltage_pu)
     options = {"keep_existing": case == "kept", "parameters": parameters, "backend": "reference"}
     if not allowed:

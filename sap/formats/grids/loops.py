@@ -4,6 +4,7 @@ from collections.abc import Container
 
 from sap.formats.grids.elements import THREE_PHASES, Branch, Grid, Kind
 from sap.formats.grids.feeding import Walk
+from sap.remarks import OPENED_LOOPS
 from sap.wording import counted, some_names
 
 
@@ -18,7 +19,7 @@ def opened_walk(grid: Grid, walk: Walk, substation: Container[str]) -> Walk:
         walk = Walk(grid)
     if opened:
         count = counted(len(opened), "line is", "lines are")
-        grid.note("opened-loops", f"{count} opened, one on each loop: {some_names(opened)}.")
+        grid.note(OPENED_LOOPS, f"{count} opened, one on each loop: {some_names(opened)}.")
         _forget_currents(grid)
     return walk
 

@@ -87,7 +87,7 @@ class Arcs:
         if not self._rows.needs:
             return labels
         depth = self._depth_above.take(_node(labels), axis=1)[self._looped]
-        return chosen(labels, (labels[self._rows.needs] <= depth).all(axis=0))
+        return chosen(labels, cast(Bools, (labels[self._rows.needs] <= depth).all(axis=0)))
 
     def _add_node(self, labels: Floats, node: Ints) -> None:
         """Add the node's own faults and supply to the labels of its subtrees, in place."""
