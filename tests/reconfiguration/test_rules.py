@@ -137,9 +137,10 @@ def test_refusals_say_why():
 def test_a_file_with_a_loop_and_an_open_tie(write):
     rows = [
         "arc,from,to,load_kw,customers,r_ohm,x_ohm,kv,failure_rate,state",
-        "a,s,1,500,10,1,0.5,10,0.1,closed",
-        "b,1,2,500,10,1,0.5,10,0.1,closed",
-        "c,2,3,500,10,1,0.5,10,0.1,closed",
+        ",,s,,,,,10,,",
+        "a,s,1,500,10,1,0.5,,0.1,closed",
+        "b,1,2,500,10,1,0.5,,0.1,closed",
+        "c,2,3,500,10,1,0.5,,0.1,closed",
         "loop,1,3,,,9,0.5,,0.1,closed",
         "tie,3,s,,,1,0.5,,0.1,open",
     ]
