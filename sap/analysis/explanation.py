@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sap.analysis.transfers import TransferRow, transfer_rows
+from sap.analysis.transfers import ReachRow, TransferRow, reach_rows, transfer_rows
 from sap.backends import Backend, get_backend
 from sap.errors import InputError
 from sap.extensions.indices import interruptions
@@ -74,12 +74,14 @@ class LoadPoint:
 @dataclass(frozen=True, kw_only=True)
 class Explanation(Evaluation):
     """`t_kl[k][l]` is the hours that the k-th of `sectors` is out after the average fault in the
-    l-th. It is None for a plan of over 500 sectors."""
+    l-th. It is None for a plan of over 500 sectors. `reaches` is empty unless transfers are
+    checked."""
 
     sectors: tuple[SectorRow, ...] = field(repr=False)
     load_points: tuple[LoadPoint, ...] = field(repr=False)
     transfers: tuple[TransferRow, ...] = field(repr=False)
     t_kl: tuple[tuple[float, ...], ...] | None = field(repr=False)
+    reaches: tuple[ReachRow, ...] = field(default=(), repr=False)
 
     @property
     def small_matrix(self) -> list[tuple[str, tuple[float, ...]]]:
@@ -90,7 +92,7 @@ class Explanation(Evaluation):
 
     def _repr_html_(self) -> str:
         html = evaluation_html(
-            self, ("feasible", *FIGURES), ("sectors", "load_points", "transfers")
+            self, ("feasible", *FIGURES), ("sectors", "load_points", "transfers", "reaches")
         )
         if rows := self.small_matrix:
             header = ["k \\ l", *(name for name, _ in rows)]
@@ -125,6 +127,7 @@ def explain_plan(problem: Problem, reference: Backend, switches: Plan) -> Explan
         sectors=Rows(_sector_rows(outages)),
         load_points=Rows(_load_points(outages)),
         transfers=Rows(transfer_rows(outages)),
+        reaches=Rows(reach_rows(problem)),
         t_kl=tuple(t_kl) if len(sectors) <= MOST_SECTORS_IN_MATRIX else None,
     )
 
@@ -185,6 +188,8 @@ def fault_rows(problem: Problem, switches: Plan, node: int) -> list[FaultRow]:
     """Table 1 for a fault on the arc into `node`, with that arc's own times."""
     outages, nodes = Outages(problem, switches), problem.network.nodes
     l = next(sector for sector in outages.sectors if node in sector.nodes)
+    transfer_h = problem.parameters.transfer_h
+    by_hand = f"{transfer_h:g} h after" if transfer_h else "when"
 
     def row(k: Sector) -> FaultRow:
         hours, fed, is_remote = outages.of(k, l, times_of(problem, node))
@@ -192,7 +197,7 @@ def fault_rows(problem: Problem, switches: Plan, node: int) -> list[FaultRow]:
         if fed is None:
             return FaultRow(*own, outcome(k, l).name.lower(), outcome(k, l).value)
         tie, opened = fed.end.tie.arc, nodes[fed.device].arc
-        when = "by remote control" if is_remote else "when the fault is located"
+        when = "by remote control" if is_remote else f"{by_hand} the fault is located"
         reason = f"fed through tie {tie} {when}, with arc {opened} open"
         return FaultRow(*own, "remote_tie" if is_remote else "tie", reason, tie, opened)
 

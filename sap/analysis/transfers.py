@@ -1,4 +1,4 @@
-"""The transfers that a plan's figures count on."""
+"""The transfers that a plan's figures count on, and how far up each tie can serve."""
 
 import math
 from collections import defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sap.extensions.outages import Outages, Times
+from sap.extensions.problem import Problem
 from sap.extensions.transfer import Backfeed
 from sap.model.sectors import Sector
 
@@ -25,6 +26,41 @@ class TransferRow:
     per_year: float | None
     current_a: float | None
     capacity_a: float | None
+
+
+@dataclass(frozen=True)
+class ReachRow:
+    """Through its end at `node`, `tie` can feed all below `highest_arc`, which is `load_kw`.
+
+    The `obstacle` is what stops it at the next arc up: "voltage", with the node `where` and its
+    `value` in pu; "current", with the arc and its amperes; "convergence"; "two voltages"; or
+    "transfer_kw". It is None if there is no further arc to serve. `reason` says it in words.
+    """
+
+    tie: str
+    node: str
+    highest_arc: str | None
+    load_kw: float
+    obstacle: str | None
+    where: str | None
+    value: float | None
+    reason: str
+
+
+def reach_rows(problem: Problem) -> Iterator[ReachRow]:
+    """An end that has no arc to serve, such as that at an outside supply, has no row."""
+    network, nodes = problem.network, problem.network.nodes
+    for (tie, near), (highest, obstacle) in problem.reaches.items():
+        arc, load_kw, blocked = None, 0.0, network.index_of_node[near]
+        if highest is not None:
+            i = network.index_of_node[highest]
+            arc, blocked = nodes[i].arc, network.parent[i]
+            load_kw = math.fsum(node.load_kw for node in nodes[i : network.end[i]])
+        if obstacle:
+            reason = f"with arc {nodes[blocked].arc} open, {obstacle}"
+            yield ReachRow(tie, near, arc, load_kw, *obstacle, reason)
+        elif arc:
+            yield ReachRow(tie, near, arc, load_kw, None, None, None, "no further arc to serve")
 
 
 def transfer_rows(outages: Outages) -> Iterator[TransferRow]:

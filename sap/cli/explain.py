@@ -59,6 +59,8 @@ def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
     _print_load_points(e, top)
     if problem.parameters.transfer:
         _print_transfers(e, top)
+    if e.reaches:
+        _print_reaches(e, top)
     summary.print_verdict(e)
     print_list("Assumptions", e.notes)
 
@@ -203,6 +205,16 @@ def _print_transfers(e: Explanation, top: int) -> None:
     )
 
 
+def _print_reaches(e: Explanation, top: int) -> None:
+    print("\n7. Reach: through its end at the node, the tie can feed all below the arc")
+    shown = _largest(e.reaches, top, lambda r: -r.load_kw, "shortest reach", "--json has")
+    print_table(
+        [(r.tie, r.node, r.highest_arc or "-", number(r.load_kw, 1), r.reason) for r in shown],
+        ("Tie", "Node", "Arc", "P (kW)", "What ends it"),
+        align="lllrl",
+    )
+
+
 def _print_fault(problem: Problem, explained: FaultExplanation, top: int) -> None:
     i, rows = problem.network.index_of_arc[explained.fault], explained.sectors
     node = problem.network.nodes[i]
@@ -210,7 +222,9 @@ def _print_fault(problem: Problem, explained: FaultExplanation, top: int) -> Non
     if node.has_yearly_hours:
         print("The network gives no times, so the hours are those of a whole year's faults.")
     print(f"t_d = {problem.locate_h[i]:g} h, t_r = {problem.repair_h[i]:g} h,", end=" ")
-    print(f"t_remote = {problem.parameters.remote_h:g} h\n")
+    p = problem.parameters
+    by_hand = f", transfer_h = {p.transfer_h:g} h" if p.transfer and p.transfer_h else ""
+    print(f"t_remote = {p.remote_h:g} h{by_hand}\n")
     shown = _largest(rows, top, lambda k: k.hours * (k.customers + 1e-6), "most customer hours")
     print_table(
         [

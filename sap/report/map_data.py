@@ -5,10 +5,12 @@ the same times share a fault, and faults that differ only in their hours share t
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+from sap.analysis.transfers import ReachRow, reach_rows
 from sap.extensions.outages import times_of
 from sap.extensions.problem import Problem
 from sap.maps.diagram import Point
@@ -46,6 +48,10 @@ def map_data(problem: Problem, plans: Mapping[str, FaultEffects]) -> dict[str, A
     layout = layout_of(problem.network)
     grid, limits = Grid(layout), _band_limits(list(plans.values()))
 
+    reaches = defaultdict(list)
+    for reach in reach_rows(problem):
+        reaches[reach.tie].append(reach)
+
     def marks(shown: FaultEffects) -> dict[str, Any]:
         kinds = _switch_marks(shown.plan, plans["today"].plan)
         return {"marks": [(kind, i, *grid.at(layout.on_arc(i))) for i, kind in kinds]}
@@ -59,7 +65,9 @@ def map_data(problem: Problem, plans: Mapping[str, FaultEffects]) -> dict[str, A
         "tieColours": TIE_COLOURS,
         "bands": _bands(limits),
         "nodes": _nodes(problem, layout, grid),
-        "ties": [_tie(problem, layout, grid, tie) for tie in problem.network.ties],
+        "ties": [
+            _tie(problem, layout, grid, tie, reaches[tie.arc]) for tie in problem.network.ties
+        ],
         "marks": [(kind, i, *grid.at(point)) for kind, i, point in _fixed_marks(problem, layout)],
         "plans": {
             name: _sectors(problem, shown, limits) | _faults(problem, shown) | marks(shown)
@@ -86,13 +94,18 @@ def _nodes(problem: Problem, layout: Layout, grid: Grid) -> dict[str, Any]:
     }
 
 
-def _tie(problem: Problem, layout: Layout, grid: Grid, tie: Tie) -> dict[str, Any]:
+def _tie(
+    problem: Problem, layout: Layout, grid: Grid, tie: Tie, reaches: Sequence[ReachRow]
+) -> dict[str, Any]:
     ends = layout.ends_of(tie)
     facts = {"Between": f"{tie.from_node} and {tie.to_node}"}
     if tie.has_switch:
         facts["Switch"] = tie.device
     if tie.transfer_kw is not None:
         facts["Carries at most"] = f"{number(tie.transfer_kw, 0)} kW"
+    for reach in reaches:
+        fed = f"all below {reach.highest_arc}" if reach.highest_arc else "nothing"
+        facts[f"Feeds at {reach.node}"] = f"{fed}; {reach.reason}"
     if not problem.parameters.transfer:
         use = "It restores nobody in this study, since transfer is off."
     elif tie.device == FORBIDDEN or len(ends) < 2:

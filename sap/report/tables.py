@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from sap.analysis.transfers import reach_rows
 from sap.extensions.indices import by_outgoing_feeder, per_customer
 from sap.extensions.problem import Problem
 from sap.maps.effects import FaultEffects
@@ -31,6 +32,7 @@ def tables(problem: Problem, e: Evaluation, switches: Plan, today: FaultEffects)
         kept: _kept(problem, e, switches),
         "Switches to remove": _removed(problem, e),
         "Feeders": _feeders(problem, e, today),
+        "How far each tie reaches": _reaches(problem),
         "Yearly cost": _costs(e),
         "Assumptions": [bullets([*map(without_folders, notes), *_rules(problem)])],
     }
@@ -126,6 +128,19 @@ def _feeders(problem: Problem, e: Evaluation, today: FaultEffects) -> list[Html]
         cells += [number(f.saidi), number(f.saifi), number(f.ens_kwh, 0)]
         rows.append(row(columns, cells, id=f"feeder-{sectors[0].head}"))
     note = "The worst comes first. SAIDI and SAIFI are those of the feeder's own customers."
+    return [tag("p", note, style="note"), table(columns, rows)] if rows else []
+
+
+def _reaches(problem: Problem) -> list[Html]:
+    network, rows = problem.network, []
+    columns = [Column("Tie", "text"), Column("At node", "text wide")]
+    columns += [Column("Feeds all below", "text"), Column("Load", "wide", "kW")]
+    columns += [Column("What ends it", "text")]
+    for place, r in enumerate(reach_rows(problem)):
+        cells = [tag("button", r.tie), r.node, r.highest_arc or "nothing", number(r.load_kw, 0)]
+        tie = network.site_of_tie[r.tie] - len(network.nodes)
+        rows.append(row(columns, [*cells, r.reason], id=f"tie-{tie}-{place}"))
+    note = "A power flow decides this for each end of a tie. It is the same under every plan."
     return [tag("p", note, style="note"), table(columns, rows)] if rows else []
 
 

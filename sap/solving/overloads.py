@@ -47,7 +47,10 @@ def overloads(problem: Problem, switches: Plan) -> Iterator[tuple[TieEnd, str, f
         if any(_may_overload(problem, switches, end) for end in ends):
             below = range(head, problem.network.end[head])
             plan = {i - head: switches[i] for i in below if i in switches}
-            moved = [end._replace(near=end.near - head, far=end.far - head) for end in ends]
+            moved = [
+                end._replace(near=end.near - head, far=end.far - head, highest=end.highest - head)
+                for end in ends
+            ]
             yield from _used(Outages(_feeder_alone(problem, below), plan, moved))
 
 

@@ -11,9 +11,10 @@ from sap.errors import InputError
 from sap.extensions.operating_limits import Reach
 from sap.extensions.problem import Problem
 from sap.extensions.reach import Move, reaches
-from sap.extensions.transfer import ends_in_use, every_tie_end, served
+from sap.extensions.transfer import TieEnd, ends_in_use, every_tie_end, served
 from sap.model.catalogue import can_carry
 from sap.model.power_flow import nominal_kv
+from sap.network.forest import Network, Node, Tie
 from sap.network.plan import Plan
 from sap.remarks import Remark
 from sap.wording import counted, some_names
@@ -32,29 +33,29 @@ def _tester(problem: Problem, backend: Backend) -> Backend:
 
 def checking_warnings(problem: Problem, backend: Backend) -> Iterator[Remark]:
     """What the test of transfers cannot check, and the helping feeders that are weak already."""
-    network, parameters, name = problem.network, problem.parameters, problem.network.name
-    if not parameters.check_transfers or not (ends := list(every_tie_end(problem))):
-        return
-    lines, kv = (
-        [node for node in network.nodes if node.parent and node.failure_rate != 0],
-        nominal_kv(network),
-    )
-    ties = list(dict.fromkeys(end.tie for end in ends))
-    lacking = {
-        "ties have no voltage, and are not checked at all": len(
-            {e.tie for e in ends if not (kv[e.near] or kv[e.far])}
-        ),
-        "arcs and ties have no impedance, and drop no voltage": sum(
-            x.r_ohm is None and x.x_ohm is None for each in (lines, ties) for x in each
-        ),
-        "arcs and ties have no ampacity_a, so their currents are not checked": sum(
-            x.ampacity_a is None for each in (lines, ties) for x in each
-        ),
-    }
-    if unchecked := [f"{count:,} {what}" for what, count in lacking.items() if count]:
-        yield Remark("unchecked-transfers", f"in the test of transfers, {'; '.join(unchecked)}").at(
-            name
+    if problem.parameters.check_transfers and (ends := list(every_tie_end(problem))):
+        for remark in (*_unchecked(problem.network, ends), *_weak_feeders(problem, backend, ends)):
+            yield remark.at(problem.network.name)
+
+
+def _unchecked(network: Network, ends: Sequence[TieEnd]) -> Iterator[Remark]:
+    lines: list[Node | Tie] = [n for n in network.nodes if n.parent and n.failure_rate != 0]
+    lines += {end.tie for end in ends}
+    kv, lacking = nominal_kv(network), []
+    if count := len({end.tie for end in ends if not (kv[end.near] or kv[end.far])}):
+        lacking.append(f"nothing is checked for {counted(count, 'tie')} without a voltage (kv)")
+    if count := sum(line.r_ohm is None and line.x_ohm is None for line in lines):
+        lacking.append(f"no voltage drop is counted on {counted(count, 'arc')} without impedance")
+    if count := sum(line.ampacity_a is None for line in lines):
+        lacking.append(f"no current is checked on {counted(count, 'arc')} without ampacity_a")
+    if lacking:
+        yield Remark(
+            "unchecked-transfers", f"transfers are checked only in part: {'; '.join(lacking)}"
         )
+
+
+def _weak_feeders(problem: Problem, backend: Backend, ends: Sequence[TieEnd]) -> Iterator[Remark]:
+    network, parameters = problem.network, problem.parameters
     scale = parameters.source_voltage_pu
     raised = tuple(replace(node, kv=node.kv * scale) if node.kv else node for node in network.nodes)
     voltage_pu = backend.power_flow(replace(network, nodes=raised), [0.0] * len(raised)).voltage_pu
@@ -67,10 +68,10 @@ def checking_warnings(problem: Problem, backend: Backend) -> Iterator[Remark]:
         feeders = some_names([f"{network.feeder_name(head)} ({pu:.3f} pu)" for pu, head in weak], 3)
         yield Remark(
             "weak-feeders",
-            f"these feeders are under {parameters.min_voltage_pu:g} pu in normal operation, so they"
-            f" can hardly take a transfer: {feeders}. Regulators are not modelled; if the"
-            " substation holds a higher voltage, set source_voltage_pu in the study file",
-        ).at(name)
+            f"a feeder that is under {parameters.min_voltage_pu:g} pu in normal operation can hardly"
+            f" help another: {feeders}. Voltage regulators are not modelled; if the substation"
+            " holds a higher voltage, set source_voltage_pu in the study file",
+        )
 
 
 def transfer_warnings(problem: Problem, backend: Backend, plan: Plan) -> Iterator[Remark]:
@@ -91,9 +92,9 @@ def transfer_warnings(problem: Problem, backend: Backend, plan: Plan) -> Iterato
             arcs = " and ".join(network.nodes[move.device].arc for move in moves)
             yield Remark(
                 "transfers-together",
-                f"each transfer is tested alone, but {counted(len(failing), 'kind')} of fault would"
-                " move several branches to one feeder, which could not carry them together. For"
-                f" one, with all below the arcs {arcs} moved, {obstacle}",
+                f"each transfer is checked alone, but in {counted(len(failing), 'case')} one fault"
+                " moves several branches to a feeder that cannot carry them together. For example,"
+                f" with all below arcs {arcs} moved, {obstacle}",
             )
         return
     # A transfer fails only if it does so through every tie that serves it.
@@ -106,9 +107,9 @@ def transfer_warnings(problem: Problem, backend: Backend, plan: Plan) -> Iterato
     if failed:
         yield Remark(
             "failing-transfers",
-            f"{failed:,} of the {len(options):,} devices below which this plan counts on a tie"
-            f" would leave a node under {problem.parameters.min_voltage_pu:g} pu or an arc over its"
-            " ampacity; with --check-transfers only those count that the network can carry",
+            f"{failed:,} of this plan's {counted(len(options), 'transfer')} would leave a node under"
+            f" {problem.parameters.min_voltage_pu:g} pu or an arc over its ampacity. Give"
+            " --check-transfers to count only those that the network can carry",
         )
 
 
