@@ -9,6 +9,7 @@ from sap.analysis.claims import Claim, Finding, gap_to_bound, judge
 from sap.backends import BACKENDS, Backend, get_backend
 from sap.errors import InfeasibleError
 from sap.extensions.problem import Problem
+from sap.extensions.tie_placement import tie_options
 from sap.network.plan import Plan
 from sap.notebook import Rows, evaluation_html
 from sap.remarks import Remark, split_off
@@ -25,12 +26,16 @@ from sap.solving.results import (
     extended,
     value_of,
 )
+from sap.solving.tie_changes import tie_deeds, ties_today
+from sap.wording import some_names
 
 NO_TIME_FOR_ADVICE = Remark(
     "no-advice", "The time limit left no time to find the best single change."
 )
 NO_ADVICE_FOR_AIM = Remark(
-    "no-advice", "The best single change is found only for the least cost under a SAIDI limit."
+    "no-advice",
+    "The best single change is found only for the least cost under a SAIDI limit alone, with the"
+    " ties as they are and no reclosers to place.",
 )
 # The fast backend needs far less for its advice, so no limit takes that away.
 LEAST_TIME_FOR_ADVICE_S = 1.0
@@ -72,6 +77,9 @@ def audit(
     notes: list[str] = [Remark("disagreement", on)] if differing else []
     advice = _advice(problem, get_backend(backend), switches, watch, notes)
     ours = _our_answer(problem, get_backend(backend), gap, watch, notes)
+    if ours and (beyond := _ties_beyond_our_search(problem, switches)):
+        notes.append(beyond)
+        ours = replace(ours, lower_bound=None)
     findings = Rows(judge(claim, plan, ours, gap, problem.minimize) for claim in claims)
     return extended(
         plan,
@@ -97,7 +105,8 @@ def _from_scratch(problem: Problem, backend: Backend, switches: Plan) -> Evaluat
 def _advice(
     problem: Problem, backend: Backend, switches: Plan, watch: Watch, notes: list[str]
 ) -> Advice | None:
-    if problem.minimize != "cost" or problem.further_limits:
+    has_ties = problem.place_ties or max(switches, default=0) >= len(problem.network.nodes)
+    if problem.minimize != "cost" or problem.further_limits or has_ties or problem.places_reclosers:
         notes.append(NO_ADVICE_FOR_AIM)
         return None
     left = watch.seconds_left
@@ -121,6 +130,36 @@ def _our_answer(
         _, of_search = split_off(details.later_notes, WORSE_THAN_TODAY)
         notes += [Remark("our-search", f"Our own search: {note}") for note in of_search]
     return ours
+
+
+def _ties_beyond_our_search(problem: Problem, switches: Plan) -> Remark | None:
+    """A bound holds only for the plans that our search could have chosen, or for dearer ones."""
+    options, changed = tie_options(problem), tie_deeds(problem, switches)
+    on_ties = {**ties_today(problem), **switches}
+
+    def is_covered(site: int) -> bool:
+        if not problem.place_ties:
+            return site not in changed
+        if site not in options or (problem.keep_existing and site not in changed):
+            return True
+        # A tie without a switch that a plan does not list can be closed for nothing.
+        held = on_ties.get(site)
+        return held is not None and any(
+            each and each.kind.acts >= held.kind.acts and each.price <= held.price
+            for each in options[site]
+        )
+
+    ties = [arc for arc, site in problem.network.site_of_tie.items() if not is_covered(site)]
+    if not ties:
+        return None
+    cause = "takes the ties as they are, unless you give --place-ties"
+    if problem.place_ties:
+        cause = "closes a tie only by buying it a switch that is rated for the current"
+    return Remark(
+        "ties-beyond-bound",
+        f"No bound of ours holds for this plan, because of what it has on {some_names(ties)}:"
+        f" our search {cause}.",
+    )
 
 
 def disagreements(one: Evaluation, other: Evaluation) -> list[str]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from sap.errors import InputError, require_number, suggestion
 from sap.search.aim import COST_TOLERANCE, SAME_RELIABILITY
-from sap.solving.results import FIGURES, Evaluation, Result, value_of
+from sap.solving.results import FIGURES, Evaluation, Result, switch_count, value_of
 
 DEFAULT_TOLERANCE = 1e-4
 # With fewer digits than this, being rounded is no excuse.
@@ -100,7 +100,7 @@ def judge(
         elif any(e and e.feasible and value > value_of(e, objective) + slack for e in (plan, ours)):
             holds = False
     else:
-        figure = len(plan.switches) if key == "switches" else getattr(plan, key)
+        figure = switch_count(plan) if key == "switches" else getattr(plan, key)
         found, holds = figure, None if figure is None else abs(figure - value) <= slack
     return Finding(key, value, found, claim.tolerance, holds)
 

@@ -8,7 +8,7 @@ from sap.backends import Backend
 from sap.errors import InputError
 from sap.extensions.limits import Limit
 from sap.extensions.problem import Problem
-from sap.formats.own.plan import switches_of
+from sap.extensions.tie_placement import tie_options
 from sap.model.candidates import candidates, fewest_switches, manual_switches
 from sap.model.parameters import Parameters
 from sap.network.devices import SwitchType
@@ -16,7 +16,7 @@ from sap.network.plan import Plan
 from sap.search.aim import SAME_RELIABILITY
 from sap.search.watch import Watch
 from sap.solving.methods import solve_problem
-from sap.solving.results import Evaluation, Result, evaluate_switches
+from sap.solving.results import Evaluation, Result, details_of, evaluate_switches
 
 
 def count_curve(
@@ -78,7 +78,6 @@ class _Budgets:
 
     def __init__(self, problem: Problem, backend: Backend, watch: Watch, gap: float) -> None:
         self._backend, self._watch, self._gap = backend, watch, gap
-        self._whole = problem.parameters
         self._problem = replace(
             problem,
             parameters=_manual_only(problem.parameters),
@@ -89,6 +88,7 @@ class _Budgets:
         # Overloaded switches must be replaced; replacing others by manual ones gains nothing.
         self._first = self._bought(fewest_switches(self._problem))
         free = sum(not arc.required for arc in candidates(self._problem).values())
+        free += sum(len(options) > 1 for options in tie_options(self._problem).values())
         self.possible = self._first + free
         self.points: list[CountPoint] = []
         self._solved: dict[int, Result] = {}
@@ -104,7 +104,9 @@ class _Budgets:
     def extend(self, last: int) -> None:
         """Two switches can gain what one cannot, so only the last count tells where gains end."""
         best = self.plan(last)
-        enough = self._bought(switches_of(best.plan, self._problem.network, self._whole))
+        details = details_of(best)
+        assert details
+        enough = self._bought(details.by_site)
         for count in range(self._first, last + 1):
             if self.points:
                 self._watch.report("switches", count, last)

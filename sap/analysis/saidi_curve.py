@@ -10,7 +10,7 @@ from sap.extensions.limits import Limit
 from sap.extensions.problem import Problem
 from sap.search.watch import Watch
 from sap.solving.methods import solve_problem
-from sap.solving.results import Result
+from sap.solving.results import Result, switch_count
 from sap.solving.start import feasible_start, lowest
 
 # No plan reaches this, so it leaves SAIDI free and keeps the arithmetic finite.
@@ -48,7 +48,9 @@ def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watc
         for place, result in enumerate(found)
         if all(result.total_cost < later.total_cost for later in found[place + 1 :])
     ]
-    points = [SaidiPoint(r.saidi, r.total_cost, len(r.plan), r.status, r.lower_bound) for r in kept]
+    points = [
+        SaidiPoint(r.saidi, r.total_cost, switch_count(r), r.status, r.lower_bound) for r in kept
+    ]
     return curve_of(problem, backend, watch, points, drawn=kept)
 
 

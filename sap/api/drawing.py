@@ -84,6 +84,7 @@ def _draw_curve(curve: Curve, problem: Problem, drawn: Any, path: FilePath | Non
     from sap.figures.charts import draw_count_curve, draw_saidi_curve
 
     name, today = problem.network.name + " (incomplete)" * (not curve.complete), curve.today
+    prices_today = problem.prices_paid({**problem.installed, **problem.installed_on_ties})
     if curve.by == "saidi":
         place = today.saidi, today.total_cost
         return draw_saidi_curve(path, name, drawn, place, curve.currency)
@@ -91,4 +92,4 @@ def _draw_curve(curve: Curve, problem: Problem, drawn: Any, path: FilePath | Non
     ens_kwh = [math.nan] * curve.points[0].switches + drawn
     if problem.keep_existing:
         return draw_count_curve(path, name, ens_kwh, (0, today.ens_kwh), "Manual switches bought")
-    return draw_count_curve(path, name, ens_kwh, (len(plan_switches(problem, None)), today.ens_kwh))
+    return draw_count_curve(path, name, ens_kwh, (len(prices_today), today.ens_kwh))

@@ -96,6 +96,7 @@ def curve(
     max_switches: int | None = None,
     switches: int | None = None,
     keep_existing: bool = False,
+    place_ties: bool = False,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -112,7 +113,7 @@ def curve(
     require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
     _require_counts(by, "saidi", 1, points=points)
     _require_counts(by, "count", 0, max_switches=max_switches, switches=switches)
-    call = Call(network, backend, options, keep_existing=keep_existing)
+    call = Call(network, backend, options, keep_existing=keep_existing, place_ties=place_ties)
     problem, watch = call.problem, _watch(time_limit, progress)
     if problem.budgets:
         raise InputError("curve does not take a problem with a budget")

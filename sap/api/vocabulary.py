@@ -5,9 +5,11 @@ from sap.analysis.curves import BY, DEFAULT_POINTS
 from sap.backends import BACKENDS
 from sap.extensions.limits import MINIMIZED
 from sap.memetic.settings import LOCAL_SEARCHES
+from sap.network.devices import NO_DEVICE
 from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.methods import DEFAULT_GAP, METHODS
 from sap.solving.results import value_of
+from sap.solving.tie_changes import tie_steps
 
 __all__ = [
     "BACKENDS",
@@ -18,6 +20,8 @@ __all__ = [
     "LOCAL_SEARCHES",
     "METHODS",
     "MINIMIZED",
+    "NO_DEVICE",
     "WORSE_THAN_TODAY",
+    "tie_steps",
     "value_of",
 ]

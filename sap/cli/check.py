@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -74,7 +75,7 @@ def _print(problem: Problem, audit: Audit) -> None:
     print()
     _print_distance(audit)
     for note in audit.notes[len(problem.notes) :]:
-        print(note)
+        print(textwrap.fill(note, 100, break_on_hyphens=False))
     if not has_kind(audit.notes, "no-advice"):
         print(_advice(audit.best_change, audit.currency))
     print_list("Assumptions", problem.notes)
@@ -98,12 +99,13 @@ def _print_findings(findings: Sequence[Finding]) -> None:
 
 
 def _print_distance(audit: Audit) -> None:
-    def shown(value: float | None) -> str:
-        return "unknown" if value is None else figure_text(audit.objective, value, audit.currency)
+    def shown(value: float) -> str:
+        return figure_text(audit.objective, value, audit.currency)
 
     if audit.best_value is not None:
         has = "costs" if audit.objective == "cost" else f"has {FIGURE_NAMES[audit.objective]}"
-        print(f"Our plan {has} {shown(audit.best_value)}; our bound is {shown(audit.lower_bound)}.")
+        bound = "" if audit.lower_bound is None else f"; our bound is {shown(audit.lower_bound)}"
+        print(f"Our plan {has} {shown(audit.best_value)}{bound}.")
     if audit.gap is not None:
         above = shown(audit.gap * value_of(audit, audit.objective))
         print(f"This plan is {above} above the bound, a gap of {audit.gap:.4%}.")

@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="saidi",
     )
     options.add_keep_existing_argument(parser)
+    options.add_place_ties_argument(parser)
     options.add_proof_arguments(parser)
     add(parser, "-o --output FILE", "write the points, or with --switches the plan")
     options.add_plot_argument(parser, "the curve")
@@ -102,7 +103,7 @@ def _print(curve: Curve) -> None:
     cost = f"{number(curve.today.total_cost)} {curve.currency} a year"
     print(f"\nToday: SAIDI {curve.today.saidi:.4f} h, ENS {curve.today.ens_kwh:,.2f} kWh, {cost}.")
     if curve.plan is not None:
-        print(f"\nThe plan has {len(curve.plan):,} switches.")
+        print(f"\nThe plan has {len(summary.real_switches(curve.plan)):,} switches.")
         summary.print_switches(curve.plan)
     print_list("Assumptions", notes if curve.complete else notes[:-1])
 

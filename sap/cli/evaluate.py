@@ -28,6 +28,6 @@ def run(args: argparse.Namespace) -> int:
             summary.print_network(problem)
             summary.print_figures(evaluation)
             summary.print_verdict(evaluation)
-            summary.print_plan(evaluation)
+            summary.print_plan(problem, evaluation)
             print_list("Assumptions", evaluation.notes)
     return 0

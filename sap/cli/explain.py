@@ -143,8 +143,9 @@ def _print_cost(e: Explanation) -> None:
     # An average, where loads have prices of their own.
     price = f" x {e.ens_cost / e.ens_kwh:g}" if e.ens_kwh else ""
     rows = [("Energy not supplied", f"{e.ens_kwh:,.2f} kWh{price}", number(e.ens_cost))]
-    for name in sorted({switch.type for switch in e.switches}):
-        costs = [switch.annual_cost for switch in e.switches if switch.type == name]
+    closed = [switch for switch in e.switches if not switch.on_tie]
+    for name in sorted({switch.type for switch in closed}):
+        costs = [switch.annual_cost for switch in closed if switch.type == name]
         rows.append((f"Switches {name}", f"{len(costs)} x {costs[0]:,.2f}", number(sum(costs))))
     rows += [("Tie switches", "", number(e.tie_cost)), ("Total", "", number(e.total_cost))]
     print_table(rows, ("Term", "Working", f"{e.currency} a year"))

@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
     rows = [(name, "shipped", instances.find_instance(name)) for name in instances.SHIPPED]
     rows += [(each.name, each.collection, instances.local_copy(each)) for each in public]
-    scenarios = list(instances.shipped_scenarios())
+    scenarios, studies = list(instances.shipped_scenarios()), instances.shipped_studies()
     if args.json:
         listed = [
             {
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
             }
             for name, collection, path in rows
         ]
-        print_json({"instances": listed, "scenarios": scenarios})
+        print_json({"instances": listed, "scenarios": scenarios, "studies": list(studies)})
         return 0
     print_table(
         [
@@ -55,4 +55,6 @@ def run(args: argparse.Namespace) -> int:
     )
     print_list("Credit", [f"{name}: {credit}" for name, credit in instances.CREDITS.items()])
     print_list("DG scenarios, for --dg", [", ".join(scenarios)])
+    purposes = {name: path.read_text("utf-8").splitlines()[0] for name, path in studies.items()}
+    print_list("Studies, for --config", [f"{k}:{v.lstrip('#')}" for k, v in purposes.items()])
     return 0

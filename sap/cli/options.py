@@ -99,7 +99,11 @@ def _add_table_arguments(group: argparse._ActionsContainer) -> None:
 
 
 def add_study_arguments(group: argparse._ActionsContainer) -> None:
-    add(group, "--config FILE", "a study file: times, prices, catalogue, memetic settings")
+    add(
+        group,
+        "--config FILE",
+        "a study file, or the name of a shipped one: times, prices, catalogue, memetic settings",
+    )
     add(group, "--seed", "of everything that is random (default: 0)", count, default=0)
     add(
         group,
@@ -130,10 +134,14 @@ def add_keep_existing_argument(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def add_place_ties_argument(parser: argparse._ActionsContainer) -> None:
+    add(parser, "--place-ties", "decide the ties and candidate lines too; turns --transfer on")
+
+
 def add_aim_arguments(parser: argparse.ArgumentParser) -> None:
     """What a search is to find, beyond `add_problem_arguments`."""
     add_keep_existing_argument(parser)
-    add(parser, "--place-ties", "decide the ties' switches too; turns --transfer on")
+    add_place_ties_argument(parser)
     group = parser.add_argument_group(
         "in place of a SAIDI limit",
         "The most reliable plan within a budget. With --keep-existing only purchases count.",

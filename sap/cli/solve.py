@@ -108,5 +108,5 @@ def _print(problem: Problem, result: Result) -> None:
         print(note)
     if not summary.differs_from_today(result):
         print("The plan is today's: there is nothing to buy or to remove.")
-    summary.print_plan(result)
+    summary.print_plan(problem, result)
     print_list("Assumptions", problem.notes)

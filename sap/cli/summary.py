@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from sap import Evaluation, Result
+from sap.api.problems import plan_switches
+from sap.api.vocabulary import NO_DEVICE, tie_steps
 from sap.cli.output import number, print_list, print_table
-from sap.wording import with_currency
+from sap.wording import some_names, with_currency
 
 if TYPE_CHECKING:
     from sap.extensions.problem import Problem
@@ -40,7 +42,7 @@ def print_figures(e: Evaluation) -> None:
     yearly = f"{e.currency} a year"
     sides = (e.today, e) if differs_from_today(e) else (e,)
     limit = "" if e.saidi_limit is None else f" (limit {e.saidi_limit:.4f})"
-    types = _inventory(switch.type for switch in e.switches)
+    types = _inventory(switch.type for switch in e.switches if not switch.on_tie)
     rows: list[tuple[str, list[float | None], int, str]] = [
         ("SAIDI", [x.saidi for x in sides], 4, f"h a year{limit}"),
         ("SAIFI", [x.saifi for x in sides], 4, "interruptions a year"),
@@ -78,13 +80,16 @@ def _inventory(names: Iterable[str | None]) -> str:
     return ", ".join(f"{count:,} x {name}" for name, count in counts) or "none"
 
 
-def print_changes(e: Evaluation) -> None:
+def print_changes(problem: Problem, e: Evaluation) -> None:
     if not differs_from_today(e):
         return
     print()
     actions = ("install", "replace", "keep", "remove")
-    alike = {action: [c for c in e.changes if c.action == action] for action in actions}
+    # A tie that is taken out of use may have no switch to remove.
+    changes = [change for change in e.changes if change.type or change.was]
+    alike = {action: [c for c in changes if c.action == action] for action in actions}
     rows = [(action.title(), _summary(each)) for action, each in alike.items() if each]
+    rows += [("Ties", step) for step in tie_steps(problem, plan_switches(problem, e))]
     rows.append(("Purchase price", with_currency(number(e.purchase_price), e.currency)))
     print_table(rows, align="ll")
 
@@ -94,14 +99,18 @@ def _summary(changes: Sequence[SwitchChange]) -> str:
         return _inventory(f"{change.was} by {change.type}" for change in changes)
     if changes[0].action != "remove":
         return _inventory(change.type for change in changes)
-    arcs = ", ".join(change.arc for change in changes[:REMOVALS_SHOWN])
-    more = f" and {len(changes) - REMOVALS_SHOWN:,} more" if len(changes) > REMOVALS_SHOWN else ""
-    return f"{_inventory(change.was for change in changes)}, from {arcs}{more}"
+    arcs = some_names([change.arc for change in changes], REMOVALS_SHOWN)
+    return f"{_inventory(change.was for change in changes)}, from {arcs}"
+
+
+def real_switches(rows: Sequence[PlacedSwitch]) -> list[PlacedSwitch]:
+    """Without the rows of the ties that are out of use."""
+    return [row for row in rows if row.type != NO_DEVICE]
 
 
 def print_switches(switches: Sequence[PlacedSwitch], with_actions: bool = False) -> None:
     """Purchases first, and then by what each saves."""
-    if not switches:
+    if not (switches := real_switches(switches)):
         return
     shown = sorted(
         switches, key=lambda s: (with_actions and s.action not in BOUGHT, -s.saidi_saved)
@@ -149,7 +158,7 @@ def print_verdict(evaluation: Evaluation) -> None:
     _print_rest(len(evaluation.violations) - VIOLATIONS_SHOWN, "--json has them all")
 
 
-def print_plan(evaluation: Evaluation) -> None:
-    print_changes(evaluation)
+def print_plan(problem: Problem, evaluation: Evaluation) -> None:
+    print_changes(problem, evaluation)
     print_switches(evaluation.switches, with_actions=differs_from_today(evaluation))
     print_feeders(evaluation)

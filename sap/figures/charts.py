@@ -10,7 +10,7 @@ from sap.figures.canvas import BLUE, RED, canvas
 from sap.formats.text.files import FilePath
 from sap.maps.diagram import Point
 from sap.model.parameters import Parameters
-from sap.solving.results import Result
+from sap.solving.results import Result, switch_count
 
 Series = Mapping[str, Sequence[float]]
 
@@ -74,7 +74,7 @@ def draw_saidi_curve(
         axes, costs = figure.subplots(), [point.total_cost for point in curve]
         axes.plot([point.saidi for point in curve], costs, "o-", color=BLUE)
         for point in curve:
-            place, count = (point.saidi, point.total_cost), f"{len(point.switches):,}"
+            place, count = (point.saidi, point.total_cost), f"{switch_count(point):,}"
             axes.annotate(count, place, xytext=(5, 5), textcoords="offset points")
         axes.margins(0.08)
         costs += _mark_today(axes, today)

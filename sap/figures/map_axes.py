@@ -8,17 +8,26 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from sap.extensions.problem import Problem
-from sap.figures.canvas import GREEN
+from sap.figures.canvas import GREEN, RED
 from sap.figures.captions import Caption, shortened, write_captions
 from sap.maps.diagram import Point
 from sap.maps.layout import FAULT_AT, Layout, between, is_outside, middle
+from sap.maps.ties import tie_looks
+from sap.network.devices import MANUAL, RCS, RECLOSER
 from sap.network.forest import NO_PARENT, Tie
 from sap.network.plan import Plan
+from sap.solving.tie_changes import tie_deeds, worded
 
 NAMED_NODES_UP_TO, NAMED_ARCS_UP_TO, NAMED_DEVICES_UP_TO, NAMED_TIES_UP_TO = 40, 20, 40, 30
 # In a diagram of more nodes, the squares of neighbouring switches would merge into a bar.
 TICKS_FROM_NODES = 600
 TIE_COLOUR, ARC_COLOUR = "#666666", "#555555"
+# The name, the size and the fill of a tie's symbol.
+TIE_SYMBOLS = {
+    "tie": ("open tie", 8, "#E4D3F2"),
+    "idleTie": ("tie out of use", 6, "white"),
+    "newTie": ("tie switch to buy", 13, "#7B3FA0"),
+}
 
 
 class Map:
@@ -96,10 +105,19 @@ class Map:
         routes = [route for _, route, _ in strokes]
         self.strokes(routes, TIE_COLOUR, None if transfer else "open tie", 1.5, ":")
         if transfer:
-            count, places = len({tie for tie, _, _ in strokes}), [mark for _, _, mark in strokes]
-            self.marks(places, f"open tie ({count:,})", "h", 8, "#E4D3F2", edgecolors=TIE_COLOUR)
-            for tie, _, mark in strokes if named and count <= NAMED_TIES_UP_TO else ():
-                text = f"tie {shortened(tie.arc)}"
+            self._mark_ties([(tie, mark) for tie, _, mark in strokes], named)
+
+    def _mark_ties(self, marks: Sequence[tuple[Tie, Point]], named: bool) -> None:
+        """The ties of one look are named if they are few, with what the plan does to them."""
+        looks = dict(zip(self._network.ties, tie_looks(self.problem, self.switches), strict=True))
+        deeds = tie_deeds(self.problem, self.switches)
+        for look, (name, size, fill) in TIE_SYMBOLS.items():
+            own = [(tie, mark) for tie, mark in marks if looks[tie] == look]
+            count, places = len({tie for tie, _ in own}), [mark for _, mark in own]
+            self.marks(places, f"{name} ({count:,})", "h", size, fill, edgecolors=TIE_COLOUR)
+            for tie, mark in own if named and count <= NAMED_TIES_UP_TO else ():
+                deed = deeds.get(self._network.site_of_tie[tie.arc], "tie {names}")
+                text = worded(deed, [shortened(tie.arc)])
                 self.name((tie, mark), Caption(text, mark, TIE_COLOUR, "italic"))
 
     def closed_tie(self, tie: Tie, colour: str) -> None:
@@ -115,7 +133,7 @@ class Map:
         network, points, switches = self._network, self.layout.points, self.switches
         protected = [i for i in self.shown if network.nodes[i].trips and network.parent[i] >= 0]
         sources = [i for i in self.shown if network.parent[i] == NO_PARENT]
-        manual = self.on_arcs(i for i in switches if not switches[i].remote)
+        manual = self.on_arcs(i for i in switches if switches[i].kind is MANUAL)
         kinds: list[tuple[str, list[Point], str, float, str]] = [
             ("protection", self.on_arcs(protected), "o", 5.5, "white"),
             ("source", [points[i] for i in sources if network.children[i]], "s", 12, "grey"),
@@ -135,8 +153,12 @@ class Map:
             self.marks(manual, label, "s", 9, "black", edgecolors="white")
         else:
             self.marks(manual, label, "|", 16, "black", edgecolors=None, linewidths=3 * self._scale)
-        remote = self.on_arcs(i for i in switches if switches[i].remote)
-        self.marks(remote, f"RCS ({len(remote):,})", "D", 11, "#FFE119")
+        for kind, name, marker, fill in (
+            (RCS, "RCS", "D", "#FFE119"),
+            (RECLOSER, "recloser", "o", RED),
+        ):
+            places = self.on_arcs(i for i in switches if switches[i].kind is kind)
+            self.marks(places, f"{name} ({len(places):,})", marker, 11, fill)
 
     def name(self, thing: object, label: Caption) -> None:
         """A thing keeps the first name that it is given. An arc goes by its node's place."""

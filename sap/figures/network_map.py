@@ -14,7 +14,7 @@ from matplotlib.patches import Rectangle
 from sap.extensions.problem import Problem
 from sap.figures.canvas import BLUE, ORANGE, PINK, RED, SKY, canvas
 from sap.figures.captions import shortened
-from sap.figures.charts import LABELS, cost_label, plot_convergence
+from sap.figures.charts import cost_label, plot_convergence
 from sap.figures.map_axes import NAMED_DEVICES_UP_TO, NAMED_NODES_UP_TO, Map
 from sap.formats.text.files import FilePath
 from sap.maps.effects import LOOKS, TIE_COLOURS, Effect, FaultEffects
@@ -39,10 +39,9 @@ def draw_plan(
     """A memetic run's `history` adds its convergence under the map."""
     network, currency = problem.network, problem.parameters.currency
     layout, everything = layout_of(network), range(len(network.nodes))
-    names = _switch_names(problem, switches)
-    crowd = (
-        _crowded_area(layout, names or switches) if len(switches) >= ZOOM_FROM_SWITCHES else None
-    )
+    closed = {i: switch for i, switch in switches.items() if i in everything}
+    names = _switch_names(problem, closed)
+    crowd = _crowded_area(layout, names or closed) if len(closed) >= ZOOM_FROM_SWITCHES else None
     width, height = _size(len(network.nodes))
     heights = [height, *([0.8 * height] if crowd else []), *([2.2] if history else [])]
     with canvas(path, width, sum(heights)) as figure:
@@ -59,8 +58,9 @@ def draw_plan(
         cost = money(evaluation.total_cost, currency)
         maps[0].finish(f"{network.name}: {cost} a year, SAIDI {evaluation.saidi:.2f} h")
         if history:
-            aim = LABELS[problem.minimize] if problem.budgets else cost_label(currency)
-            plot_convergence(panels[-1], {"best plan": history}, "Convergence", aim)
+            plot_convergence(
+                panels[-1], {"best plan": history}, "Convergence", cost_label(currency)
+            )
         _write_names(figure, maps)
     return figure
 
@@ -75,8 +75,8 @@ def draw_fault(path: FilePath | None, problem: Problem, switches: Plan, node: in
     effects, arc = FaultEffects(problem, switches).effects(node), shortened(network.nodes[node].arc)
     with canvas(path, *_size(len(shown))) as figure:
         chart = Map(figure.subplots(), problem, switches, layout_of(network), shown)
-        trip = network.zone[node]
-        spared = [i for i in shown if not trip <= i < network.end[trip]]
+        reached = {i for effect in effects for k in effect.sectors for i in k.nodes}
+        spared = [i for i in shown if i not in reached]
         chart.lines(spared, UNAFFECTED_COLOUR, "not interrupted", width=3)
         _effects(chart, effects)
         if problem.parameters.transfer:

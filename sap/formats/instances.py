@@ -66,6 +66,11 @@ def shipped_scenario(name: str) -> Path | None:
     return shipped_scenarios().get(name.removesuffix(".csv"))
 
 
+def shipped_studies() -> dict[str, Path]:
+    """The first line of each is a comment that says what it is for."""
+    return {path.stem: path for path in sorted((shipped_folder() / "studies").glob("*.toml"))}
+
+
 def public_networks() -> list[PublicNetwork]:
     files: dict[str, list[PublicFile]] = {}
     with open(shipped_folder() / "public.csv", encoding="utf-8", newline="") as listing:

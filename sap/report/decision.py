@@ -7,10 +7,12 @@ from datetime import date
 
 from sap import __version__
 from sap.extensions.problem import Problem
+from sap.network.plan import Plan
 from sap.remarks import has_kind, split_off, without_folders
 from sap.report.markup import Html, bullets, joined, tag
 from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.results import Evaluation, Result
+from sap.solving.tie_changes import tie_steps
 from sap.wording import counted, money, number
 
 ALERTS_SHOWN = 5
@@ -20,14 +22,18 @@ def is_as_installed(evaluation: Evaluation) -> bool:
     return all(change.action == "keep" for change in evaluation.changes)
 
 
-def decision(problem: Problem, e: Evaluation) -> Html:
+def decision(problem: Problem, e: Evaluation, switches: Plan) -> Html:
     worse, _ = split_off(e.notes, WORSE_THAN_TODAY)
+    steps = "; ".join(tie_steps(problem, switches))
     made = f"Made on {date.today().isoformat()} with switch-allocation {__version__}."
     return joined(
         [
             *(tag("p", tag("b", note), style="alert broken") for note in worse),
             tag("p", tag("b", problem.network.name), _size(problem), style="network"),
             tag("h1", _headline(e)),
+            tag("p", tag("b", f"{steps[0].upper()}{steps[1:]}."), style="question")
+            if steps
+            else "",
             tag("p", _question(problem, e), style="question"),
             tag("dl", *_figures(problem, e), style="figures"),
             _proof(e) if isinstance(e, Result) else "",
@@ -52,11 +58,15 @@ def _size(problem: Problem) -> str:
 def _headline(e: Evaluation) -> str:
     if is_as_installed(e):
         return "Change nothing" if isinstance(e, Result) else "The network as it is today"
-    actions = Counter(change.action for change in e.changes)
+    actions = Counter(change.action for change in e.changes if change.type or change.was)
     bought, removed = actions["install"] + actions["replace"], actions["remove"]
     # Only a plan that was searched for is advice.
     buy, remove = ("buy", "remove") if isinstance(e, Result) else ("buys", "removes")
-    text = f"{remove} {counted(removed, 'switch', 'switches')} and {buy} none"
+    text = (
+        f"{remove} {counted(removed, 'switch', 'switches')} and {buy} none"
+        if removed
+        else f"{buy} nothing"
+    )
     if bought:
         price = money(e.purchase_price, e.currency)
         text = f"{buy} {counted(bought, 'switch', 'switches')} for {price}"

@@ -16,10 +16,12 @@ from sap.extensions.problem import Problem
 from sap.maps.diagram import Point
 from sap.maps.effects import LOOKS, TIE_COLOURS, Effect, FaultEffects
 from sap.maps.layout import FAULT_AT, Layout, is_outside, layout_of
+from sap.maps.ties import tie_looks
 from sap.model.sectors import can_island
 from sap.network.devices import FORBIDDEN
 from sap.network.forest import NO_PARENT, Tie
 from sap.network.plan import Plan
+from sap.solving.tie_changes import tie_deeds, worded
 from sap.wording import number
 
 # Places are whole numbers up to this, which tells apart poles a decimetre apart in 100 km.
@@ -52,9 +54,20 @@ def map_data(problem: Problem, plans: Mapping[str, FaultEffects]) -> dict[str, A
     for reach in reach_rows(problem):
         reaches[reach.tie].append(reach)
 
+    # The last plan is the planned one, if there is one.
+    deeds = tie_deeds(problem, list(plans.values())[-1].plan)
+
+    def tie_data(site: int, tie: Tie) -> dict[str, Any]:
+        deed = worded(deeds[site], [tie.arc]) if site in deeds else None
+        return _tie(problem, layout, grid, tie, reaches[tie.arc]) | {"deed": deed}
+
     def marks(shown: FaultEffects) -> dict[str, Any]:
-        kinds = _switch_marks(shown.plan, plans["today"].plan)
-        return {"marks": [(kind, i, *grid.at(layout.on_arc(i))) for i, kind in kinds]}
+        closed = {i: switch for i, switch in shown.plan.items() if i < len(layout.points)}
+        kinds = _switch_marks(closed, plans["today"].plan)
+        return {
+            "marks": [(kind, i, *grid.at(layout.on_arc(i))) for i, kind in kinds],
+            "tieLooks": tie_looks(problem, shown.plan),
+        }
 
     return {
         "isMap": layout.is_map,
@@ -65,9 +78,7 @@ def map_data(problem: Problem, plans: Mapping[str, FaultEffects]) -> dict[str, A
         "tieColours": TIE_COLOURS,
         "bands": _bands(limits),
         "nodes": _nodes(problem, layout, grid),
-        "ties": [
-            _tie(problem, layout, grid, tie, reaches[tie.arc]) for tie in problem.network.ties
-        ],
+        "ties": [tie_data(*each) for each in enumerate(problem.network.ties, len(layout.points))],
         "marks": [(kind, i, *grid.at(point)) for kind, i, point in _fixed_marks(problem, layout)],
         "plans": {
             name: _sectors(problem, shown, limits) | _faults(problem, shown) | marks(shown)
@@ -100,7 +111,7 @@ def _tie(
     ends = layout.ends_of(tie)
     facts = {"Between": f"{tie.from_node} and {tie.to_node}"}
     if tie.has_switch:
-        facts["Switch"] = tie.device
+        facts["Switch today"] = tie.device
     if tie.transfer_kw is not None:
         facts["Carries at most"] = f"{number(tie.transfer_kw, 0)} kW"
     for reach in reaches:
@@ -110,6 +121,8 @@ def _tie(
         use = "It restores nobody in this study, since transfer is off."
     elif tie.device == FORBIDDEN or len(ends) < 2:
         use = "It restores nobody: it may not be closed, or nothing feeds its other end."
+    elif tie.is_candidate:
+        use = "Today it is only a candidate, and restores nobody until it is built."
     else:
         use = "It is open, and can be closed to feed what lies below a fault."
     return {
@@ -133,10 +146,8 @@ def _fixed_marks(problem: Problem, layout: Layout) -> Iterator[tuple[str, int, P
 
 def _switch_marks(switches: Plan, installed: Plan) -> Iterator[tuple[int, str]]:
     for i, switch in switches.items():
-        if installed.get(i) == switch:
-            yield i, "remote" if switch.remote else "manual"
-        else:
-            yield i, "newRemote" if switch.remote else "newManual"
+        kind = "recloser" if switch.recloser else "remote" if switch.remote else "manual"
+        yield i, kind if installed.get(i) == switch else f"new{kind.title()}"
     yield from ((i, "removed") for i in installed if i not in switches)
 
 

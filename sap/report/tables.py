@@ -8,13 +8,15 @@ from sap.extensions.indices import by_outgoing_feeder, per_customer
 from sap.extensions.problem import Problem
 from sap.maps.effects import FaultEffects
 from sap.maps.layout import is_joint
+from sap.network.devices import RCS, RECLOSER, SwitchType
 from sap.network.plan import Plan
 from sap.remarks import split_off, without_folders
 from sap.report.decision import is_as_installed
 from sap.report.markup import Column, Html, bullets, joined, row, table, tag
 from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.results import Evaluation
-from sap.wording import money, number
+from sap.solving.tie_changes import BUILD, RETIRE, tie_deeds, worded
+from sap.wording import counted, money, number
 
 PLACE = (Column("Line", "text"), Column("Between", "text wide"), Column("Feeder", "text wide"))
 SAVING = Column("SAIDI saved", "key", "h a year"), Column("Energy saved", "key", "kWh a year")
@@ -29,6 +31,7 @@ def tables(problem: Problem, e: Evaluation, switches: Plan, today: FaultEffects)
     _, notes = split_off(e.notes, WORSE_THAN_TODAY)
     sections = {
         "Shopping list": _shopping_list(problem, e, switches),
+        "Ties to change": _ties(problem, e, switches),
         kept: _kept(problem, e, switches),
         "Switches to remove": _removed(problem, e),
         "Feeders": _feeders(problem, e, today),
@@ -46,11 +49,15 @@ def _place(problem: Problem, i: int) -> list[str]:
     return [tag("button", nodes[i].arc), "{} → {}".format(*ends), problem.network.feeder_name(i)]
 
 
+def _type(switch: SwitchType) -> str:
+    return switch.name + {RCS: " (RCS)", RECLOSER: " (recloser)"}.get(switch.kind, "")
+
+
 def _switch_table(
     problem: Problem, e: Evaluation, switches: Plan, actions: Sequence[str], shows_price: bool
 ) -> list[Html]:
     changes = {change.arc: change for change in e.changes if change.action in actions}
-    chosen = [switch for switch in e.switches if switch.arc in changes]
+    chosen = [switch for switch in e.switches if switch.arc in changes and not switch.on_tie]
     has_currents = any(switch.current_a is not None for switch in chosen)
     columns = [*PLACE, Column("Type", "text"), *[Column("Current", "wide", "A")] * has_currents]
     columns += [*[Column("Price", "wide")] * shows_price, *SAVING]
@@ -58,7 +65,7 @@ def _switch_table(
     for s in sorted(chosen, key=lambda s: (-round(s.saidi_saved, 9), -s.ens_saved_kwh)):
         i, change = problem.network.index_of_arc[s.arc], changes[s.arc]
         replaced = f", replaces {change.was}" if change.action == "replace" else ""
-        cells = [*_place(problem, i), f"{s.type}{' (RCS)' * switches[i].remote}{replaced}"]
+        cells = [*_place(problem, i), _type(switches[i]) + replaced]
         cells += [number(s.current_a, 1)] * has_currents
         cells += [money(switches[i].price, e.currency)] * shows_price
         cells += [number(s.saidi_saved, 4), number(s.ens_saved_kwh, 0)]
@@ -67,8 +74,9 @@ def _switch_table(
 
 
 def _shopping_list(problem: Problem, e: Evaluation, switches: Plan) -> list[Html]:
-    index, bought = problem.network.index_of_arc, ("install", "replace")
-    counts = Counter(switches[index[c.arc]] for c in e.changes if c.action in bought)
+    site_of = problem.network.index_of_arc | problem.network.site_of_tie
+    bought = "install", "replace"
+    counts = Counter(switches[site_of[c.arc]] for c in e.changes if c.action in bought)
     if not counts:
         return []
     columns = [Column("Type", "text"), Column("Kind", "text"), Column("Rating", "wide", "A")]
@@ -83,18 +91,36 @@ def _shopping_list(problem: Problem, e: Evaluation, switches: Plan) -> list[Html
         )
         for s, n in sorted(counts.items(), key=lambda each: (each[0].price, each[0].name))
     ]
+    if built := [site for site, deed in tie_deeds(problem, switches).items() if deed == BUILD]:
+        price = sum(problem.price_at(i, switches[i]) - switches[i].price for i in built)
+        order.append((counted(len(built), "new line"), "", "", "", "", money(price, e.currency)))
     total = "Total", "", "", f"{counts.total():,}", "", money(e.purchase_price, e.currency)
-    return [
-        table(columns, (row(columns, cells) for cells in order), total),
-        tag("h3", "Where each one goes, and why"),
-        tag("p", MEANING_OF_SAVED, style="note"),
-        *_switch_table(problem, e, switches, bought, shows_price=True),
-    ]
+    parts = [table(columns, (row(columns, cells) for cells in order), total)]
+    if places := _switch_table(problem, e, switches, bought, shows_price=True):
+        parts += tag("h3", "Where each one goes, and why"), tag("p", MEANING_OF_SAVED, style="note")
+    return parts + places
+
+
+def _ties(problem: Problem, e: Evaluation, switches: Plan) -> list[Html]:
+    network, deeds = problem.network, tie_deeds(problem, switches)
+    columns = [Column("What to do", "text"), Column("Between", "text wide"), Column("Type", "text")]
+    columns += [Column("Price", "wide"), *SAVING]
+    listed = [(network.site_of_tie[s.arc], s) for s in e.switches if s.on_tie]
+    changed = [(site, s) for site, s in listed if site in deeds]
+    rows = []
+    for site, s in sorted(changed, key=lambda x: (deeds[x[0]] == RETIRE, -x[1].saidi_saved)):
+        cells = [tag("button", worded(deeds[site], [s.arc])), f"{s.from_node} and {s.to_node}"]
+        bought = [_type(switches[site]), money(s.price, e.currency)]
+        bought += [number(s.saidi_saved, 4), number(s.ens_saved_kwh, 0)]
+        cells += [""] * len(bought) if deeds[site] == RETIRE else bought
+        rows.append(row(columns, cells, id=f"tie-{site - len(network.nodes)}"))
+    note = "A tie saves what taking it alone out of use would add. A new line's price is included."
+    return [tag("p", note, style="note"), table(columns, rows)] if rows else []
 
 
 def _kept(problem: Problem, e: Evaluation, switches: Plan) -> list[Html]:
     kept = _switch_table(problem, e, switches, ["keep"], shows_price=False)
-    is_first = len(switches) == sum(change.action == "keep" for change in e.changes)
+    is_first = all(s.action == "keep" or s.on_tie for s in e.switches)
     return [tag("p", MEANING_OF_SAVED, style="note"), *kept] if kept and is_first else kept
 
 
@@ -103,7 +129,7 @@ def _removed(problem: Problem, e: Evaluation) -> list[Html]:
     rows = [
         row(columns, [*_place(problem, index[c.arc]), c.was or ""], id=f"switch-{index[c.arc]}")
         for c in e.changes
-        if c.action == "remove"
+        if c.action == "remove" and c.arc in index
     ]
     return [table(columns, rows)] if rows else []
 

@@ -10,7 +10,7 @@ from sap.extensions.problem import Problem
 from sap.formats.own.plan import switches_of
 from sap.formats.text.files import FilePath, write_text
 from sap.maps.effects import FaultEffects
-from sap.report.decision import decision
+from sap.report.decision import decision, is_as_installed
 from sap.report.map_data import map_data
 from sap.report.markup import joined
 from sap.report.tables import tables
@@ -21,11 +21,10 @@ SCRIPTS = ("lookup", "view", "symbols", "names", "paint", "panel", "search", "ge
 
 
 def write_report(path: FilePath, problem: Problem, evaluation: Evaluation) -> None:
-    installed = problem.installed
     switches = switches_of(evaluation.plan, problem.network, problem.parameters)
-    today = FaultEffects(problem, installed)
+    today = FaultEffects(problem, problem.installed)
     plans = {"today": today}
-    if switches != installed:
+    if not is_as_installed(evaluation):
         plans["planned"] = FaultEffects(problem, switches)
     style = _text("style.css")
     script = '"use strict";\n' + "\n".join(_text(f"{name}.js") for name in SCRIPTS)
@@ -34,7 +33,7 @@ def write_report(path: FilePath, problem: Problem, evaluation: Evaluation) -> No
         name=joined([problem.network.name]),
         policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
-        decision=decision(problem, evaluation),
+        decision=decision(problem, evaluation, switches),
         tables=tables(problem, evaluation, switches, today),
         # Without `<`, no name can end the element that holds the data.
         data=data.replace("<", "\\u003c"),

@@ -12,13 +12,14 @@ from sap.extensions.limits import Area, areas
 from sap.extensions.problem import Problem
 from sap.extensions.transfer import tie_ends
 from sap.model import objective
-from sap.network.devices import FORBIDDEN, NO_DEVICE, NO_SWITCH, SwitchType
+from sap.network.devices import NO_DEVICE, NO_SWITCH, SwitchType
 from sap.network.forest import Tie
 from sap.network.plan import Plan
 from sap.notebook import Rows
 from sap.remarks import Remark
 from sap.solving.overloads import overload_warnings
 from sap.solving.rows import AreaRow, Feeder, PlacedSwitch, SwitchChange, Today
+from sap.solving.tie_changes import ties_today
 from sap.solving.transfer_checks import transfer_warnings
 from sap.solving.violations import further_violations
 
@@ -112,24 +113,14 @@ class Details:
                 ens_saved_kwh=_unless_rounding(saved[i][1], 1e-7),
                 action=_action(switch, today.get(i)),
                 price=price,
+                on_tie=isinstance(arc, Tie),
             )
 
         return Rows(row(*each) for each in sorted(switches.items()))
 
     @cached_property
     def _today(self) -> Plan:
-        """What each site has today. A tie that has no switch, but can be closed, has nothing."""
-        problem, network = self.problem, self.problem.network
-        unusable = (
-            network.site_of_tie[t.arc]
-            for t in network.ties
-            if t.is_candidate or t.device == FORBIDDEN
-        )
-        return {
-            **problem.installed,
-            **problem.installed_on_ties,
-            **dict.fromkeys(unusable, NO_SWITCH),
-        }
+        return {**self.problem.installed, **ties_today(self.problem)}
 
     @cached_property
     def _by_feeder(self) -> list[FeederIndices]:

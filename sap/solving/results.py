@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from sap.backends import Backend
 from sap.errors import InputError
 from sap.extensions.problem import Problem
+from sap.network.devices import NO_DEVICE
 from sap.network.plan import Plan
 from sap.notebook import evaluation_html
 from sap.search.solution import Solution
@@ -114,7 +115,7 @@ class Evaluation(Linked):
 
     @property
     def plan(self) -> dict[str, str]:
-        """For each arc with a switch, the name of its type."""
+        """For each arc with a switch, the name of its type, and "none" for a tie out of use."""
         if details := details_of(self):
             return details.plan()
         return {switch.arc: switch.type for switch in self.switches}
@@ -149,6 +150,10 @@ def value_of(evaluation: Evaluation, figure: str) -> float:
     """A plan's value of a figure that can be minimised."""
     value: float = getattr(evaluation, FIELD_OF_FIGURE.get(figure, figure))
     return value
+
+
+def switch_count(evaluation: Evaluation) -> int:
+    return sum(name != NO_DEVICE for name in evaluation.plan.values())
 
 
 def origin_of(result: Linked) -> Origin | None:

@@ -25,6 +25,7 @@ class PlacedSwitch:
     ens_saved_kwh: float = 0.0
     action: str = "install"
     price: float = 0.0
+    on_tie: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """Study files: the parameters, the catalogue and the memetic settings, in TOML."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 
 from sap.errors import InputError, located, suggestion
 from sap.extensions.damage import damage_functions
+from sap.formats.instances import shipped_studies
 from sap.formats.text.files import FilePath, read_text, write_text
 from sap.memetic.settings import MemeticSettings
 from sap.model.catalogue import TABLE_9
@@ -28,6 +30,9 @@ class Study:
 
 
 def read_study(path: FilePath) -> Study:
+    """`path` may also be the name of a shipped study."""
+    if not os.path.exists(path):
+        path = shipped_studies().get(str(path).removesuffix(".toml"), path)
     text = read_text(path)
 
     def error(key: str, cause: str) -> InputError:

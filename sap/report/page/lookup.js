@@ -40,17 +40,20 @@ function faultPoint(line) {
 }
 
 const toMark = ([kind, index, ...point]) => ({ kind, index, point });
-const tieMarks = data.ties.flatMap((tie, index) =>
-  tie.strokes.map(([, point]) => ({ kind: "tie", index, point })),
-);
+const tieMarks = ({ tieLooks }) =>
+  data.ties.flatMap((tie, index) =>
+    tie.strokes.map(([, point]) => ({ kind: tieLooks[index], index, point })),
+  );
 const showsTies = data.isMap || data.transfer;
 for (const each of Object.values(data.plans)) {
-  each.marks = [...data.marks, ...each.marks].map(toMark).concat(data.transfer ? tieMarks : []);
+  const ties = data.transfer ? tieMarks(each) : [];
+  each.marks = [...data.marks, ...each.marks].map(toMark).concat(ties);
 }
 
 function devicePoint(i) {
   const marks = Object.values(data.plans).flatMap((each) => each.marks);
-  return marks.find((mark) => mark.index === i && !["tie", "dg"].includes(mark.kind)).point;
+  const isDevice = ({ kind }) => kind !== "dg" && SYMBOLS[kind].opens !== "tie";
+  return marks.find((mark) => mark.index === i && isDevice(mark)).point;
 }
 
 function deviceName(i) {

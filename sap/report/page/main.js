@@ -20,7 +20,7 @@ function choose(thing) {
 function reveal(thing) {
   const { kind, index } = thing;
   if (kind === "feeder") showBelow(index);
-  else if (kind === "tie") showAround(data.ties[index].strokes[0][1]);
+  else if (kind === "tie") showAround(data.ties[index].strokes[0]?.[1] ?? pointOf(0));
   else showAround({ line: faultPoint, switch: devicePoint, node: pointOf }[kind](index));
   if (kind === "switch" && !switchMark(index, plan())) state.plan = "planned";
   choose(thing);

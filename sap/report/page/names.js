@@ -65,9 +65,10 @@ function switchNames(symbols, given) {
   const all = symbols.filter(({ opens }) => opens === "switch" || opens === "tie").reverse();
   const named = all.length <= most ? all : all.filter(({ kind }) => kind.startsWith("new"));
   const isUnnamed = ({ point }) => !given.some((name) => name.point.join() === point.join());
-  return (named.length <= most ? named : []).filter(isUnnamed).map(({ kind, index, point }) => ({
-    text: kind === "tie" ? `tie ${data.ties[index].name}` : nodes.arc[index],
-    colour: kind === "tie" || kind === "removed" ? SOFT : INK,
+  const shown = named.length <= most ? named.filter(isUnnamed) : [];
+  return shown.map(({ kind, opens, index, point }) => ({
+    text: opens === "tie" ? `tie ${data.ties[index].name}` : nodes.arc[index],
+    colour: SYMBOLS[kind].isMinor ? SOFT : INK,
     isKey: kind.startsWith("new") && named.length <= NAMED.besideFault && !state.chosen,
     point,
   }));

@@ -136,7 +136,13 @@ const ANSWERS = {
     nodes.parent[index] >= 0 &&
       link("A fault on its line", () => choose({ kind: "line", index: lineOf(index) })),
   ],
-  tie: ({ index }) => [note(data.ties[index].use), facts(Object.entries(data.ties[index].facts))],
+  tie: ({ index }) => {
+    const { deed, use, facts: known } = data.ties[index];
+    return [
+      deed ? paragraph("Planned: ", bold(deed), ".") : note(use),
+      facts(Object.entries(known)),
+    ];
+  },
 };
 
 function showAnswer() {

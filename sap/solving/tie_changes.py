@@ -1,0 +1,50 @@
+"""What a plan does with the ties, in the words of a work order."""
+
+from collections.abc import Sequence
+
+from sap.extensions.problem import Problem
+from sap.network.devices import FORBIDDEN, NO_SWITCH
+from sap.network.plan import Plan
+from sap.wording import some_names
+
+BUILD, AUTOMATE = "build the candidate line{s} {names}", "automate tie{s} {names}"
+EQUIP, RETIRE = "put a new switch on tie{s} {names}", "take tie{s} {names} out of use"
+
+
+def ties_today(problem: Problem) -> Plan:
+    """A tie that has no switch, but can be closed, has no entry."""
+    ties = enumerate(problem.network.ties, start=len(problem.network.nodes))
+    unusable = {site: NO_SWITCH for site, t in ties if t.is_candidate or t.device == FORBIDDEN}
+    return {**problem.installed_on_ties, **unusable}
+
+
+def tie_deeds(problem: Problem, plan: Plan) -> dict[int, str]:
+    """For the site of each tie that changes, what is done there."""
+    today, deeds = ties_today(problem), {}
+    for site, tie in enumerate(problem.network.ties, start=len(problem.network.nodes)):
+        new, old = plan.get(site), today.get(site)
+        if new is None or new == old:
+            continue
+        if new == NO_SWITCH:
+            deeds[site] = RETIRE
+        elif tie.is_candidate:
+            deeds[site] = BUILD
+        else:
+            deeds[site] = AUTOMATE if new.remote and not (old and old.remote) else EQUIP
+    return deeds
+
+
+def worded(deed: str, ties: Sequence[str]) -> str:
+    """
+    >>> worded(AUTOMATE, ["T3"]), worded(RETIRE, ["T1", "T2"])
+    ('automate tie T3', 'take ties T1, T2 out of use')
+    """
+    return deed.format(s="s" * (len(ties) > 1), names=some_names(ties))
+
+
+def tie_steps(problem: Problem, plan: Plan) -> list[str]:
+    """One short phrase for each kind of change, however many ties there are."""
+    alike: dict[str, list[str]] = {deed: [] for deed in (BUILD, AUTOMATE, EQUIP, RETIRE)}
+    for site, deed in tie_deeds(problem, plan).items():
+        alike[deed].append(problem.network.at(site).arc)
+    return [worded(deed, ties) for deed, ties in alike.items() if ties]
