@@ -68,9 +68,9 @@ def _weak_feeders(problem: Problem, backend: Backend, ends: Sequence[TieEnd]) ->
         feeders = some_names([f"{network.feeder_name(head)} ({pu:.3f} pu)" for pu, head in weak], 3)
         yield Remark(
             "weak-feeders",
-            f"a feeder that is under {parameters.min_voltage_pu:g} pu in normal operation can hardly"
-            f" help another: {feeders}. Voltage regulators are not modelled; if the substation"
-            " holds a higher voltage, set source_voltage_pu in the study file",
+            f"a feeder that is under {parameters.min_voltage_pu:g} pu in normal operation can"
+            f" hardly help another: {feeders}. Voltage regulators are not modelled; if the"
+            " substation holds a higher voltage, set source_voltage_pu in the study file",
         )
 
 
@@ -107,8 +107,8 @@ def transfer_warnings(problem: Problem, backend: Backend, plan: Plan) -> Iterato
     if failed:
         yield Remark(
             "failing-transfers",
-            f"{failed:,} of this plan's {counted(len(options), 'transfer')} would leave a node under"
-            f" {problem.parameters.min_voltage_pu:g} pu or an arc over its ampacity. Give"
+            f"{failed:,} of this plan's {counted(len(options), 'transfer')} would leave a node"
+            f" under {problem.parameters.min_voltage_pu:g} pu or an arc over its ampacity. Give"
             " --check-transfers to count only those that the network can carry",
         )
 
