@@ -13,7 +13,7 @@ DEFAULT_TOLERANCE = 1e-4
 # With fewer digits than this, being rounded is no excuse.
 ROUNDED_DIGITS = 3
 WORDS = {"feasible": ("true", "false"), "status": ("optimal", "feasible")}
-KEYS = (*FIGURES, "switches", "lower_bound", "gap", *WORDS)
+KEYS = (*FIGURES, "budgeted_price", "switches", "lower_bound", "gap", *WORDS)
 
 
 @dataclass(frozen=True)

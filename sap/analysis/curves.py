@@ -14,7 +14,7 @@ from sap.solving.prepare import DEFAULT_LIMIT
 from sap.solving.results import Evaluation, Linked, Origin, evaluate_switches
 from sap.solving.rows import PlacedSwitch, Today
 
-BY = ("saidi", "count")
+BY = ("saidi", "count", "budget")
 DEFAULT_POINTS = 10
 
 
@@ -39,6 +39,18 @@ class CountPoint:
     lower_bound: float | None
 
 
+@dataclass(frozen=True)
+class BudgetPoint:
+    """The least SAIDI found for this `price`, as a budget counts it. `lower_bound` is of SAIDI."""
+
+    price: float
+    saidi: float
+    total_cost: float
+    switches: int
+    status: str
+    lower_bound: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Curve(Linked):
     """`complete` is false if the time limit or Ctrl-C cut the work short, and the last note then
@@ -46,7 +58,7 @@ class Curve(Linked):
 
     by: str
     complete: bool
-    points: tuple[SaidiPoint, ...] | tuple[CountPoint, ...]
+    points: tuple[SaidiPoint, ...] | tuple[CountPoint, ...] | tuple[BudgetPoint, ...]
     plan: tuple[PlacedSwitch, ...] | None = field(repr=False)
     today: Today = field(repr=False)
     currency: str = field(repr=False)
@@ -94,10 +106,10 @@ def curve_of(
     ending = [INTERRUPTED] if watch.interrupted else [OUT_OF_TIME] if watch.ran_out else []
     installed = problem.installed
     notes = [note for note in problem.notes if kind_of(note) != DEFAULT_LIMIT]
-    by_count = isinstance(points[0], CountPoint)
-    notes += [MANUAL_ONLY] * by_count
+    by = BY[(SaidiPoint, CountPoint, BudgetPoint).index(type(points[0]))]
+    notes += [MANUAL_ONLY] * (by == "count")
     return Curve(
-        by="count" if by_count else "saidi",
+        by=by,
         complete=not ending,
         points=Rows(points),
         plan=plan.switches if plan else None,

@@ -13,9 +13,6 @@ from sap.solving.methods import solve_problem
 from sap.solving.results import Result, switch_count
 from sap.solving.start import feasible_start, lowest
 
-# No plan reaches this, so it leaves SAIDI free and keeps the arithmetic finite.
-NO_LIMIT_H = 1e100
-
 
 def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watch: Watch) -> Curve:
     """From the cheapest plan of all down to the stated limit, or to the lowest SAIDI found."""
@@ -30,7 +27,7 @@ def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watc
             )
         found.append(result)
 
-    solve(NO_LIMIT_H, steps + 1)
+    solve(math.inf, steps + 1)
     with watch.until_stopped([]):
         for step in range(1, steps + 1):
             limit = last_limit + (found[0].saidi - last_limit) * (1 - step / steps)
@@ -55,7 +52,9 @@ def saidi_curve(problem: Problem, backend: Backend, steps: int, gap: float, watc
 
 
 def _last_limit(problem: Problem, backend: Backend, watch: Watch) -> float:
-    if not problem.has_stated_limit:
-        return lowest(problem, backend, watch, Limit("saidi", -math.inf)).cost
-    feasible_start(problem, backend, watch)
-    return problem.saidi_limit
+    if problem.has_stated_limit:
+        feasible_start(problem, backend, watch)
+        return problem.saidi_limit
+    met = problem.further_limits
+    start = feasible_start(problem, backend, watch).switches if met else None
+    return lowest(problem, backend, watch, Limit("saidi", -math.inf), met, start).cost

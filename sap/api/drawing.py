@@ -81,13 +81,17 @@ def draw(result: object, path: FilePath | None) -> Figure:
 
 
 def _draw_curve(curve: Curve, problem: Problem, drawn: Any, path: FilePath | None) -> Figure:
-    from sap.figures.charts import draw_count_curve, draw_saidi_curve
+    from sap.figures.charts import draw_budget_curve, draw_count_curve, draw_saidi_curve
 
     name, today = problem.network.name + " (incomplete)" * (not curve.complete), curve.today
     prices_today = problem.prices_paid({**problem.installed, **problem.installed_on_ties})
     if curve.by == "saidi":
         place = today.saidi, today.total_cost
         return draw_saidi_curve(path, name, drawn, place, curve.currency)
+    if curve.by == "budget":
+        return draw_budget_curve(
+            path, name, drawn, (sum(prices_today), today.saidi), curve.currency
+        )
     # The curve starts above 0 where overloaded switches must be replaced.
     ens_kwh = [math.nan] * curve.points[0].switches + drawn
     if problem.keep_existing:

@@ -108,8 +108,9 @@ def solve(
     limits: GivenLimits = None,
     place_ties: bool = False,
 ) -> Result:
-    """The cheapest plan found that meets the SAIDI limit, or InfeasibleError. With `budget` or
-    `max_switches`, the plan with the least SAIDI (or, with minimize="ens", ENS) that they buy.
+    """The cheapest plan found that meets the limits, or InfeasibleError. With `budget` or
+    `max_switches` alone, the plan with the least SAIDI that they buy. `minimize` names another
+    figure to lower: "cost", "price", "saidi", "saifi" or "ens".
 
     `gap` is a fraction and `saidi_reduction` a percentage. At `time_limit` seconds, or on Ctrl-C,
     the best plan so far is returned. `progress(activity, done, total)` is called as it goes on.

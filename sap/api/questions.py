@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Unpack, overload
 
 from sap.analysis.audit import Audit, audit
+from sap.analysis.budget_curve import budget_curve
 from sap.analysis.claims import claims_of
 from sap.analysis.count_curve import count_curve
 from sap.analysis.curves import BY, DEFAULT_POINTS, Curve
@@ -97,6 +98,7 @@ def curve(
     switches: int | None = None,
     keep_existing: bool = False,
     place_ties: bool = False,
+    budget: float | None = None,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -104,24 +106,30 @@ def curve(
     **options: Unpack[ProblemKeywords],
 ) -> Curve:
     """The least cost at each of `points` SAIDI limits, or with by="count" the least ENS for each
-    number of manual switches up to `max_switches`, and the plan with `switches` of them.
+    number of manual switches up to `max_switches`, and the plan with `switches` of them. With
+    by="budget", the least SAIDI at `points` purchase prices, up to `budget`.
 
     It takes the keywords of `evaluate`. A curve that `time_limit` or Ctrl-C cut short comes with a
     warning, and is not `complete`.
     """
     require_choice("by", by, BY)
     require_number("gap (a fraction: 0.01 is 1%)", gap, high=0.999)
-    _require_counts(by, "saidi", 1, points=points)
-    _require_counts(by, "count", 0, max_switches=max_switches, switches=switches)
-    call = Call(network, backend, options, keep_existing=keep_existing, place_ties=place_ties)
+    _require_counts(by, ("saidi", "budget"), 1, points=points)
+    _require_counts(by, ("count",), 0, max_switches=max_switches, switches=switches)
+    call = Call(
+        network, backend, options, keep_existing=keep_existing, place_ties=place_ties, budget=budget
+    )
     problem, watch = call.problem, _watch(time_limit, progress)
-    if problem.budgets:
-        raise InputError("curve does not take a problem with a budget")
-    if by == "saidi":
+    if problem.budgets and by != "budget":
+        raise InputError("a problem with a budget goes with --by budget only")
+    if problem.minimize != "cost" and not (problem.budgets and problem.minimize == "saidi"):
+        raise InputError("a curve has its own aim, so state the problem without minimize")
+    if by != "count":
         call.expect_a_proof()
-        found = saidi_curve(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
-    elif problem.has_stated_limit:
-        raise InputError("a SAIDI limit goes with --by saidi only")
+        trace = saidi_curve if by == "saidi" else budget_curve
+        found = trace(problem, call.backend, points or DEFAULT_POINTS, gap, watch)
+    elif problem.has_stated_limit or problem.further_limits:
+        raise InputError("a limit on SAIDI or SAIFI goes with --by saidi or budget only")
     else:
         found = count_curve(problem, call.backend, max_switches, switches, gap, watch)
     if not found.complete:
@@ -129,11 +137,12 @@ def curve(
     return found
 
 
-def _require_counts(by: str, only_by: str, least: int, **counts: int | None) -> None:
+def _require_counts(by: str, only_by: tuple[str, ...], least: int, **counts: int | None) -> None:
     for name, count in counts.items():
         if count is not None:
-            if by != only_by:
-                raise InputError(f"--{name.replace('_', '-')} goes with --by {only_by} only")
+            if by not in only_by:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} goes with --by {' or '.join(only_by)} only")
             require_count(name, count, least)
 
 

@@ -71,6 +71,8 @@ def _print(problem: Problem, audit: Audit) -> None:
     if audit.backends_agree:
         print("\nThe fast and the reference backend agree to 1e-9.")
     summary.print_verdict(audit)
+    if summary.has_area_limits(problem):
+        summary.print_areas(audit)
     _print_findings(audit.claims)
     print()
     _print_distance(audit)

@@ -30,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args, (*TABLE_SUFFIXES, *MODEL_SUFFIXES))
+    if options.given(args, "saifi_limit", "limits"):
+        raise InputError("neither an arc table nor the MILP can hold --saifi-limit or --limits")
     is_model = args.output.lower().endswith(MODEL_SUFFIXES)
     if not is_model and options.given(args, *ONLY_FOR_THE_MILP):
         raise InputError(

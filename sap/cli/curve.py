@@ -22,11 +22,11 @@ from sap.cli.output import (
     saved_first,
     warn,
 )
-from sap.cli.parsing import add, count, positive_count
+from sap.cli.parsing import add, count, positive_count, price
 from sap.remarks import has_kind, split_off
 
 if TYPE_CHECKING:
-    from sap.analysis.curves import CountPoint, Curve, SaidiPoint
+    from sap.analysis.curves import BudgetPoint, CountPoint, Curve, SaidiPoint
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         parser,
         "--by",
-        "the least cost at each SAIDI limit, or the least ENS with each number of manual"
-        " switches (default: saidi)",
+        "the least cost at each SAIDI limit, the least ENS with each number of manual switches,"
+        " or the least SAIDI for each purchase price (default: saidi)",
         choices=BY,
         default="saidi",
     )
@@ -46,14 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_plot_argument(parser, "the curve")
     options.add_json_argument(parser)
     by_saidi = parser.add_argument_group(
-        "with --by saidi", "The curve ends at the SAIDI limit if one is given, else at the lowest."
+        "with --by saidi or budget",
+        "The curve ends at the given SAIDI limit or budget, or else at the lowest SAIDI.",
     )
     add(
         by_saidi,
         "--points N",
-        f"limits to solve after the cheapest plan of all (default: {DEFAULT_POINTS})",
+        f"limits or budgets to solve after the cheapest plan (default: {DEFAULT_POINTS})",
         positive_count,
     )
+    add(by_saidi, "--budget PRICE", "end the curve by budget here", price)
     by_count = parser.add_argument_group("with --by count")
     # Under its usual name, it would be taken for the budget of the problem.
     add(by_count, "--max-switches N", "end the curve here (default: all)", count, dest="last_count")
@@ -95,6 +97,8 @@ def _print(curve: Curve) -> None:
     manual_only, notes = split_off(curve.notes, "manual-only")
     if curve.by == "saidi":
         _print_by_saidi(cast("Sequence[SaidiPoint]", curve.points), curve.currency)
+    elif curve.by == "budget":
+        _print_by_budget(cast("Sequence[BudgetPoint]", curve.points), curve.currency)
     else:
         print(*manual_only, end="\n\n")
         _print_by_count(cast("Sequence[CountPoint]", curve.points), curve.is_exact)
@@ -126,6 +130,29 @@ def _print_by_saidi(points: Sequence[SaidiPoint], currency: str) -> None:
             for p, margin in zip(points, margins, strict=True)
         ],
         ("SAIDI (h)", *costs, "Status"),
+        align="rrrrrl",
+    )
+
+
+def _print_by_budget(points: Sequence[BudgetPoint], currency: str) -> None:
+    margins = [
+        "",
+        *(number((b.price - a.price) / (a.saidi - b.saidi), 0) for a, b in pairwise(points)),
+    ]
+    costs = f"Cost ({currency} a year)", "Switches", f"{currency} per h gained"
+    print_table(
+        [
+            (
+                number(p.price),
+                number(p.saidi, 4),
+                number(p.total_cost),
+                f"{p.switches:,}",
+                margin,
+                p.status,
+            )
+            for p, margin in zip(points, margins, strict=True)
+        ],
+        (f"Price ({currency})", "Least SAIDI (h)", *costs, "Status"),
         align="rrrrrl",
     )
 

@@ -54,7 +54,7 @@ def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
     summary.print_network(problem)
     _print_sectors(e.sectors, e, top)
     _print_matrix(e)
-    _print_cost(e)
+    _print_cost(problem, e)
     _print_ratings(e.sectors, top)
     _print_load_points(e, top)
     if problem.parameters.transfer:
@@ -138,11 +138,12 @@ def _print_matrix(e: Explanation) -> None:
         print_table(cells, ("k \\ l", *(name for name, _ in rows)))
 
 
-def _print_cost(e: Explanation) -> None:
+def _print_cost(problem: Problem, e: Explanation) -> None:
     print("\n3. Cost (Eq. 8)")
     # An average, where loads have prices of their own.
     price = f" x {e.ens_cost / e.ens_kwh:g}" if e.ens_kwh else ""
-    rows = [("Energy not supplied", f"{e.ens_kwh:,.2f} kWh{price}", number(e.ens_cost))]
+    working = "by the damage functions" if problem.damage else f"{e.ens_kwh:,.2f} kWh{price}"
+    rows = [("Energy not supplied", working, number(e.ens_cost))]
     closed = [switch for switch in e.switches if not switch.on_tie]
     for name in sorted({switch.type for switch in closed}):
         costs = [switch.annual_cost for switch in closed if switch.type == name]

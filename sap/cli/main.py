@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 # Each is a module of this package with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
-    "solve": "find the cheapest plan that meets a SAIDI limit, or the best that a budget buys",
+    "solve": "find the cheapest plan that meets the limits, or the best that a budget buys",
     "evaluate": "indices, costs and violations of a plan",
     "explain": "show the calculation, step by step",
     "check": "audit a plan and the figures claimed for it",
-    "curve": "cost against SAIDI limit, or least ENS against number of switches",
+    "curve": "cost against SAIDI limit, SAIDI against budget, or ENS against number of switches",
     "tune": "tune the memetic algorithm as in the paper's Section 5",
     "reproduce": "run the experiments of the paper's Section 6",
     "convert": "write a network as an arc table, or its MILP as .lp or .mps",

@@ -36,12 +36,13 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "network", metavar="NETWORK", help="a file, or a name that `sap instances` lists"
     )
-    group = parser.add_argument_group("the problem")
+    group = parser.add_argument_group("which limits a plan must meet")
     limit = group.add_mutually_exclusive_group()
     add(
         limit,
         "--saidi-limit H",
-        "highest SAIDI allowed, in hours a year (default: the network's present SAIDI)",
+        "highest SAIDI allowed, in hours a year (default: the present one, if there is no"
+        " other limit and no budget)",
         float,
     )
     add(
@@ -50,6 +51,21 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         "set the limit this far below the present SAIDI",
         percentage,
     )
+    add(group, "--saifi-limit N", "highest SAIFI allowed, in interruptions a year", float)
+    add(group, "--limits FILE", "a table of area,saidi,saifi: the limits of each area")
+    group = parser.add_argument_group("how supply is restored")
+    add(group, "--transfer", "close ties to feed what lies below a fault")
+    add(
+        group,
+        "--check-transfers",
+        "as --transfer, but only as far as voltages and ampacities allow",
+    )
+    add(
+        group,
+        "--both-ends",
+        "a switch may also stand at the downstream end of a line, named ARC@end",
+    )
+    group = parser.add_argument_group("what the study assumes")
     add(
         group,
         "--calibrate-saidi H",
@@ -64,21 +80,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         "add random generators that total this share of the load",
         percentage,
     )
-    add(group, "--transfer", "close ties to feed what lies below a fault")
-    add(
-        group,
-        "--both-ends",
-        "a switch may also stand at the downstream end of a line, named ARC@end",
-    )
-    add(
-        group,
-        "--check-transfers",
-        "as --transfer, but only as far as voltages and ampacities allow",
-    )
-    add(group, "--saifi-limit N", "highest SAIFI allowed, in interruptions a year", float)
-    add(group, "--limits FILE", "a table of area,saidi,saifi: the limits of each area")
     add_study_arguments(group)
-    _add_table_arguments(parser.add_argument_group("reading a table"))
+    _add_table_arguments(parser.add_argument_group("how a table is read"))
 
 
 def _add_table_arguments(group: argparse._ActionsContainer) -> None:
@@ -114,15 +117,15 @@ def add_study_arguments(group: argparse._ActionsContainer) -> None:
     )
 
 
-def add_json_argument(parser: argparse.ArgumentParser) -> None:
+def add_json_argument(parser: argparse._ActionsContainer) -> None:
     add(parser, "--json", "print one JSON object")
 
 
-def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:
+def add_plot_argument(parser: argparse._ActionsContainer, what: str) -> None:
     add(parser, "--plot FILE", f"draw {what} (.png, .svg or .pdf)")
 
 
-def add_report_argument(parser: argparse.ArgumentParser) -> None:
+def add_report_argument(parser: argparse._ActionsContainer) -> None:
     add(parser, "--report FILE.html", "write a page with the decision, the lists and a map")
 
 
@@ -140,15 +143,21 @@ def add_place_ties_argument(parser: argparse._ActionsContainer) -> None:
 
 def add_aim_arguments(parser: argparse.ArgumentParser) -> None:
     """What a search is to find, beyond `add_problem_arguments`."""
-    add_keep_existing_argument(parser)
-    add_place_ties_argument(parser)
     group = parser.add_argument_group(
-        "in place of a SAIDI limit",
-        "The most reliable plan within a budget. With --keep-existing only purchases count.",
+        "what may be bought, and what is minimised",
+        "With --keep-existing only purchases count in a price.",
     )
+    add_keep_existing_argument(group)
+    add_place_ties_argument(group)
     add(group, "--budget PRICE", "spend at most this", price)
     add(group, "--max-switches N", "buy at most this many switches", count)
-    add(group, "--minimize", "what to lower (default: saidi)", choices=MINIMIZED)
+    add(
+        group,
+        "--minimize",
+        "the yearly cost, the purchase price or an index (default: cost, or saidi if a budget or"
+        " --max-switches is the only limit)",
+        choices=MINIMIZED,
+    )
 
 
 def add_plan_argument(parser: argparse.ArgumentParser, required: bool = False) -> None:
@@ -178,7 +187,7 @@ def check_outputs(args: argparse.Namespace, suffixes: tuple[str, ...] = TABLE_SU
     for flag, kinds in (("output", suffixes), ("report", REPORT_SUFFIXES), ("plot", PLOT_SUFFIXES)):
         if path := getattr(args, flag, None):
             require_writable(path, kinds)
-            for name in given(args, "network", "loads", "dg", "plan", "config"):
+            for name in given(args, "network", "loads", "dg", "plan", "config", "limits"):
                 source = getattr(args, name)
                 if os.path.exists(source) and os.path.realpath(source) == os.path.realpath(path):
                     raise InputError(f"{path}: is also read as the {name}; write to another file")

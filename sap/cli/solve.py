@@ -25,23 +25,40 @@ TABLE_7 = {
     "manual_rate": (float, "pm_r, the chance that a mutating free arc gets a switch"),
     "reset_after": (int, "G_r, the generations without improvement before a reset"),
 }
+TERMS = """
+SAIDI  system average interruption duration index: hours out a year, per customer
+SAIFI  system average interruption frequency index: interruptions a year, per customer
+ENS    energy not supplied, in kWh a year
+RCS    remote-controlled switch"""
+EXAMPLES = """examples:
+  The least yearly cost that lowers SAIDI by a fifth, with a report:
+    sap solve town --saidi-reduction 20 --report plan.html
+  The least purchase that brings today's network to a SAIDI of 4 h:
+    sap solve town --keep-existing --minimize price --saidi-limit 4
+  The least SAIDI that 60,000 buys, in switches and ties:
+    sap solve town --config automation --keep-existing --place-ties --budget 60000"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_problem_arguments(parser)
+    parser.usage, parser.epilog = "%(prog)s NETWORK [options]", EXAMPLES
+    parser.description = f"{parser.description}\n{TERMS}"
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
     options.add_aim_arguments(parser)
+    options.add_problem_arguments(parser)
+    search = parser.add_argument_group("how the plan is searched for")
     add(
-        parser,
+        search,
         "--method",
         "a plan with a proof, the paper's heuristic, or a MILP solver (default: exact)",
         choices=METHODS,
         default="exact",
     )
-    options.add_proof_arguments(parser)
-    add(parser, "-o --output FILE", "write the plan (.csv, .tsv, .xlsx)")
-    options.add_report_argument(parser)
-    options.add_plot_argument(parser, "the plan's map, and the memetic algorithm's convergence")
-    options.add_json_argument(parser)
+    options.add_proof_arguments(search)
+    output = parser.add_argument_group("where the answer goes")
+    add(output, "-o --output FILE", "write the plan (.csv, .tsv, .xlsx)")
+    options.add_report_argument(output)
+    options.add_plot_argument(output, "the plan's map, and the memetic algorithm's convergence")
+    options.add_json_argument(output)
     _add_memetic_arguments(parser)
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sap.solving.rows import PlacedSwitch, SwitchChange
 
 SWITCHES_SHOWN, FEEDERS_SHOWN, VIOLATIONS_SHOWN, REMOVALS_SHOWN = 10, 5, 8, 5
+AREAS_SHOWN = 10
 BOUGHT = ("install", "replace")
 
 
@@ -41,11 +42,13 @@ def print_figures(e: Evaluation) -> None:
     """Today's stand beside them, unless this is today's plan."""
     yearly = f"{e.currency} a year"
     sides = (e.today, e) if differs_from_today(e) else (e,)
-    limit = "" if e.saidi_limit is None else f" (limit {e.saidi_limit:.4f})"
+    saidi, saifi = (
+        "" if x is None else f" (limit {x:.4f})" for x in (e.saidi_limit, e.saifi_limit)
+    )
     types = _inventory(switch.type for switch in e.switches if not switch.on_tie)
     rows: list[tuple[str, list[float | None], int, str]] = [
-        ("SAIDI", [x.saidi for x in sides], 4, f"h a year{limit}"),
-        ("SAIFI", [x.saifi for x in sides], 4, "interruptions a year"),
+        ("SAIDI", [x.saidi for x in sides], 4, f"h a year{saidi}"),
+        ("SAIFI", [x.saifi for x in sides], 4, f"interruptions a year{saifi}"),
         ("MAIFI", [x.maifi for x in sides], 4, "momentary interruptions a year"),
         ("CAIDI", [x.caidi for x in sides], 4, "h an interruption"),
         ("ASAI", [100 * x.asai for x in sides], 4, "%"),
@@ -64,12 +67,14 @@ def print_figures(e: Evaluation) -> None:
         unit = {
             "cost": yearly,
             "price": f"{e.currency} of purchases",
-            "saifi": "a year of SAIFI",
+            "saifi": "interruptions a year of SAIFI",
             "saidi": "h a year of SAIDI",
             "ens": "kWh a year of ENS",
         }
         bound = number(e.lower_bound, 4 if e.objective in ("saidi", "saifi") else 2)
         blank = [""] * (len(sides) - 1)
+        if e.objective == "price":
+            cells.append(("Price", *blank, number(e.budgeted_price), unit["price"]))
         cells.append(("Lower bound", *blank, bound, f"{unit[e.objective]} (gap {e.gap:.4%})"))
     heading = [("", "Today", "Plan", "")] if len(sides) > 1 else []
     print_table([*heading, *cells], align=f"l{'r' * len(sides)}l")
@@ -146,6 +151,20 @@ def print_feeders(e: Evaluation) -> None:
     _print_rest(len(e.feeders) - FEEDERS_SHOWN, "--json and --report have them all")
 
 
+def print_areas(e: Evaluation) -> None:
+    """Those that are over a limit or nearest to one come first."""
+    rows = [
+        (
+            *(a.area, f"{a.customers:,}"),
+            *(number(x, 4) for x in (a.saidi, a.saidi_limit, a.saifi, a.saifi_limit)),
+        )
+        for a in sorted(e.areas, key=lambda a: a.room)[:AREAS_SHOWN]
+    ]
+    print()
+    print_table(rows, ("Area", "Customers", "SAIDI (h)", "Limit", "SAIFI", "Limit"))
+    _print_rest(len(e.areas) - AREAS_SHOWN, "--json has them all")
+
+
 def _print_rest(count: int, where: str) -> None:
     if count > 0:
         print(f"... and {count:,} more; {where}")
@@ -158,7 +177,11 @@ def print_verdict(evaluation: Evaluation) -> None:
     _print_rest(len(evaluation.violations) - VIOLATIONS_SHOWN, "--json has them all")
 
 
+def has_area_limits(problem: Problem) -> bool:
+    return any(limit.area for limit in problem.limits)
+
+
 def print_plan(problem: Problem, evaluation: Evaluation) -> None:
     print_changes(problem, evaluation)
     print_switches(evaluation.switches, with_actions=differs_from_today(evaluation))
-    print_feeders(evaluation)
+    (print_areas if has_area_limits(problem) else print_feeders)(evaluation)

@@ -95,6 +95,7 @@ def _grid(texts: Sequence[str]) -> Grid:
 def run(args: argparse.Namespace) -> int:
     options.check_outputs(args, (".toml",))
     grid, setup = _grid(args.grid), options.set_up(args)
+    setup.problem.require_papers_aim("the memetic algorithm")
     feasible_start(setup.problem, get_backend(args.backend), Watch())
     base = study.with_memetic(
         setup.study, generations=args.generations, local_search=args.local_search

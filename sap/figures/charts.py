@@ -1,11 +1,13 @@
 """Curves and box plots. Each `draw_` function returns its figure, and saves it if given a path."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
+from sap.analysis.curves import BudgetPoint
 from sap.figures.canvas import BLUE, RED, canvas
 from sap.formats.text.files import FilePath
 from sap.maps.diagram import Point
@@ -80,6 +82,25 @@ def draw_saidi_curve(
         costs += _mark_today(axes, today)
         title = f"{name}: the cost of reliability, with the number of switches"
         _dress(axes, title, LABELS["saidi"], cost_label(currency), costs)
+    return figure
+
+
+def draw_budget_curve(
+    path: FilePath | None, name: str, curve: Sequence[BudgetPoint], today: Point, currency: str
+) -> Figure:
+    """`today` is what a budget would count for the installed plan, and its SAIDI."""
+    with canvas(path, 7, 4.5) as figure:
+        axes = figure.subplots()
+        prices, hours = [point.price for point in curve], [point.saidi for point in curve]
+        if prices[-1] > LOG_SCALE_FROM**2 * (first := min(filter(None, prices), default=0)):
+            powers = range(math.floor(math.log10(first)), math.ceil(math.log10(prices[-1])))
+            axes.set_xscale("symlog", linthresh=10.0 ** powers[0], linscale=0.4)
+            axes.set_xticks([0, *(10.0**power for power in powers)])
+        axes.plot(prices, hours, "o-", color=BLUE)
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        hours += _mark_today(axes, today)
+        price = f"Purchase price ({currency.strip()})".removesuffix(" ()")
+        _dress(axes, f"{name}: the least SAIDI that a budget buys", price, LABELS["saidi"], hours)
     return figure
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from sap import __version__
@@ -13,9 +13,10 @@ from sap.report.markup import Html, bullets, joined, tag
 from sap.solving.against_today import WORSE_THAN_TODAY
 from sap.solving.results import Evaluation, Result
 from sap.solving.tie_changes import tie_steps
-from sap.wording import counted, money, number
+from sap.wording import FIGURE_NAMES, counted, money, number
 
 ALERTS_SHOWN = 5
+AIMS = FIGURE_NAMES | {"price": "purchase price", "ens": "energy not supplied"}
 
 
 def is_as_installed(evaluation: Evaluation) -> bool:
@@ -36,7 +37,7 @@ def decision(problem: Problem, e: Evaluation, switches: Plan) -> Html:
             else "",
             tag("p", _question(problem, e), style="question"),
             tag("dl", *_figures(problem, e), style="figures"),
-            _proof(e) if isinstance(e, Result) else "",
+            _proof(problem, e) if isinstance(e, Result) else "",
             _alert("The plan breaks these conditions", e.violations, "broken"),
             _alert("Warnings", list(map(without_folders, e.warnings)), "doubt"),
             tag("p", made, style="note"),
@@ -75,22 +76,33 @@ def _headline(e: Evaluation) -> str:
 
 
 def _question(problem: Problem, e: Evaluation) -> str:
-    limit = f"SAIDI at or below {problem.saidi_limit:.5g} h a year"
+    limits = " and ".join(_limits(problem))
     if not isinstance(e, Result):
         if is_as_installed(e):
             return "These are the figures of the installed switches."
-        met = f" It keeps {limit}." if e.feasible and math.isfinite(problem.saidi_limit) else ""
+        met = f" It keeps {limits}." if e.feasible and limits else ""
         return f"The plan was given, and no better one was searched for.{met}"
-    aim = f"The aim is the least yearly cost that keeps {limit}"
-    for budget in problem.budgets:
-        least = "SAIDI" if e.objective == "saidi" else "energy not supplied"
-        spent = counted(int(budget.most), "switch", "switches")
-        spent = money(budget.most, e.currency) if budget.figure == "price" else spent
-        aim = f"The aim is the least {least} for purchases of at most {spent}"
+    aim = f"The aim is the least {AIMS[e.objective]}" + f" that keeps {limits}" * bool(limits)
+    if spent := [
+        money(x.most, e.currency)
+        if x.figure == "price"
+        else counted(int(x.most), "switch", "switches")
+        for x in problem.budgets
+    ]:
+        aim += f"{',' * bool(limits)} for purchases of at most {' and '.join(spent)}"
+    aim += ". The ties are decided too" * problem.place_ties
     if problem.keep_existing:
         return f"{aim}. Every installed switch stays, or gives way to a better one."
     afresh = ", wherever they stand today" if any(change.was for change in e.changes) else ""
     return f"{aim}. All switches are placed afresh{afresh}."
+
+
+def _limits(problem: Problem) -> Iterator[str]:
+    for figure, unit in (("saidi", "h a year"), ("saifi", "a year")):
+        if (most := problem.most(figure)) is not None:
+            yield f"{figure.upper()} at or below {most:.5g} {unit}"
+    if areas := {limit.area for limit in problem.limits if limit.area}:
+        yield f"the limits of {counted(len(areas), 'area')}"
 
 
 def _figures(problem: Problem, e: Evaluation) -> list[Html]:
@@ -124,7 +136,7 @@ def _change(before: float, after: float) -> str:
     return joined([" ", tag("b", share, style="better" if after < before else "worse")])
 
 
-def _proof(result: Result) -> Html:
+def _proof(problem: Problem, result: Result) -> Html:
     bound, gap = result.lower_bound, result.gap
     if bound is None or gap is None:
         verdict = "Not proven best."
@@ -138,16 +150,31 @@ def _proof(result: Result) -> Html:
             verdict = "Proven best." if percent == "0%" else f"Proven within {percent} of the best."
         if result.status == "optimal" and has_kind(result.notes, WORSE_THAN_TODAY):
             verdict = f"Worse than today, though within {percent} of the best that this aim allows."
-        reason = f"Under the assumptions below, no plan that {_floor(result, bound)}."
+        floor = f"{_is_allowed(problem)} {_floor(result, bound)}"
+        reason = f"Under the assumptions below, no plan that {floor}."
     return tag("p", tag("b", verdict), f" {reason}", style="proof")
 
 
+def _is_allowed(problem: Problem) -> str:
+    count = len(problem.limits) - len(problem.budgets)
+    meets = f"meets the limit{'s' * (count > 1)}"
+    if problem.budgets:
+        return f"{meets} within the budget" if count else "the budget buys"
+    return meets
+
+
 def _floor(result: Result, bound: float) -> str:
-    if result.objective == "saidi":
-        return f"the budget buys has a SAIDI below {math.floor(bound * 1e4) / 1e4:.4f} h a year"
-    if result.objective == "ens":
-        return f"the budget buys loses less than {math.floor(bound):,} kWh a year"
-    return f"meets the limit costs less than {money(math.floor(bound), result.currency)} a year"
+    index, amount = (
+        f"{math.floor(bound * 1e4) / 1e4:.4f}",
+        money(math.floor(bound), result.currency),
+    )
+    return {
+        "cost": f"costs less than {amount} a year",
+        "price": f"can be bought for less than {amount}",
+        "saidi": f"has a SAIDI below {index} h a year",
+        "saifi": f"has a SAIFI below {index} a year",
+        "ens": f"loses less than {math.floor(bound):,} kWh a year",
+    }[result.objective]
 
 
 def _alert(title: str, sentences: Sequence[str], style: str) -> str:

@@ -34,6 +34,7 @@ def tables(problem: Problem, e: Evaluation, switches: Plan, today: FaultEffects)
         "Ties to change": _ties(problem, e, switches),
         kept: _kept(problem, e, switches),
         "Switches to remove": _removed(problem, e),
+        "Areas": _areas(problem, e),
         "Feeders": _feeders(problem, e, today),
         "How far each tie reaches": _reaches(problem),
         "Yearly cost": _costs(e),
@@ -110,9 +111,12 @@ def _ties(problem: Problem, e: Evaluation, switches: Plan) -> list[Html]:
     rows = []
     for site, s in sorted(changed, key=lambda x: (deeds[x[0]] == RETIRE, -x[1].saidi_saved)):
         cells = [tag("button", worded(deeds[site], [s.arc])), f"{s.from_node} and {s.to_node}"]
-        bought = [_type(switches[site]), money(s.price, e.currency)]
-        bought += [number(s.saidi_saved, 4), number(s.ens_saved_kwh, 0)]
-        cells += [""] * len(bought) if deeds[site] == RETIRE else bought
+        if deeds[site] == RETIRE:
+            old = problem.installed_on_ties.get(site)
+            cells += [f"remove the {old.name}" if old else "", "", "", ""]
+        else:
+            cells += [_type(switches[site]), money(s.price, e.currency)]
+            cells += [number(s.saidi_saved, 4), number(s.ens_saved_kwh, 0)]
         rows.append(row(columns, cells, id=f"tie-{site - len(network.nodes)}"))
     note = "A tie saves what taking it alone out of use would add. A new line's price is included."
     return [tag("p", note, style="note"), table(columns, rows)] if rows else []
@@ -132,6 +136,22 @@ def _removed(problem: Problem, e: Evaluation) -> list[Html]:
         if c.action == "remove" and c.arc in index
     ]
     return [table(columns, rows)] if rows else []
+
+
+def _areas(problem: Problem, e: Evaluation) -> list[Html]:
+    """Without names or limits of their own, the areas are only the feeders again."""
+    if not any(x.area for x in problem.limits) and not any(n.area for n in problem.network.nodes):
+        return []
+    columns = [Column("Area", "text"), Column("Customers", "wide")]
+    columns += [Column("SAIDI", "key", "h a year"), Column("Limit", "", "h a year")]
+    columns += [Column("SAIFI", "key", "a year"), Column("Limit", "", "a year")]
+    rows = []
+    for a in sorted(e.areas, key=lambda a: a.room):
+        figures = a.saidi, a.saidi_limit, a.saifi, a.saifi_limit
+        cells = ["" if value is None else number(value, 3) for value in figures]
+        rows.append(row(columns, [a.area, f"{a.customers:,}", *cells]))
+    note = "Those that are over a limit, or nearest to one, come first."
+    return [tag("p", note, style="note"), table(columns, rows)]
 
 
 def _feeders(problem: Problem, e: Evaluation, today: FaultEffects) -> list[Html]:

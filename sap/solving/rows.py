@@ -1,5 +1,6 @@
 """The parts of an evaluation. Their fields are public, and are the JSON keys."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -53,6 +54,13 @@ class AreaRow:
     saifi: float | None
     saidi_limit: float | None
     saifi_limit: float | None
+
+    @property
+    def room(self) -> float:
+        """The share of the tighter limit that is left. It is below 0 over a limit."""
+        pairs = (self.saidi, self.saidi_limit), (self.saifi or 0.0, self.saifi_limit)
+        shares = (1 - value / (most or 1e-9) for value, most in pairs if most is not None)
+        return min(shares, default=math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ def test_an_arc_in_a_spreadsheets_scientific_notation_is_recognised(write):
 
 def test_all_that_is_wrong_with_a_plan_is_named(write):
     text = (
-        "arc,from,to,type\nX9,,,C100\nF1-3,,,C300\nF1-3,,,C100\nT1,,,A400\n"
+        "arc,from,to,type\nX9,,,C100\nF1-3,,,C300\nF1-3,,,C100\nT1,,,A900\n"
         "F1-4,F2-1,F2-2,C100\n,S1,F1-9,C100\nT2,,,C400\n"
     )
     lines = refusal(sap.evaluate, sap.load("town"), write("plan.csv", text)).splitlines()
@@ -26,7 +26,7 @@ def test_all_that_is_wrong_with_a_plan_is_named(write):
         "no arc 'X9'",
         "type 'C300'",
         "listed twice",
-        "open tie",
+        "type 'A900' on arc 'T1'",
         "does not join",
         "no arc joins",
     ]
