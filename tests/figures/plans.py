@@ -1,7 +1,13 @@
 """Plans to draw."""
 
+import csv
+import io
+from dataclasses import replace
+
 import sap
 from sap.formats.own.plan import switches_of
+from sap.formats.own.study_file import read_study
+from sap.network.forest import Tie
 from sap.solving.results import evaluate_switches
 from tests.strategies import FAST
 from tests.support import problem_of
@@ -20,6 +26,23 @@ M1,S,G,10,1,0.1,,,breaker,
 T1,D,G,,,,,,C100,open
 T2,E,grid,,,,,,,open
 """
+EQUIPPED = replace(read_study("reclosers").parameters, transfer=True)
+# For `with_candidate`: a recloser, and a tie each to automate, to take out of use and to build.
+EVERY_DEED = {
+    "L2": "C100",
+    "L3": "auto",
+    "L5": "C100",
+    "T1": "remote",
+    "T2": "none",
+    "T3": "manual",
+}
+
+
+def with_candidate():
+    network = sap.load(list(csv.DictReader(io.StringIO(TIED))))
+    return replace(
+        network, ties=(*network.ties, Tie("T3", "F", "G", is_candidate=True, price=7000))
+    )
 
 
 def evaluated(network, plan=None, both_ends=False, **parameters):

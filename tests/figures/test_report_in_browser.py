@@ -12,7 +12,7 @@ import pytest
 import sap
 from sap.report.writing import write_report
 from tests.figures.browser import Browser
-from tests.figures.plans import TIED, evaluated
+from tests.figures.plans import EQUIPPED, EVERY_DEED, TIED, evaluated, with_candidate
 
 HOURS_BY_SECTOR = """Object.fromEntries([...document.querySelectorAll('#answer li')].flatMap(
     (item) => [...item.querySelectorAll('span')].map((name) =>
@@ -217,3 +217,15 @@ def test_all_that_the_search_finds_can_be_shown(page, write):
     assert {"Feeder L1", "Switch on L4@end", "Switch on L5", "Tie T3", "Source grid"} <= titles
     assert not {"Line L4@end", "Node L4@end"} & titles
     assert not [answer for answer in answers if "undefined" in answer or "NaN" in answer]
+
+
+def test_decided_ties_and_a_placed_recloser(page):
+    browser = page(with_candidate(), EVERY_DEED, catalogue=EQUIPPED.catalogue, transfer=True)
+    for key in ("recloser to buy (1)", "tie switch to buy (2)", "tie out of use (1)"):
+        assert key in browser.text("#symbols")
+    browser.click(*place_on(browser, "L4"))
+    assert "A fault here trips the auto on L3: 35 customers" in browser.text("#answer")
+    browser.click(*browser.place_of("#tie-0 button"))
+    assert "Planned: automate tie T1." in browser.text("#answer")
+    browser.click(*browser.place_of("[value=today]"))
+    assert "open tie (2)" in browser.text("#symbols")
