@@ -85,7 +85,7 @@ def beyond_the_catalogue(problem: Problem, current_a: Sequence[float | None]) ->
         if not any(
             can_carry(each, current_a[i]) for each in (switch, *problem.parameters.catalogue)
         ):
-            cause = f"arc {network.nodes[i].arc} carries {current_a[i]:.0f} A, more than any type in the"
-            outcome = "catalogue; its switch is kept, and its rating is not checked"
+            cause = f"arc {network.nodes[i].arc} carries {current_a[i]:.0f} A, more than any type"
+            outcome = "in the catalogue; its switch is kept, and its rating is not checked"
             found[i] = Remark("beyond-catalogue", f"{cause} {outcome}").at(network.name)
     return found
