@@ -54,11 +54,13 @@ def _print_plan(problem: Problem, e: Explanation, top: int) -> None:
     summary.print_network(problem)
     _print_sectors(e.sectors, e, top)
     _print_matrix(e)
-    _print_cost(e)
+    _print_cost(problem, e)
     _print_ratings(e.sectors, top)
     _print_load_points(e, top)
     if problem.parameters.transfer:
         _print_transfers(e, top)
+    if e.reaches:
+        _print_reaches(e, top)
     summary.print_verdict(e)
     print_list("Assumptions", e.notes)
 
@@ -136,13 +138,15 @@ def _print_matrix(e: Explanation) -> None:
         print_table(cells, ("k \\ l", *(name for name, _ in rows)))
 
 
-def _print_cost(e: Explanation) -> None:
+def _print_cost(problem: Problem, e: Explanation) -> None:
     print("\n3. Cost (Eq. 8)")
     # An average, where loads have prices of their own.
     price = f" x {e.ens_cost / e.ens_kwh:g}" if e.ens_kwh else ""
-    rows = [("Energy not supplied", f"{e.ens_kwh:,.2f} kWh{price}", number(e.ens_cost))]
-    for name in sorted({switch.type for switch in e.switches}):
-        costs = [switch.annual_cost for switch in e.switches if switch.type == name]
+    working = "by the damage functions" if problem.damage else f"{e.ens_kwh:,.2f} kWh{price}"
+    rows = [("Energy not supplied", working, number(e.ens_cost))]
+    closed = [switch for switch in e.switches if not switch.on_tie]
+    for name in sorted({switch.type for switch in closed}):
+        costs = [switch.annual_cost for switch in closed if switch.type == name]
         rows.append((f"Switches {name}", f"{len(costs)} x {costs[0]:,.2f}", number(sum(costs))))
     rows += [("Tie switches", "", number(e.tie_cost)), ("Total", "", number(e.total_cost))]
     print_table(rows, ("Term", "Working", f"{e.currency} a year"))
@@ -203,6 +207,16 @@ def _print_transfers(e: Explanation, top: int) -> None:
     )
 
 
+def _print_reaches(e: Explanation, top: int) -> None:
+    print("\n7. Reach: through its end at the node, the tie can feed all below the arc")
+    shown = _largest(e.reaches, top, lambda r: -r.load_kw, "shortest reach", "--json has")
+    print_table(
+        [(r.tie, r.node, r.highest_arc or "-", number(r.load_kw, 1), r.reason) for r in shown],
+        ("Tie", "Node", "Arc", "P (kW)", "What ends it"),
+        align="lllrl",
+    )
+
+
 def _print_fault(problem: Problem, explained: FaultExplanation, top: int) -> None:
     i, rows = problem.network.index_of_arc[explained.fault], explained.sectors
     node = problem.network.nodes[i]
@@ -210,7 +224,9 @@ def _print_fault(problem: Problem, explained: FaultExplanation, top: int) -> Non
     if node.has_yearly_hours:
         print("The network gives no times, so the hours are those of a whole year's faults.")
     print(f"t_d = {problem.locate_h[i]:g} h, t_r = {problem.repair_h[i]:g} h,", end=" ")
-    print(f"t_remote = {problem.parameters.remote_h:g} h\n")
+    p = problem.parameters
+    by_hand = f", transfer_h = {p.transfer_h:g} h" if p.transfer and p.transfer_h else ""
+    print(f"t_remote = {p.remote_h:g} h{by_hand}\n")
     shown = _largest(rows, top, lambda k: k.hours * (k.customers + 1e-6), "most customer hours")
     print_table(
         [

@@ -1,16 +1,18 @@
 """Curves and box plots. Each `draw_` function returns its figure, and saves it if given a path."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
+from sap.analysis.curves import BudgetPoint
 from sap.figures.canvas import BLUE, RED, canvas
 from sap.formats.text.files import FilePath
 from sap.maps.diagram import Point
 from sap.model.parameters import Parameters
-from sap.solving.results import Result
+from sap.solving.results import Result, switch_count
 
 Series = Mapping[str, Sequence[float]]
 
@@ -74,12 +76,31 @@ def draw_saidi_curve(
         axes, costs = figure.subplots(), [point.total_cost for point in curve]
         axes.plot([point.saidi for point in curve], costs, "o-", color=BLUE)
         for point in curve:
-            place, count = (point.saidi, point.total_cost), f"{len(point.switches):,}"
+            place, count = (point.saidi, point.total_cost), f"{switch_count(point):,}"
             axes.annotate(count, place, xytext=(5, 5), textcoords="offset points")
         axes.margins(0.08)
         costs += _mark_today(axes, today)
         title = f"{name}: the cost of reliability, with the number of switches"
         _dress(axes, title, LABELS["saidi"], cost_label(currency), costs)
+    return figure
+
+
+def draw_budget_curve(
+    path: FilePath | None, name: str, curve: Sequence[BudgetPoint], today: Point, currency: str
+) -> Figure:
+    """`today` is what a budget would count for the installed plan, and its SAIDI."""
+    with canvas(path, 7, 4.5) as figure:
+        axes = figure.subplots()
+        prices, hours = [point.price for point in curve], [point.saidi for point in curve]
+        if prices[-1] > LOG_SCALE_FROM**2 * (first := min(filter(None, prices), default=0)):
+            powers = range(math.floor(math.log10(first)), math.ceil(math.log10(prices[-1])))
+            axes.set_xscale("symlog", linthresh=10.0 ** powers[0], linscale=0.4)
+            axes.set_xticks([0, *(10.0**power for power in powers)])
+        axes.plot(prices, hours, "o-", color=BLUE)
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        hours += _mark_today(axes, today)
+        price = f"Purchase price ({currency.strip()})".removesuffix(" ()")
+        _dress(axes, f"{name}: the least SAIDI that a budget buys", price, LABELS["saidi"], hours)
     return figure
 
 
