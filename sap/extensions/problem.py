@@ -88,7 +88,8 @@ class Problem(PaperProblem):
     @cached_property
     def given_choices(self) -> Mapping[int, Choices]:
         kept = self.installed if self.keep_existing else ()
-        return {i: replacements(self, i, bool(self.budgets)) for i in kept}
+        counts_purchases = bool(self.budgets) or self.minimize == "price"
+        return {i: replacements(self, i, counts_purchases) for i in kept}
 
     @property
     def has_dg(self) -> bool:

@@ -25,6 +25,7 @@ def solve_by_areas(solution: Solution, backend: Backend, gap: float, watch: Watc
         return
     plan, proven, notes = dict(solution.switches), aim.constant, list[str]()
     evaluating = able_to_evaluate(backend, len(aim.problem.network.nodes) ** 2)
+    counted = 0
     try:
         for done, nodes in enumerate(groups):
             watch.report("areas", done, len(groups))
@@ -44,10 +45,11 @@ def solve_by_areas(solution: Solution, backend: Backend, gap: float, watch: Watc
                 plan |= {sites[site]: switch for site, switch in own.switches.items()}
                 is_proven = own.is_within(0.0)
                 proven += (own.cost if is_proven else own.lower_bound or 0.0) - own_aim.constant
+                counted += 1
     finally:
         solution.consider(plan, evaluating)
         # Only a tie that is taken out of use can lower the cost, and by no more than the constant.
-        solution.prove(proven if done == len(groups) - 1 else max(0.0, proven - aim.constant))
+        solution.prove(proven if counted == len(groups) else max(0.0, proven - aim.constant))
     for note in notes[:1]:
         raise Stopped(note)
 

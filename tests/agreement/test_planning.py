@@ -11,6 +11,7 @@ from scipy import optimize
 
 from sap.exact.brute_force import brute_force
 from sap.extensions.reach import reaches
+from sap.remarks import has_kind
 from sap.solving.methods import solve_problem
 from sap.solving.results import value_of
 from sap_fast.exact.labels import dominance, feeders
@@ -58,8 +59,9 @@ def test_the_backends_agree_on_every_reach(problem):
         end: each.highest for end, each in plain.items()
     }
     for end, (_, obstacle) in plain.items():
-        (kind, _, value), plainly = (x or (None,) * 3 for x in (batched[end].obstacle, obstacle))
-        assert (kind, value or 0) == (plainly[0], close(plainly[2] or 0))
+        kind, _, value = batched[end].obstacle or (None, None, None)
+        wanted, _, figure = obstacle or (None, None, None)
+        assert (kind, value) == (wanted, figure and close(figure))
 
 
 @settings(max_examples=60)
@@ -75,6 +77,8 @@ def test_checked_transfer_lies_between_unchecked_transfer_and_none(problem, data
 
 def assert_finds(problem, backend, optimum):
     result = solve_problem(problem, backend, gap=0)
+    # Brute force tries one type of each kind too, so it is no yardstick there.
+    assume(not has_kind(result.notes, "kept-for-budget"))
     assert (result.violations, result.status) == ((), "optimal")
     assert (value_of(result, problem.minimize), result.lower_bound) == close((optimum, optimum))
     loose = solve_problem(problem, backend, gap=0.1)
