@@ -66,7 +66,7 @@ def test_two_branches_that_fail_only_together(backend):
     [
         (forked(), "no current is checked on 1 arc without ampacity_a"),
         (forked(kv=None, ampacity_a=9), "nothing is checked for 2 ties without a voltage"),
-        (sap.load("town"), "no voltage drop is counted on 3 arcs without impedance"),
+        (sap.load("town"), "no voltage drop is counted on 4 arcs without impedance"),
     ],
 )
 def test_what_could_not_be_checked(network, lacking):
@@ -97,7 +97,8 @@ def test_explain_and_the_report_say_what_ends_each_reach():
 
 def test_the_command_lists_the_reaches(cli):
     arguments = "explain", "town", "--check-transfers"
-    assert [r["tie"] for r in cli(*arguments, "--json").json["reaches"]][::2] == ["T1", "T2", "T3"]
+    reaches = cli(*arguments, "--json").json["reaches"]
+    assert [r["tie"] for r in reaches][::2] == ["T1", "T2", "T3", "T4"]
     assert "7. Reach" in cli(*arguments).out
 
 
