@@ -23,6 +23,9 @@ PAPER_NAMES = json.loads((Path(__file__).parent / "paper_names.json").read_text(
 # Written by release 1.1.0, commit 55dc778.
 STORED_1_1 = SAMPLES / "1.1.0"
 ANSWERS_1_1 = json.loads((STORED_1_1 / "answers.json").read_text())
+STORED_1_2 = SAMPLES / "1.2.0"
+ANSWERS_1_2 = json.loads((STORED_1_2 / "answers.json").read_text(encoding="utf-8"))
+CONTENTS_1_2 = json.loads((STORED_1_2 / "contents.json").read_text(encoding="utf-8"))
 
 
 def key_paths(content, prefix=""):
@@ -35,6 +38,21 @@ def key_paths(content, prefix=""):
         for key, value in content.items()
         for path in (prefix + key, *key_paths(value, f"{prefix}{key}."))
     }
+
+
+def as_pinned(found, pinned):
+    """Only what was pinned of `found`, with a number that agrees replaced by the pinned one."""
+    if isinstance(pinned, dict):
+        return {key: as_pinned(found[key], value) for key, value in pinned.items()}
+    if isinstance(pinned, list):
+        return [as_pinned(*pair) for pair in zip(found, pinned, strict=True)]
+    is_close = isinstance(pinned, float) and found == pytest.approx(pinned, rel=1e-9)
+    return pinned if is_close else found
+
+
+@pytest.fixture
+def files_of_1_2():
+    shutil.copytree(STORED_1_2, ".", dirs_exist_ok=True)
 
 
 def arguments_of(name):
@@ -97,13 +115,14 @@ def test_attributes():
 @pytest.mark.parametrize("name", SURFACE["keywords"])
 def test_the_keywords_that_state_a_problem_are_taken(name):
     arguments = {"check": [{}], "evaluate_many": [[]]}.get(name, [])
-    defaults = inspect.signature(sap.evaluate).parameters
+    defaults = inspect.signature(sap.problem).parameters
     keywords = {key: defaults[key].default for key in SURFACE["keywords"][name].split()}
-    assert getattr(sap, name)(sap.load("textbook"), *arguments, **keywords) is not None
+    network = sap.load(STORED_1_2 / "ring.csv" if name == "reconfigure" else "textbook")
+    assert getattr(sap, name)(network, *arguments, **keywords) is not None
 
 
 @pytest.mark.parametrize("expression", SURFACE["fields"])
-def test_fields(expression):
+def test_fields(files_of_1_2, expression):
     names = {"sap": sap, "network": sap.load("textbook_tie"), "plan": {"3": "C100"}}
     assert set(SURFACE["fields"][expression].split()) <= set(dir(eval(expression, names)))
 
@@ -121,7 +140,7 @@ def test_flags(command):
 
 
 @pytest.mark.parametrize("command", SURFACE["json"])
-def test_json_keys(cli, write, request, command):
+def test_json_keys(cli, write, request, files_of_1_2, command):
     if command.startswith("reproduce"):
         request.getfixturevalue("small_cases")
     write("plan.csv", "arc,type\n2,C100\n")
@@ -213,3 +232,44 @@ def test_a_run_log_of_release_1_1_resumes_without_running_anything(cli, monkeypa
     )
     run = cli("tune", STORED_1_1 / "network.csv", *options.split())
     assert (run.status, "already has 4" in run.err) == (0, True)
+
+
+@pytest.mark.parametrize("command", ANSWERS_1_2)
+def test_commands_give_the_answers_of_release_1_2(cli, files_of_1_2, command):
+    pinned = ANSWERS_1_2[command]
+    assert as_pinned(cli(*command.split(), "--json").json, pinned) == pinned
+
+
+def test_the_arc_table_and_study_of_release_1_2_open_whole():
+    parameters = read_study(STORED_1_2 / "study.toml").parameters
+    network = sap.load(STORED_1_2 / "network.csv", parameters=parameters)
+    found = {node.name: node for node in network.nodes} | {tie.arc: tie for tie in network.ties}
+    found |= {switch.name: switch for switch in parameters.catalogue} | {"parameters": parameters}
+    for name, fields in CONTENTS_1_2["objects"].items():
+        assert {key: getattr(found[name], key) for key in fields} == fields
+
+
+def test_the_description_of_release_1_2_gives_the_network_that_it_gave():
+    study = STORED_1_2 / "study.toml"
+    found, stored = (
+        sap.load(STORED_1_2 / name, parameters=study) for name in ("network.toml", "converted.csv")
+    )
+    for ours, theirs in zip(found.nodes + found.ties, stored.nodes + stored.ties, strict=True):
+        compared = [field.name for field in dataclasses.fields(ours) if field.compare]
+        pinned = [getattr(theirs, name) for name in compared]
+        assert [getattr(ours, name) for name in compared] == pytest.approx(pinned)
+
+
+def test_a_map_keeps_the_fields_of_its_features(cli, files_of_1_2):
+    cli(
+        "evaluate", "network.csv", "--config", "study.toml", "--plan", "plan.csv", "-o", "a.geojson"
+    )
+    features = [
+        each["properties"] for each in json.loads(Path("a.geojson").read_text())["features"]
+    ]
+    for kind, names in SURFACE["geojson"].items():
+        assert key_paths([each for each in features if each["kind"] == kind]) >= set(names.split())
+
+
+def test_the_shipped_studies_keep_their_names(cli):
+    assert set(cli("instances", "--json").json["studies"]) >= set(SURFACE["studies"])
