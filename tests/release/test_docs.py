@@ -1,3 +1,4 @@
+import configparser
 import importlib
 import pkgutil
 import re
@@ -57,6 +58,21 @@ def test_the_readmes_output_is_real(cli):
     printed = cli(*shlex.split(command)[2:]).out
     untimed = [re.sub(r"[\d.]+ s\)", "", line) for line in shown if line != "..."]
     assert [line for line in untimed if line not in printed] == []
+
+
+def test_every_command_of_the_readme_runs_as_it_is_written(cli):
+    commands = re.findall(r"(?m)(?:`|^\$ |^)sap ([a-z][^`\n]*)", PAGES[0].read_text())
+    assert {"explain", "check", "solve"} <= {command.split()[0] for command in commands}
+    assert [command for command in commands if cli(*shlex.split(command)).status] == []
+
+
+def test_the_readme_names_real_make_targets_and_extras():
+    readme, setup = PAGES[0].read_text(), configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    (extras,) = re.findall(r'pip install "\.\[(.*?)\]"', readme)
+    assert set(extras.split(",")) <= set(setup["options.extras_require"])
+    targets = set(re.findall(r"(?m)(?:`|^)make (\w+)", readme))
+    assert {"demo"} <= targets <= set(re.findall(r"(?m)^(\w+):", (ROOT / "Makefile").read_text()))
 
 
 def test_the_format_examples_load_and_show_the_defaults(write):
