@@ -57,7 +57,7 @@ def solve_by_areas(solution: Solution, backend: Backend, gap: float, watch: Watc
 def _groups(problem: Problem) -> list[list[int]]:
     """The nodes of each separate problem. The last has the substations and all without a limit."""
     network, areas = problem.network, [limit.area for limit in problem.limits]
-    if not areas or None in areas:
+    if None in areas or not (areas or problem.minimized_area):
         return []
     joined = [
         [network.feeder[each.start] for each in area.ranges(network)]

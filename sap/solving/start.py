@@ -24,18 +24,22 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
     """The limits are taken one at a time. Where the plan so far misses one, that figure is lowered
     as far as the budgets and the limits before it allow."""
     plan, met = _first_plan(problem), problem.budgets
-    values = dict(zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True))
-    for budget in met:
-        if values[budget] > budget.allowed:
-            alone = f"replacing the overloaded switches alone takes {values[budget]:,.10g}"
-            raise InfeasibleError(f"the budget is too small: {alone}")
-    for limit in [limit for limit in problem.limits if limit not in met]:
-        if values[limit] > limit.allowed:
+    missed = _missed(problem, backend, plan)
+    for budget in (budget for budget in met if budget in missed):
+        alone = f"replacing the overloaded switches alone takes {missed[budget]:,.10g}"
+        raise InfeasibleError(f"the budget is too small: {alone}")
+    limits = [limit for limit in problem.limits if limit not in met]
+    if missed and problem.places_reclosers and len(limits) > 1 and not met:
+        plan = _with_best_reclosers(problem, backend, watch, next(iter(missed)).figure)
+        missed = _missed(problem, backend, plan)
+        # What even this plan misses is likely out of reach, which is quickest to prove alone.
+        limits.sort(key=missed.__contains__, reverse=True)
+    for limit in limits:
+        if limit in missed:
             found = lowest(problem, backend, watch, limit, met, plan)
             if found.cost > limit.allowed:
                 raise _unreachable(problem, limit, met, found)
-            plan = found.switches
-            values = dict(zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True))
+            plan, missed = found.switches, _missed(problem, backend, found.switches)
         met = [*met, limit]
     aim = Aim(problem)
     if problem.minimize != "cost":
@@ -43,6 +47,18 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
         ends = (backend.indices(problem, each) for each in (best, fewest_switches(problem)))
         aim = aim_with_tie_break(problem, *ends)
     return Solution(aim, plan, aim.of_plan(plan, backend)[0])
+
+
+def _missed(problem: Problem, backend: Backend, plan: Plan) -> dict[Limit, float]:
+    values = zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True)
+    return {limit: value for limit, value in values if value > limit.allowed}
+
+
+def _with_best_reclosers(problem: Problem, backend: Backend, watch: Watch, figure: str) -> Plan:
+    """The first plan, with the reclosers that lower a figure most. Where no switch can hurt, they
+    are the best for SAIDI and SAIFI in every area, and no search under several limits is needed."""
+    found = lowest(problem, backend, watch, Limit(figure, -math.inf)).switches
+    return _first_plan(problem) | {i: switch for i, switch in found.items() if switch.recloser}
 
 
 def _first_plan(problem: Problem) -> Plan:

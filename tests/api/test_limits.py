@@ -10,8 +10,10 @@ import pytest
 import sap
 from sap.backends import get_backend
 from sap.remarks import has_kind
-from sap.search.watch import Stopped
+from sap.search.watch import Stopped, Watch
+from sap.solving.by_areas import solve_by_areas
 from sap.solving.methods import solve_problem
+from sap.solving.start import feasible_start
 from tests.figures.test_report import words_of
 from tests.support import on_both_backends, refusal, rows_of
 
@@ -226,3 +228,22 @@ class TestWhereALargerSwitchIsCheaperThanTheInstalledOne:
         assert free.plan == {"N2": "M"}
         assert limited.lower_bound == pytest.approx(free.total_cost)
         assert (limited.status, has_kind(limited.notes, "kept-for-budget")) == ("feasible", True)
+
+
+def test_limits_that_need_reclosers_start_without_a_search_under_several(grid, monkeypatch):
+    searched, fast = [], get_backend("fast")
+
+    def recorded(solution, *rest):
+        searched.append(solution.aim.problem.limits)
+        solve_by_areas(solution, *rest)
+
+    monkeypatch.setattr("sap.solving.start.solve_by_areas", recorded)
+    limits = {"N1": {"saidi": 1.5}, "E1": {"saidi": 1.2}, "W1": {"saifi": 0.7}}
+    problem = sap.problem(grid, parameters="reclosers", limits=limits, saifi_limit=0.6)
+    start = feasible_start(problem, fast, Watch())
+    assert start.aim.is_met(start.aim.of_plan(start.switches, fast))
+    assert searched == [()]
+    limits["W1"] = {"saifi": 0.1}
+    with pytest.raises(sap.InfeasibleError, match=r"area W1: the lowest possible SAIFI is 0\.51"):
+        sap.solve(grid, parameters="reclosers", limits=limits, saifi_limit=0.6)
+    assert not any(searched)
