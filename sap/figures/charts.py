@@ -25,7 +25,7 @@ def cost_label(currency: str) -> str:
     return f"Cost ({currency.strip()} a year)" if currency.strip() else "Cost a year"
 
 
-def _dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[float]) -> None:
+def dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[float]) -> None:
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, loc="left")
     if max(values) > LOG_SCALE_FROM * min(values) > 0:
@@ -37,7 +37,7 @@ def _dress(axes: Axes, title: str, x_label: str, y_label: str, values: Sequence[
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _mark_today(axes: Axes, today: Point | None) -> list[float]:
+def mark_today(axes: Axes, today: Point | None) -> list[float]:
     """Gives the height that the axis must also cover."""
     if today is None:
         return []
@@ -52,7 +52,7 @@ def plot_convergence(axes: Axes, histories: Series, title: str, y_label: str) ->
         axes.plot(history, label=name, drawstyle="steps-post")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     costs = [cost for each in histories.values() for cost in each]
-    _dress(axes, title, "Generation", y_label, costs)
+    dress(axes, title, "Generation", y_label, costs)
     if len(histories) > 1:
         axes.legend(frameon=False)
 
@@ -61,7 +61,7 @@ def plot_boxes(axes: Axes, samples: Series, title: str, x_label: str, currency: 
     axes.boxplot(list(samples.values()))
     axes.set_xticks(range(1, len(samples) + 1), list(samples))
     costs = [cost for each in samples.values() for cost in each]
-    _dress(axes, title, x_label, cost_label(currency), costs)
+    dress(axes, title, x_label, cost_label(currency), costs)
 
 
 def draw_saidi_curve(
@@ -79,9 +79,9 @@ def draw_saidi_curve(
             place, count = (point.saidi, point.total_cost), f"{switch_count(point):,}"
             axes.annotate(count, place, xytext=(5, 5), textcoords="offset points")
         axes.margins(0.08)
-        costs += _mark_today(axes, today)
+        costs += mark_today(axes, today)
         title = f"{name}: the cost of reliability, with the number of switches"
-        _dress(axes, title, LABELS["saidi"], cost_label(currency), costs)
+        dress(axes, title, LABELS["saidi"], cost_label(currency), costs)
     return figure
 
 
@@ -98,9 +98,9 @@ def draw_budget_curve(
             axes.set_xticks([0, *(10.0**power for power in powers)])
         axes.plot(prices, hours, "o-", color=BLUE)
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-        hours += _mark_today(axes, today)
+        hours += mark_today(axes, today)
         price = f"Purchase price ({currency.strip()})".removesuffix(" ()")
-        _dress(axes, f"{name}: the least SAIDI that a budget buys", price, LABELS["saidi"], hours)
+        dress(axes, f"{name}: the least SAIDI that a budget buys", price, LABELS["saidi"], hours)
     return figure
 
 
@@ -116,8 +116,8 @@ def draw_count_curve(
         axes = figure.subplots()
         axes.plot(ens_kwh, "o-" if len(ens_kwh) <= 50 else "-", color=BLUE)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        heights = [*ens_kwh, *_mark_today(axes, today)]
-        _dress(axes, f"{name}: the least energy not supplied", x_label, LABELS["ens"], heights)
+        heights = [*ens_kwh, *mark_today(axes, today)]
+        dress(axes, f"{name}: the least energy not supplied", x_label, LABELS["ens"], heights)
     return figure
 
 
@@ -163,7 +163,7 @@ def draw_cost_ratios(
             axes.bar([case + offset for case in range(len(cases))], values, width, label=method)
         axes.axhline(1, color="black", linewidth=1, label="the paper")
         axes.set_xticks(range(len(cases)), cases)
-        _dress(axes, "Table 12", "", "Cost as a share of the paper's", [1.0])
+        dress(axes, "Table 12", "", "Cost as a share of the paper's", [1.0])
         axes.legend(frameon=False)
         figure.supxlabel(caveat, fontsize=8, wrap=True)
     return figure

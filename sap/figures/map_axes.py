@@ -12,7 +12,7 @@ from sap.figures.canvas import GREEN, RED
 from sap.figures.captions import Caption, shortened, write_captions
 from sap.maps.diagram import Point
 from sap.maps.layout import FAULT_AT, Layout, between, is_outside, middle
-from sap.maps.ties import tie_looks
+from sap.maps.ties import is_drawn, tie_looks
 from sap.network.devices import MANUAL, RCS, RECLOSER
 from sap.network.forest import NO_PARENT, Tie
 from sap.network.plan import Plan
@@ -99,6 +99,7 @@ class Map:
         strokes = [
             (tie, route, mark)
             for tie in ties
+            if is_drawn(self.problem, tie)
             for route, mark in layout.tie_strokes(tie)
             if any(i in self.shown and layout.points[i] in route for i in layout.ends_of(tie))
         ]

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from sap.analysis.reconfiguration import Reconfiguration
 from sap.errors import InputError
 from sap.figures.canvas import BLUE, canvas
-from sap.figures.charts import _dress, _mark_today, cost_label
+from sap.figures.charts import cost_label, dress, mark_today
 from sap.formats.text.files import FilePath
 
 
@@ -17,8 +17,8 @@ def draw_trade_off(path: FilePath | None, result: Reconfiguration) -> Figure:
         costs = [point.total_cost for point in result.points]
         losses_kw = [point.losses_kw for point in result.points]
         axes.plot(losses_kw, costs, "o-", color=BLUE, drawstyle="steps-post")
-        costs += _mark_today(axes, (today.losses_kw, today.total_cost) if today else None)
+        costs += mark_today(axes, (today.losses_kw, today.total_cost) if today else None)
         name = result.network.name + " (incomplete)" * (not result.complete)
         title = f"{name}: the best configurations found, each with its own switch plan"
-        _dress(axes, title, "Losses (kW)", cost_label(result.currency), costs)
+        dress(axes, title, "Losses (kW)", cost_label(result.currency), costs)
     return figure

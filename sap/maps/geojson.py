@@ -10,6 +10,7 @@ from sap.formats.own.plan import switches_of
 from sap.maps.diagram import Point
 from sap.maps.effects import FaultEffects
 from sap.maps.layout import between, is_joint
+from sap.maps.ties import IDLE, tie_looks
 from sap.network.forest import NO_PARENT, Network
 from sap.solving.results import Evaluation
 
@@ -89,13 +90,12 @@ def _switches(
         )
     for change in evaluation.changes:
         switch, route = placed.get(change.arc), _route(places, *ends[change.arc])
-        bought = problem.parameters.installed_type(change.type or "")
         properties: dict[str, object] = {
             "arc": change.arc,
             "action": change.action,
             "type": change.type,
             "was": change.was,
-            "price": bought.price if bought and change.action != "keep" else 0.0,
+            "price": switch.price if switch and change.action != "keep" else 0.0,
         }
         for name in ("annual_cost", "current_a", "saidi_saved", "ens_saved_kwh"):
             properties[name] = getattr(switch, name, None)
@@ -116,9 +116,11 @@ def _lines(problem: Problem, evaluation: Evaluation, places: dict[str, Point]) -
             properties = _arc(node.arc, node.parent, network.nodes[fed].name)
             properties |= {"outage_h_today": today, "outage_h_planned": then}
             yield _feature("line", _route(places, node.parent, node.name), properties)
-    for tie in network.ties:
-        route = _route(places, tie.from_node, tie.to_node)
-        yield _feature("tie", route, _arc(tie.arc, tie.from_node, tie.to_node))
+    looks = (tie_looks(problem, plan) for plan in (problem.installed, planned))
+    for tie, before, after in zip(network.ties, *looks, strict=True):
+        properties = _arc(tie.arc, tie.from_node, tie.to_node)
+        properties |= {"usable_today": before != IDLE, "usable_planned": after != IDLE}
+        yield _feature("tie", _route(places, tie.from_node, tie.to_node), properties)
 
 
 def _arc(arc: str, start: str, end: str) -> dict[str, object]:

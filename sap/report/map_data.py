@@ -16,7 +16,7 @@ from sap.extensions.problem import Problem
 from sap.maps.diagram import Point
 from sap.maps.effects import LOOKS, TIE_COLOURS, Effect, FaultEffects
 from sap.maps.layout import FAULT_AT, Layout, is_outside, layout_of
-from sap.maps.ties import tie_looks
+from sap.maps.ties import is_drawn, tie_looks
 from sap.model.sectors import can_island
 from sap.network.devices import FORBIDDEN
 from sap.network.forest import NO_PARENT, Tie
@@ -117,7 +117,9 @@ def _tie(
     for reach in reaches:
         fed = f"all below {reach.highest_arc}" if reach.highest_arc else "nothing"
         facts[f"Feeds at {reach.node}"] = f"{fed}; {reach.reason}"
-    if not problem.parameters.transfer:
+    if not is_drawn(problem, tie):
+        use = "It is only a candidate, and is not drawn, since transfer is off."
+    elif not problem.parameters.transfer:
         use = "It restores nobody in this study, since transfer is off."
     elif tie.device == FORBIDDEN or len(ends) < 2:
         use = "It restores nobody: it may not be closed, or nothing feeds its other end."
@@ -125,12 +127,13 @@ def _tie(
         use = "Today it is only a candidate, and restores nobody until it is built."
     else:
         use = "It is open, and can be closed to feed what lies below a fault."
+    strokes = layout.tie_strokes(tie) if is_drawn(problem, tie) else ()
     return {
         "name": tie.arc,
         "facts": facts,
         "use": use,
         "route": grid.along(layout.tie_route(tie)),
-        "strokes": [(grid.along(route), grid.at(mark)) for route, mark in layout.tie_strokes(tie)],
+        "strokes": [(grid.along(route), grid.at(mark)) for route, mark in strokes],
     }
 
 

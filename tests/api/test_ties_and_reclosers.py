@@ -1,15 +1,17 @@
 """Decided ties and placed reclosers, from the plan file to the page."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import sap
+from sap.figures.network_map import draw_plan
 from sap.formats.instances import shipped_studies
 from sap.remarks import has_kind
-from tests.figures.plans import EQUIPPED, EVERY_DEED, with_candidate
-from tests.figures.test_report import words_of
+from tests.figures.plans import EQUIPPED, EVERY_DEED, evaluated, with_candidate
+from tests.figures.test_report import data_of, words_of
 from tests.support import on_both_backends, rows_of
 
 pytestmark = pytest.mark.usefixtures("highs_in_this_process")
@@ -127,3 +129,28 @@ def test_a_shipped_study_is_found_by_name_unless_a_file_has_that_name(cli, write
         assert sap.problem(network, parameters=name).parameters.remote_h > 0
     write("reclosers", "[parameters]\nremote_h = 7\n")
     assert sap.problem(network, parameters="reclosers").parameters.remote_h == 7
+
+
+@pytest.fixture
+def mapped(grid):
+    nodes = (replace(node, x=float(i), y=float(i * i % 7)) for i, node in enumerate(grid.nodes))
+    return replace(grid, nodes=tuple(nodes), is_geographic=True)
+
+
+def test_the_geojson_has_the_price_of_a_new_line_and_the_state_of_each_tie(mapped):
+    result = sap.evaluate(mapped, EVERY_DEED, parameters=EQUIPPED)
+    sap.save(result, "plan.geojson")
+    rows = [each["properties"] for each in json.loads(Path("plan.geojson").read_text())["features"]]
+    prices = {row["arc"]: row["price"] for row in rows if row["kind"] == "switch"}
+    assert (prices["T3"], prices["L3"]) == (5000 + 7000, 30000)
+    assert sum(prices.values()) == result.purchase_price
+    ties = {r["arc"]: (r["usable_today"], r["usable_planned"]) for r in rows if r["kind"] == "tie"}
+    assert ties == {"T1": (True, True), "T2": (True, False), "T3": (False, True)}
+
+
+def test_without_transfer_no_map_draws_a_candidate_as_a_tie(mapped):
+    problem, switches, evaluation = evaluated(mapped)
+    drawn = [tie["name"] for tie in data_of(problem, evaluation)["ties"] if tie["strokes"]]
+    assert drawn == ["T1", "T2"]
+    lines = draw_plan(None, problem, switches, evaluation).axes[0].collections
+    assert [len(each.get_segments()) for each in lines if each.get_label() == "open tie"] == [2]

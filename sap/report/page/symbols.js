@@ -191,7 +191,10 @@ function showLegend() {
     !fault &&
       plan().islands.length &&
       colourKey(ISLAND, `can run as an island (${plan().islands.length})`),
-    showsTies && !data.transfer && data.ties.length && colourKey(DOTS, "open tie"),
+    showsTies &&
+      !data.transfer &&
+      data.ties.some((tie) => tie.strokes.length) &&
+      colourKey(DOTS, "open tie"),
   ];
   byId("symbols").replaceChildren(
     ...[...symbolsFor(fault).reverse().map(symbolKey), ...more].filter(Boolean),
