@@ -77,8 +77,10 @@ class Planner:
             explore(search, price, priced, most, watch)
         if refusals and not found:
             least = min(refusals, key=lambda error: error.lowest_saidi or math.inf)
-            tried = f"in the best of the {len(refusals):,} configurations tried"
-            raise InfeasibleError(f"{tried}, {least}", least.lowest_saidi)
+            # Only by SAIDI can the refusals be ranked.
+            which = "one" if least.lowest_saidi is None else "the best"
+            tried = f"none of the {len(refusals):,} configurations tried has a plan; in {which}"
+            raise InfeasibleError(f"{tried} of them, {least}", least.lowest_saidi, proven=False)
         if refusals:
             cause = f"No plan that meets the limits was found for {len(refusals):,} configurations."
             notes.insert(0, Remark("unplanned", cause))
@@ -144,9 +146,12 @@ def _beyond_limits(search: Search, parameters: Parameters, watch: Watch) -> Base
     verdict = "no way to open the loops was found" + " in the time given" * watch.ran_out
     if math.isinf(best.excess):
         cause = "check the units of the loads, impedances and voltage"
-        return InfeasibleError(f"{verdict} for which the power flow converges; {cause}")
+        return InfeasibleError(
+            f"{verdict} for which the power flow converges; {cause}", proven=False
+        )
     return InfeasibleError(
         f"{verdict} that keeps every voltage at min_voltage_pu ({parameters.min_voltage_pu:g}) or"
         f" more, and every current within its ampacity_a. The nearest has a lowest voltage of"
-        f" {best.min_voltage_pu:.4f} pu, and strains {quoted_names(in_order(best.strained))}"
+        f" {best.min_voltage_pu:.4f} pu, and strains {quoted_names(in_order(best.strained))}",
+        proven=False,
     )

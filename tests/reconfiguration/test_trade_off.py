@@ -60,6 +60,12 @@ def test_a_limit_that_no_configuration_meets():
     with pytest.raises(sap.InfeasibleError, match="configurations tried") as caught:
         sap.reconfigure(NETWORK, points=2, saidi_limit=0.01)
     assert 0.01 < caught.value.lowest_saidi < sap.evaluate(NETWORK).saidi
+    assert not caught.value.proven
+
+
+def test_no_configuration_is_called_the_best_where_they_were_not_ranked():
+    with pytest.raises(sap.InfeasibleError, match="in one of them, no plan meets the SAIFI limit"):
+        sap.reconfigure(NETWORK, points=1, saifi_limit=0.001)
 
 
 @pytest.mark.parametrize("activity", ["annealing", "exchanges", "switch plans"])
