@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sap.errors import InputError, located, require_number, suggestion
 from sap.network.forest import Network, Node
+from sap.network.validation import MAX_NODES
 
 KEYS = ("hours", "cost_per_kw")
 
@@ -77,4 +78,6 @@ def classes_of(network: Network, known: Collection[str]) -> list[str | None]:
 def _unknown(network: Network, node: Node, known: Collection[str]) -> str:
     hint = suggestion(node.customer_class or "", known) or f"; it has {', '.join(known)}"
     cause = f"the study has no damage function for the class {node.customer_class!r}"
-    return located(network.name, node.line, f"{cause} of node {node.name!r}{hint}")
+    # A higher number stands for a row of one of several tables, which only the reader can name.
+    line = node.line if node.line <= MAX_NODES else 0
+    return located(network.name, line, f"{cause} of node {node.name!r}{hint}")

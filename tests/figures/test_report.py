@@ -128,3 +128,14 @@ def test_the_largest_network_fits_in_3_mb_with_dg_transfer_and_own_times(data):
     switches = dict.fromkeys(free[::12], problem.parameters.catalogue[3])
     write_report("report.html", problem, evaluate_switches(problem, FAST, switches))
     assert Path("report.html").stat().st_size < 3_000_000
+
+
+def test_no_remark_on_a_table_or_a_description_shows_a_folder(write):
+    table = write("grid.csv", "Title\nfrom,to,load_kw,Total length\n,s,,\ns,a,5,7\n").resolve()
+    entry = f"[[lines]]\nfile = '{table}'\ncolumns = {{ from = 'from', to = 'to', load_kw = 3 }}\n"
+    description = write("grid.toml", entry + "where = { to = ['s', 'a', 'z'] }").resolve()
+    for path, remark in ((table, "grid.csv, line 2: "), (description, "grid.csv, line 2: no row")):
+        problem = sap.problem(sap.load(path))
+        words = words_of(problem, sap.evaluate(problem))
+        assert remark in words
+        assert table.parent.name not in words

@@ -77,3 +77,12 @@ def test_the_milp_pays_for_maintenance_too():
     )
     assert (milp.total_cost, milp.lower_bound) == pytest.approx((exact.total_cost,) * 2)
     assert exact.switch_cost == pytest.approx(exact.purchase_price * (0.131474 + 0.05), rel=1e-5)
+
+
+def test_an_unknown_class_in_a_description_names_no_false_line(write):
+    write("grid.csv", "a,b,kind,kw\n,s,,\ns,n,farm,5\n")
+    columns = "{ from = 1, to = 2, customer_class = 3, load_kw = 4 }"
+    entry = f"[[lines]]\nfile = 'grid.csv'\ncolumns = {columns}"
+    network = sap.load(write("grid.toml", entry))
+    with pytest.raises(sap.InputError, match=r"^grid: the study has no .* 'farm' of node 'n'"):
+        sap.evaluate(network, parameters="damage")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sap.errors import InputError, suggestion
@@ -47,7 +47,7 @@ class Opener:
         except InputError as refusal:
             start = f"{self.file}, {label}: " if label else ""
             raise InputError(*(start + fault for fault in refusal.faults)) from None
-        sheet = self._numbered(sheet, f"{label}, {entry['file']}" if label else "")
+        sheet = self._numbered(sheet, f"{label}, {_file_name(entry)}" if label else "")
         table = Table(sheet, KIND_OF[role], stated=header)
         if role != DEVICES:
             table.skip_totals(*KEYS_OF[role][0])
@@ -100,7 +100,7 @@ class Opener:
         if header.line >= first > 1:
             raise InputError(f"`rows` must start below the header, which is row {header.line}")
         if "header" not in entry and not header_with([header], named):
-            said.note("found-header", f"Row {header.line} of {entry['file']} is its header.")
+            said.note("found-header", f"Row {header.line} of {_file_name(entry)} is its header.")
         return page.sheet(header, range(first, last + 1), only=named if named == asked else ())
 
     def _add_words(self, stated: Mapping[str, Any], words: Words) -> None:
@@ -134,6 +134,11 @@ class Opener:
             wide=[(line + shift, width, is_pushed) for line, width, is_pushed in sheet.wide],
             shapes={line + shift: shape for line, shape in sheet.shapes.items()},
         )
+
+
+def _file_name(entry: Entry) -> str:
+    """Without its folder, since a remark may reach a report that is handed on."""
+    return PureWindowsPath(entry["file"]).name
 
 
 def _references(entry: Entry) -> Iterator[Reference]:

@@ -23,7 +23,7 @@ from sap.formats.text.rows_in_code import require_table
 from sap.formats.text.sources import read_book
 from sap.formats.text.table import Table
 from sap.network.forest import Network
-from sap.remarks import Remark, has_kind, kind_of
+from sap.remarks import Remark, has_kind, without_folders
 
 LeftOut = dict[Guess, InputError]
 
@@ -51,12 +51,14 @@ def read_unstated(source: object, loads: object, options: TableOptions, follow: 
         first, rest = refusal.faults[: CAUSES_SHOWN - 1], refusal.faults[CAUSES_SHOWN - 1 :]
         advice = f"`{command}` drafts a description, which says outright which table holds what"
         raise InputError(*first, Remark("describe", advice), *rest) from None
-    warnings = [
-        Remark(kind, f"{each} (see `sap describe`)") if kind in DESCRIBE_HELPS else each
-        for each in network.warnings
-        for kind in [kind_of(each) or ""]
-    ]
-    return replace(network, warnings=tuple(warnings))
+    return replace(network, warnings=tuple(map(_with_advice, network.warnings)))
+
+
+def _with_advice(warning: str) -> str:
+    if not (isinstance(warning, Remark) and warning.kind in DESCRIBE_HELPS):
+        return warning
+    advised = Remark(warning.kind, f"{warning.cause} (see `sap describe`)")
+    return advised.at(warning.file, warning.place) if warning.file else advised
 
 
 def _sheets(source: object, tables: list[object], options: TableOptions) -> Sheets:
@@ -124,7 +126,8 @@ def _attempt(given: Sheets, left_out: LeftOut, follow: Follow) -> Network | Inpu
 def _left_out_warnings(left_out: LeftOut) -> Iterator[Remark]:
     for (file, title, heading), refusal in left_out.items():
         what = f"column {heading!r}" if heading else f"sheet {title!r}"
-        cause = refusal.faults[0].removeprefix(file).lstrip(",: ")
+        fault = without_folders(refusal.faults[0])
+        cause = fault.removeprefix(file).removeprefix(os.path.basename(file)).lstrip(",: ")
         text = f"the {what} is ignored, since it cannot be read ({cause})"
         yield Remark("unreadable", text).at(file)
 

@@ -52,6 +52,5 @@ def read_limits(source: Any, network: Network) -> list[Limit]:
         seen.add(name)
     if not table.defects and not limits:
         table.defects.append((0, "there is no limit in it"))
-    if table.defects:
-        raise InputError(*(table.located(*each) for each in sorted(table.defects)))
+    table.raise_faults()
     return limits
