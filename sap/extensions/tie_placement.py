@@ -22,22 +22,24 @@ def tie_options(problem: Problem) -> dict[int, TieOptions]:
     for end in every_tie_end(problem):
         for i in takewhile(lambda i: network.nodes[i].device != "breaker", served(problem, end)):
             currents[end.site].append(problem.current_a[i] or 0.0)
-    found: dict[int, TieOptions] = {}
+    found, catalogue = dict[int, TieOptions](), problem.parameters.catalogue
     for site, tie in enumerate(network.ties, start=len(network.nodes)):
         # A tie that stays without a switch can be closed by hand.
         stays = problem.keep_existing and not tie.is_candidate
         today = problem.installed_on_ties.get(site)
         acts = Acts.NEVER if not stays else today.kind.acts if today else Acts.BY_HAND
         current_a = max(currents[site], default=0.0)
-        rated = (_rated(problem, kind, current_a) for kind in (MANUAL, RCS) if kind.acts > acts)
+        rated = (rated_type(catalogue, k, current_a) for k in (MANUAL, RCS) if k.acts > acts)
         if tie.device != FORBIDDEN:
             found[site] = (None if problem.keep_existing else NO_SWITCH, *filter(None, rated))
     return found
 
 
-def _rated(problem: Problem, kind: Kind, current_a: float) -> SwitchType | None:
+def rated_type(
+    catalogue: Iterable[SwitchType], kind: Kind, current_a: float | None
+) -> SwitchType | None:
     """The cheapest of a kind that carries the current, or else the largest."""
-    types = [switch for switch in problem.parameters.catalogue if switch.kind is kind]
+    types = [switch for switch in catalogue if switch.kind is kind]
     if adequate := [switch for switch in types if can_carry(switch, current_a)]:
         return min(adequate, key=lambda switch: switch.price)
     return max(types, key=lambda switch: switch.capacity_a, default=None)

@@ -154,3 +154,10 @@ def test_without_transfer_no_map_draws_a_candidate_as_a_tie(mapped):
     assert drawn == ["T1", "T2"]
     lines = draw_plan(None, problem, switches, evaluation).axes[0].collections
     assert [len(each.get_segments()) for each in lines if each.get_label() == "open tie"] == [2]
+
+
+def test_a_remote_switch_of_no_stated_type_is_never_taken_for_a_recloser(write):
+    catalogue = tuple(replace(s, price=1) if s.recloser else s for s in EQUIPPED.catalogue)
+    path = write("grid.csv", "from,to,load_kw,device\n,s,,\ns,a,5,\na,b,5,rcs\n")
+    network = sap.load(path, parameters=replace(EQUIPPED, catalogue=catalogue))
+    assert network.nodes[-1].device == "remote"

@@ -4,22 +4,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sap.errors import InputError
+from sap.extensions.tie_placement import rated_type
 from sap.formats.own.cell_words import MANUAL, REMOTE
-from sap.model.catalogue import TABLE_9, can_carry
+from sap.model.catalogue import TABLE_9
 from sap.model.parameters import Parameters
 from sap.model.power_flow import design_currents, power_flow
+from sap.network import devices
 from sap.network.forest import Network, Node
 from sap.network.validation import build_network
 from sap.remarks import Remark
 
-PLAIN = (MANUAL, REMOTE)
+PLAIN = {MANUAL: devices.MANUAL, REMOTE: devices.RCS}
 NOTE = "A switch of no stated type is taken as the cheapest of its kind that carries its current."
 NO_CURRENTS = "the power flow does not converge, so each switch of no stated type is the cheapest"
 
 
 def with_typed_switches(network: Network, parameters: Parameters) -> Network:
     def typed(device: str, current_a: float | None) -> str:
-        return _cheapest(device, current_a, parameters) if device in PLAIN else device
+        catalogues = (parameters.catalogue, TABLE_9) if device in PLAIN else ()
+        found = (rated_type(each, PLAIN[device], current_a) for each in catalogues)
+        return next((switch.name for switch in found if switch), device)
 
     def typed_node(node: Node, swept_a: float | None) -> Node:
         if node.device not in PLAIN and node.end_device not in PLAIN:
@@ -50,13 +54,3 @@ def _currents(network: Network) -> Sequence[float | None]:
     dg_kw = [node.dg_kw for node in network.nodes]
     dg_off = power_flow(network, [0.0] * len(dg_kw))
     return design_currents(dg_off, power_flow(network, dg_kw) if any(dg_kw) else dg_off)
-
-
-def _cheapest(kind: str, current_a: float | None, parameters: Parameters) -> str:
-    """If none is adequate, the largest, whose overload an evaluation then reports."""
-    is_remote = kind == REMOTE
-    types = [switch for switch in parameters.catalogue if switch.remote == is_remote]
-    types = types or [switch for switch in TABLE_9 if switch.remote == is_remote]
-    if adequate := [switch for switch in types if can_carry(switch, current_a)]:
-        return min(adequate, key=lambda switch: switch.price).name
-    return max(types, key=lambda switch: switch.capacity_a).name
