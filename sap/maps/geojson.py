@@ -6,6 +6,7 @@ from typing import Any
 
 from sap.errors import InputError
 from sap.extensions.problem import Problem
+from sap.formats.own.places import with_neighbours_places
 from sap.formats.own.plan import switches_of
 from sap.maps.diagram import Point
 from sap.maps.effects import FaultEffects
@@ -37,29 +38,14 @@ def doubts_of_places(network: Network) -> Iterator[str]:
 def plan_geojson(problem: Problem, evaluation: Evaluation) -> str:
     network = problem.network
     require_coordinates(network)
-    places = _places(network)
+    known = {n.name: (n.x, n.y) for n in network.nodes if n.x is not None and n.y is not None}
+    arcs = [(node.parent, node.name) for node in network.nodes if node.parent is not None]
+    places = with_neighbours_places(known, arcs)
     features = *_switches(problem, evaluation, places), *_lines(problem, evaluation, places)
     about = {"type": "FeatureCollection", "name": network.name, "currency": evaluation.currency}
     about |= {} if network.is_geographic else {"description": UNKNOWN_SYSTEM}
     rows = ",\n".join(map(json.dumps, features))
     return f'{json.dumps(about)[:-1]}, "features": [\n{rows}\n]}}\n'
-
-
-def _places(network: Network) -> dict[str, Point]:
-    """A node without coordinates lies at its parent's, or else at a child's."""
-    nodes, found = network.nodes, {}
-    for node in nodes:
-        if node.x is not None and node.y is not None:
-            found[node.name] = node.x, node.y
-        elif node.parent in found:
-            found[node.name] = found[node.parent]
-    for node in reversed(nodes):
-        if node.name in found and node.parent is not None:
-            found.setdefault(node.parent, found[node.name])
-    for node in nodes:
-        if node.parent in found:
-            found.setdefault(node.name, found[node.parent])
-    return found
 
 
 def _feature(kind: str, points: Sequence[Point], properties: dict[str, object]) -> Feature:

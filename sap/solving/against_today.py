@@ -8,6 +8,7 @@ from sap.model.catalogue import can_carry
 from sap.remarks import Remark
 from sap.search.aim import SAME_RELIABILITY, Aim
 from sap.search.solution import Solution
+from sap.solving.violations import missed_limits
 from sap.wording import FIGURE_NAMES, figure_text
 
 WORSE_THAN_TODAY = "worse-than-today"
@@ -18,13 +19,10 @@ def worse_than_today(solution: Solution, backend: Backend) -> Iterator[Remark]:
     limit, since leaving things as they are takes no money."""
     problem = solution.aim.problem
     aim, installed = Aim(problem), problem.installed
-    today, *limited = aim.of_plan(installed, backend)
-    limits = zip(problem.limits, limited, strict=True)
-    if problem.minimize == "price" or any(
-        value > limit.allowed for limit, value in limits if limit.figure not in BUDGETS
-    ):
+    missed = missed_limits(problem, backend, installed)
+    if problem.minimize == "price" or any(limit.figure not in BUDGETS for limit in missed):
         return
-    planned = aim.of_plan(solution.switches, backend)[0]
+    today, planned = (aim.of_plan(plan, backend)[0] for plan in (installed, solution.switches))
     if planned <= today * (1 + SAME_RELIABILITY):
         return
     new, old = (

@@ -17,6 +17,7 @@ from sap.search.aim import Aim, aim_with_tie_break
 from sap.search.solution import Solution
 from sap.search.watch import Stopped, Watch
 from sap.solving.by_areas import solve_by_areas
+from sap.solving.violations import missed_limits
 from sap.wording import counted, some_names, with_currency
 
 
@@ -24,14 +25,14 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
     """The limits are taken one at a time. Where the plan so far misses one, that figure is lowered
     as far as the budgets and the limits before it allow."""
     plan, met = _first_plan(problem), problem.budgets
-    missed = _missed(problem, backend, plan)
+    missed = missed_limits(problem, backend, plan)
     for budget in (budget for budget in met if budget in missed):
         alone = f"replacing the overloaded switches alone takes {missed[budget]:,.10g}"
         raise InfeasibleError(f"the budget is too small: {alone}")
     limits = [limit for limit in problem.limits if limit not in met]
     if missed and problem.places_reclosers and len(limits) > 1 and not met:
         plan = _with_best_reclosers(problem, backend, watch, next(iter(missed)).figure)
-        missed = _missed(problem, backend, plan)
+        missed = missed_limits(problem, backend, plan)
         # What even this plan misses is likely out of reach, which is quickest to prove alone.
         limits.sort(key=missed.__contains__, reverse=True)
     for limit in limits:
@@ -39,7 +40,7 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
             found = lowest(problem, backend, watch, limit, met, plan)
             if found.cost > limit.allowed:
                 raise _unreachable(problem, limit, met, found)
-            plan, missed = found.switches, _missed(problem, backend, found.switches)
+            plan, missed = found.switches, missed_limits(problem, backend, found.switches)
         met = [*met, limit]
     aim = Aim(problem)
     if problem.minimize != "cost":
@@ -49,16 +50,11 @@ def feasible_start(problem: Problem, backend: Backend, watch: Watch) -> Solution
     return Solution(aim, plan, aim.of_plan(plan, backend)[0])
 
 
-def _missed(problem: Problem, backend: Backend, plan: Plan) -> dict[Limit, float]:
-    values = zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True)
-    return {limit: value for limit, value in values if value > limit.allowed}
-
-
 def _with_best_reclosers(problem: Problem, backend: Backend, watch: Watch, figure: str) -> Plan:
     """The first plan, with the reclosers that lower a figure most. Where no switch can hurt, they
     are the best for SAIDI and SAIFI in every area, and no search under several limits is needed."""
     found = lowest(problem, backend, watch, Limit(figure, -math.inf)).switches
-    return _first_plan(problem) | {i: switch for i, switch in found.items() if switch.recloser}
+    return {**_first_plan(problem), **{i: switch for i, switch in found.items() if switch.recloser}}
 
 
 def _first_plan(problem: Problem) -> Plan:

@@ -11,14 +11,18 @@ from sap.network.plan import Plan
 from sap.search.aim import Aim
 
 
+def missed_limits(problem: Problem, backend: Backend, plan: Plan) -> dict[Limit, float]:
+    """Each with the plan's value of its figure."""
+    values = zip(problem.limits, Aim(problem).of_plan(plan, backend)[1:], strict=True)
+    return {limit: value for limit, value in values if value > limit.allowed}
+
+
 def further_violations(problem: Problem, backend: Backend, switches: Plan) -> Iterator[str]:
     if problem.keep_existing:
         yield from _not_kept(problem, switches)
     if problem.further_limits:
-        _, *values = Aim(problem).of_plan(switches, backend)
-        for limit, value in zip(problem.limits, values, strict=True):
-            if limit in problem.further_limits and value > limit.allowed:
-                yield _over(limit, value)
+        missed = missed_limits(problem, backend, switches)
+        yield from (_over(x, value) for x, value in missed.items() if x in problem.further_limits)
     if problem.places_reclosers:
         yield from recloser_violations(problem, switches)
     for arc, site in problem.network.site_of_tie.items():

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sap.formats.grids.elements import Grid
 from sap.formats.grids.feeding import Feed
+from sap.formats.own.places import with_neighbours_places
 
 # No distribution network spans more, and a drawing in small units lies near its origin.
 MAX_SPAN_DEGREES = 3.0
@@ -11,7 +12,6 @@ ORIGIN = (0.0, 0.0)
 
 
 def fill_positions(grid: Grid, fed: Mapping[str, Feed | None]) -> None:
-    """A bus without a position takes that of the nearest bus above, else of one below."""
     buses = [grid.buses[name] for name in fed]
     elsewhere = [bus.point for bus in buses if bus.point and bus.point != ORIGIN]
     if elsewhere and _is_far_from_origin(elsewhere):
@@ -20,13 +20,10 @@ def fill_positions(grid: Grid, fed: Mapping[str, Feed | None]) -> None:
             bus.point = None if bus.point == ORIGIN else bus.point
     if 2 * sum(bus.point is not None for bus in buses) < len(buses):
         return
-    pairs = [(grid.buses[feed.parent], grid.buses[name]) for name, feed in fed.items() if feed]
-    for parent, bus in pairs:
-        bus.point = bus.point or parent.point
-    for parent, bus in reversed(pairs):
-        parent.point = parent.point or bus.point
-    for parent, bus in pairs:
-        bus.point = bus.point or parent.point
+    arcs = [(feed.parent, name) for name, feed in fed.items() if feed]
+    known = {name: point for name in fed if (point := grid.buses[name].point)}
+    for name, point in with_neighbours_places(known, arcs).items():
+        grid.buses[name].point = point
 
 
 def are_degrees(points: Sequence[tuple[float, float]], stated: bool = False) -> bool:

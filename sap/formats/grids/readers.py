@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
-from sap.formats.grids.unread import is_pandapower_workbook, refuse_pickle, refuse_workbook
+from sap.formats.grids.unread import refuse_if_unread
 from sap.formats.text.files import suffix_of
 from sap.model.parameters import Parameters
 from sap.network.forest import Network
@@ -37,10 +37,7 @@ GRID_READERS: dict[str, Reader] = {
 
 def grid_reader(path: Path) -> Reader | None:
     suffix = suffix_of(path)
-    if suffix in (".p", ".pkl", ".pickle"):
-        return refuse_pickle
-    if suffix == ".xlsx" and is_pandapower_workbook(path):
-        return refuse_workbook
+    refuse_if_unread(path)
     return GRID_READERS.get(".dss" if suffix == ".txt" and _is_script(path) else suffix)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from sap.errors import InputError
+from sap.formats.text.files import suffix_of
 
 SHEET_LIST_BYTES = 2**18
 
@@ -23,13 +24,12 @@ def is_pandapower_workbook(path: Path) -> bool:
     return b"bus" in sheets and not sheets.isdisjoint({b"dtypes", b"ext_grid"})
 
 
-def refuse_workbook(path: Path, parameters: object, open_loops: bool = False) -> NoReturn:
-    raise _refusal(path, "a pandapower net saved by to_excel", "from_excel")
-
-
-def refuse_pickle(path: Path, parameters: object, open_loops: bool = False) -> NoReturn:
-    what = "a pickle, which can run any code and is never opened here"
-    raise _refusal(path, what, "from_pickle", "if it is a pandapower net that you trust, ")
+def refuse_if_unread(path: Path) -> None:
+    if suffix_of(path) in (".p", ".pkl", ".pickle"):
+        what = "a pickle, which can run any code and is never opened here"
+        raise _refusal(path, what, "from_pickle", "if it is a pandapower net that you trust, ")
+    if suffix_of(path) == ".xlsx" and is_pandapower_workbook(path):
+        raise _refusal(path, "a pandapower net saved by to_excel", "from_excel")
 
 
 def refuse_old_json(path: Path) -> NoReturn:

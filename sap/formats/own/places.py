@@ -32,6 +32,17 @@ def set_places(rows: Columns, description: Description) -> bool:
     return is_geographic or _projected_back(rows, description)
 
 
+def with_neighbours_places(
+    known: dict[str, Point], arcs: Sequence[tuple[str, str]]
+) -> dict[str, Point]:
+    """A node without a place takes the nearest above it, or else one below. `arcs` run top down."""
+    found = dict(known)
+    for giver, taker in (*arcs, *(arc[::-1] for arc in reversed(arcs)), *arcs):
+        if giver in found:
+            found.setdefault(taker, found[giver])
+    return found
+
+
 def _shaped_rows(part: Part) -> Iterator[tuple[str, str, Shape]]:
     table = part.table
     starts, ends = table.ids("node") * 2 if part.role == NODES else table.ids("from", "to")
