@@ -6,10 +6,12 @@ from typing import Any
 
 from sap.errors import InputError
 from sap.extensions.problem import Problem
+from sap.formats.own.places import with_neighbours_places
 from sap.formats.own.plan import switches_of
 from sap.maps.diagram import Point
 from sap.maps.effects import FaultEffects
 from sap.maps.layout import between, is_joint
+from sap.maps.ties import IDLE, tie_looks
 from sap.network.forest import NO_PARENT, Network
 from sap.solving.results import Evaluation
 
@@ -36,29 +38,14 @@ def doubts_of_places(network: Network) -> Iterator[str]:
 def plan_geojson(problem: Problem, evaluation: Evaluation) -> str:
     network = problem.network
     require_coordinates(network)
-    places = _places(network)
+    known = {n.name: (n.x, n.y) for n in network.nodes if n.x is not None and n.y is not None}
+    arcs = [(node.parent, node.name) for node in network.nodes if node.parent is not None]
+    places = with_neighbours_places(known, arcs)
     features = *_switches(problem, evaluation, places), *_lines(problem, evaluation, places)
     about = {"type": "FeatureCollection", "name": network.name, "currency": evaluation.currency}
     about |= {} if network.is_geographic else {"description": UNKNOWN_SYSTEM}
     rows = ",\n".join(map(json.dumps, features))
     return f'{json.dumps(about)[:-1]}, "features": [\n{rows}\n]}}\n'
-
-
-def _places(network: Network) -> dict[str, Point]:
-    """A node without coordinates lies at its parent's, or else at a child's."""
-    nodes, found = network.nodes, {}
-    for node in nodes:
-        if node.x is not None and node.y is not None:
-            found[node.name] = node.x, node.y
-        elif node.parent in found:
-            found[node.name] = found[node.parent]
-    for node in reversed(nodes):
-        if node.name in found and node.parent is not None:
-            found.setdefault(node.parent, found[node.name])
-    for node in nodes:
-        if node.parent in found:
-            found.setdefault(node.name, found[node.parent])
-    return found
 
 
 def _feature(kind: str, points: Sequence[Point], properties: dict[str, object]) -> Feature:
@@ -89,13 +76,12 @@ def _switches(
         )
     for change in evaluation.changes:
         switch, route = placed.get(change.arc), _route(places, *ends[change.arc])
-        bought = problem.parameters.installed_type(change.type or "")
         properties: dict[str, object] = {
             "arc": change.arc,
             "action": change.action,
             "type": change.type,
             "was": change.was,
-            "price": bought.price if bought and change.action != "keep" else 0.0,
+            "price": switch.price if switch and change.action != "keep" else 0.0,
         }
         for name in ("annual_cost", "current_a", "saidi_saved", "ens_saved_kwh"):
             properties[name] = getattr(switch, name, None)
@@ -116,9 +102,11 @@ def _lines(problem: Problem, evaluation: Evaluation, places: dict[str, Point]) -
             properties = _arc(node.arc, node.parent, network.nodes[fed].name)
             properties |= {"outage_h_today": today, "outage_h_planned": then}
             yield _feature("line", _route(places, node.parent, node.name), properties)
-    for tie in network.ties:
-        route = _route(places, tie.from_node, tie.to_node)
-        yield _feature("tie", route, _arc(tie.arc, tie.from_node, tie.to_node))
+    looks = (tie_looks(problem, plan) for plan in (problem.installed, planned))
+    for tie, before, after in zip(network.ties, *looks, strict=True):
+        properties = _arc(tie.arc, tie.from_node, tie.to_node)
+        properties |= {"usable_today": before != IDLE, "usable_planned": after != IDLE}
+        yield _feature("tie", _route(places, tie.from_node, tie.to_node), properties)
 
 
 def _arc(arc: str, start: str, end: str) -> dict[str, object]:
