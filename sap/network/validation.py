@@ -11,7 +11,6 @@ from sap.network.defects import NODE_FIELDS, TIE_FIELDS, Defect, Place
 from sap.network.forest import NO_PARENT, Checked, Network, Node, Tie
 from sap.network.order import depth_first_places, tree_if_ordered
 from sap.remarks import Remark, has_kind, kind_of
-from sap.wording import quoted_names
 
 MAX_NODES = 5_000_000
 DEAD_END = "tie-to-unfed-node"
@@ -57,8 +56,8 @@ def build_network(
         raise InputError(*(cause.at(file, line and place(line)) for cause, line in causes))
     # A network that is checked a second time has these warnings already.
     if not has_kind(warnings, DEAD_END):
-        dead_ends = [tie for tie in ties if tie.to_node not in names]
-        warnings = (*warnings, _dead_ends(dead_ends, file, place)) if dead_ends else warnings
+        dead_ends = (_dead_end(tie, file, place) for tie in ties if tie.to_node not in names)
+        warnings = (*warnings, *dead_ends)
     checked = ordered._replace(ties=tuple(sorted(ties, key=attrgetter("arc"))))
     remarks = tuple(notes), tuple(warnings)
     return Network(name, checked.nodes, checked.ties, *remarks, is_geographic, checked=checked)
@@ -126,12 +125,6 @@ def _ties_to_nothing(ties: Sequence[Tie], names: Container[str]) -> Iterator[Def
             yield tie.line, f"open arc {tie.arc!r} {cause} {tie.to_node!r}"
 
 
-def _dead_ends(ties: Sequence[Tie], file: str, place: Place) -> Remark:
-    first, others = ties[0], [tie.arc for tie in ties[1:]]
-    cause = f"only the open arc {first.arc!r} reaches node {first.to_node!r}"
-    if others:
-        cause += (
-            f"; {len(ties):,} open arcs end at a node that nothing feeds, and so restore nobody"
-            f" (also {quoted_names(others, 3)})"
-        )
-    return Remark(DEAD_END, cause).at(file, first.line and place(first.line))
+def _dead_end(tie: Tie, file: str, place: Place) -> Remark:
+    cause = f"only the open arc {tie.arc!r} reaches node {tie.to_node!r}"
+    return Remark(DEAD_END, cause).at(file, tie.line and place(tie.line))

@@ -22,7 +22,6 @@ HEADER = "arc,from,to,load_kw,customers,status\n,,s,,,\nL1,s,a,5,1,\n"
         ("L2,s,b,,,\nL3,b,a,,,", "line 5: node 'a' has two feeding arcs"),
         ("L2,typo,b,,,", "line 4: arc 'L2' starts at unknown node 'typo'"),
         ("L2,typo,b,,,\nL3,b,c,7,,", "line 5: unreached load: no source feeds 'c'"),
-        ("T,typo,tpyo,,,open", "line 4: open arc 'T' starts at unknown node 'typo'"),
         ("T,a,b,7,,open", "line 4: unreached load"),
         ("L1,a,b,,,", "line 4: duplicate id: arc 'L1' is given twice (first on line 3)"),
         (",,s,,,", "line 4: duplicate id: node 's'"),

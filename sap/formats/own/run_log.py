@@ -56,7 +56,7 @@ def fingerprint(problem: Problem) -> str:
     ]
     columns = problem.failure_rate, problem.locate_h, problem.repair_h, problem.dg_kw
     figures = [_rounded(value) for column in (*columns, [problem.saidi_limit]) for value in column]
-    ties = [tie.device for tie in problem.network.ties]
+    ties = [tie.device for tie in problem.network.ties if not tie.is_candidate]
     content = [nodes, figures, ties, problem.keep_existing, changed_fields(problem.parameters)]
     # Left out where there is none, so that the logs of problems without such data stay valid.
     if further := _beyond_the_paper(problem.network, problem.parameters.transfer):
@@ -72,8 +72,9 @@ def _beyond_the_paper(network: Network, with_transfer: bool) -> list[object]:
         for n in network.nodes
         if (n.end_device, n.current_a, n.energy_cost_per_mwh) != (NO_DEVICE, None, None)
     ]
-    ties = [(tie.from_node, tie.to_node, _rounded(tie.transfer_kw)) for tie in network.ties]
-    ties += [(tie.arc, "", "candidate") for tie in network.ties if tie.is_candidate]
+    # No study that is logged builds a candidate line.
+    built = (tie for tie in network.ties if not tie.is_candidate)
+    ties = [(tie.from_node, tie.to_node, _rounded(tie.transfer_kw)) for tie in built]
     return [*nodes, *(ties if with_transfer else ())]
 
 
