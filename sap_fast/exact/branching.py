@@ -7,11 +7,12 @@ narrow gap.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from sap.search.watch import WorkBudget
+from sap.search.watch import OutOfReach, WorkBudget
 from sap_fast.arrays import Bools, Ints
 from sap_fast.evaluator import MANUAL, REMOTE
 from sap_fast.exact.gap_closing import close_gap
@@ -30,6 +31,7 @@ NARROW_GAP, MARGIN_GROWTH = 0.05, 3
 MOST_UNDECIDED_PARTS = 2
 # An RCS is ruled out only if it cannot pay by this many times the gap.
 REMOTE_MARGIN_IN_GAPS = 6
+SKETCH_GAP = 0.005
 
 
 class Branch(NamedTuple):
@@ -47,6 +49,16 @@ def best_first(goal: Goal, root: Branch) -> None:
         if children := next(lowest.steps, ()):
             branches = [*(each for each in branches if each is not lowest), *children]
         goal.prove(min(goal.cost, *(branch.goal.bound for branch in branches)))
+
+
+def sketch_plans(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> float:
+    """Where full passes take long, quick ones first find a good plan. Returns their multiplier."""
+    sketches, rough = KnownPlans(feeders.sketching(budget)), goal.restricted()
+    rough.gap = max(goal.gap, SKETCH_GAP)
+    with suppress(OutOfReach):
+        for each in search_multiplier(sketches, sketches.everything, rough, multiplier, FIRST_STEP):
+            multiplier = each.best.multiplier
+    return multiplier
 
 
 def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> None:

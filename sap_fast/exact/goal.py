@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from sap.network.plan import Plan
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch
@@ -52,6 +54,10 @@ class Goal:
     @property
     def is_reached(self) -> bool:
         return self.bound >= self.target
+
+    def best_genes(self) -> Ints:
+        """Those that have a switch in the best plan so far."""
+        return np.flatnonzero(np.isin(self.evaluator.node, list(self.solution.switches)))
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)

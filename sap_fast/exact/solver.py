@@ -6,11 +6,12 @@ from sap.extensions.tie_placement import best_ties, plainest_ties
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch, WorkBudget
 from sap_fast.evaluator import FastEvaluator
-from sap_fast.exact.branching import solve_with_labels
+from sap_fast.exact.branching import sketch_plans, solve_with_labels
 from sap_fast.exact.gap_closing import close_gap
 from sap_fast.exact.goal import Goal
 from sap_fast.exact.known_plans import KnownPlans
 from sap_fast.exact.labels.feeders import Feeders, is_coupled
+from sap_fast.exact.labels.island_bounds import with_most_spared
 from sap_fast.exact.multiplier_search import search_multiplier
 from sap_fast.exact.pruning import without_dominated
 from sap_fast.exact.tables.coarse_blocks import coarsened, fits
@@ -58,7 +59,19 @@ def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
     if solution.enough is not None and goal.bound > solution.enough:
         # No plan is good enough, so more work could only sharpen the message that says so.
         budget = WorkBudget(watch, WORK_FOR_A_MESSAGE, is_fixed=True)
-    solve_with_labels(Feeders(tree, budget), goal, budget, multiplier)
+    feeders = Feeders(tree, budget, goal.best_genes)
+    if feeders.is_large.any():
+        _bound_with_tables(tree, goal)
+        multiplier = sketch_plans(feeders, goal, WorkBudget(watch, WORK, is_fixed=True), multiplier)
+    solve_with_labels(feeders, goal, budget, multiplier)
+
+
+def _bound_with_tables(tree: Tree, goal: Goal) -> None:
+    """A first bound, for a run that is stopped before a pass over the labels has ended."""
+    if not len(tree.series):
+        with suppress(OutOfReach):
+            hopeful = with_most_spared(tree)
+            _solve_with_tables(hopeful if fits(hopeful) else coarsened(hopeful)[1], goal)
 
 
 def _solve_with_tables(tree: Tree, goal: Goal, budget: WorkBudget | None = None) -> float:

@@ -84,8 +84,8 @@ def test_backends_agree_beyond_brute_force(problem):
 
 
 @settings(max_examples=60)
-@given(limited(any_problems(max_arcs=11)))
-def test_labels_survive_pruning_at_every_step(problem):
+@given(limited(any_problems(max_arcs=11)), st.sampled_from([0, 99]))
+def test_labels_survive_pruning_at_every_step(problem, large_part):
     """Small networks have too few labels to be pruned, unless the thresholds come down."""
     reference = solve_problem(problem, REFERENCE, gap=0)
     with pytest.MonkeyPatch.context() as patch:
@@ -93,6 +93,8 @@ def test_labels_survive_pruning_at_every_step(problem):
         patch.setattr(joins, "PAIRS_AT_ONCE", 6)
         patch.setattr(dominance, "CHAMPIONS_FROM", 2)
         patch.setattr(feeders, "FIRST_WIDTH", 3)
+        patch.setattr(feeders, "LABELS_IN_A_PASS", 0)
+        patch.setattr(feeders, "LARGE_PART", large_part)
         fast = solve_problem(problem, FAST, gap=0)
     assert_proves(reference, fast.total_cost)
     assert_proves(fast, reference.total_cost)

@@ -1,13 +1,21 @@
+import numpy as np
 import pytest
 
 import sap
+from sap import Parameters
 from sap.backends import get_backend
-from sap.search.watch import Watch
+from sap.search.aim import Aim
+from sap.search.watch import Watch, WorkBudget
 from sap.solving.methods import solve_problem
 from sap.studies.synthetic import generate, unbranched
+from sap_fast.evaluator import FastEvaluator
 from sap_fast.exact import branching, goal, solver
+from sap_fast.exact.known_plans import KnownPlans
 from sap_fast.exact.labels import feeders
+from sap_fast.exact.labels.island_bounds import with_most_spared
 from sap_fast.exact.tables import coarse_blocks as coarse
+from sap_fast.exact.tables.zones import Zones
+from sap_fast.exact.terms import tree_of
 from tests.support import on_both_backends, problem_of
 
 FAST = get_backend("fast")
@@ -31,6 +39,29 @@ def test_rounded_surpluses_give_a_valid_bound_and_a_real_plan(with_dg, monkeypat
         branching, "close_gap", lambda *_: (_ for _ in ()).throw(goal.OutOfReach("no"))
     )
     assert brackets(solve_problem(problem, FAST, gap=0), best.total_cost)
+
+
+@pytest.mark.parametrize("transfer", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_capped_rates_give_valid_bounds_and_real_plans(monkeypatch, seed, transfer):
+    """The caps come from a plan with a switch on every arc, so that the best plans exceed them."""
+    network = generate(60, 1, seed=seed, dg_share=45)
+    parameters = Parameters(energy_cost_per_mwh=1000, transfer=transfer)
+    problem = problem_of(network, parameters=parameters)
+    tree = tree_of(FastEvaluator(problem), Aim(problem))
+
+    def values(large_part):
+        monkeypatch.setattr(feeders, "LARGE_PART", large_part)
+        parts = feeders.Feeders(tree, WorkBudget(Watch(), 1e9), lambda: tree.gene)
+        plans = parts.solve(0.0, np.ones_like(parts.counted))
+        return plans.bounds.sum(), plans.pairs[0].sum()
+
+    monkeypatch.setattr(feeders, "FIRST_ROOM", 0)
+    (bound, found), (least, best) = values(0), values(999)
+    hopeful = KnownPlans(Zones(with_most_spared(tree), Watch()))
+    assert least == pytest.approx(best)
+    assert bound <= best + 1e-6 <= found + 2e-6
+    assert hopeful.at(0.0, hopeful.everything).bounds.sum() <= best + 1e-6
 
 
 @pytest.mark.parametrize("work", [0, 1e6, 3e6])

@@ -41,7 +41,8 @@ class Pricing:
         self._limit_at = limit_at[
             :, np.where(tree.gene < 0, -1 - tree.gene, np.append(nodes, 0)[tree.gene.clip(0)])
         ]
-        self._ends, self._part = np.flatnonzero(tree.is_tie_end), Feeders(tree, budget).part
+        self._ends, self._best_genes = np.flatnonzero(tree.is_tie_end), goal.best_genes
+        self._part = Feeders(tree, budget, goal.best_genes).part
         self.parts = int(self._part.max()) + 1
         self.fixed, self.allowed = tree.fixed[: len(self._aim.figures)], np.array(self._aim.allowed)
         self._last: tuple[Tree, Floats] | None = None
@@ -70,7 +71,7 @@ class Pricing:
         tree = replace(
             tree, weight=weight, weight_below=below, options=options, fixed=np.zeros(rows + 1)
         )
-        return Feeders(tree, self._budget, self.width)
+        return Feeders(tree, self._budget, self._best_genes, self.width)
 
     def best(self, duals: Duals, allowed: Bools) -> tuple[Columns, float, float]:
         """The best plans, the bound, and how much of the gap between them is due to rounding."""

@@ -8,6 +8,7 @@ import numpy as np
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE
+from sap_fast.exact.labels.rate_caps import RateCaps
 from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, Rows, SparedRows, chosen
 from sap_fast.exact.plan_trail import NO_SWITCHES, switch_mark
 from sap_fast.exact.tree import BELOW, COVERS, GIVEN, ROOM, Tree
@@ -26,7 +27,9 @@ class Arcs:
         can_island: Bools,
         is_counted: Bools,
         multiplier: float,
+        caps: RateCaps,
     ) -> None:
+        self._caps = caps
         self._tree, self._rows, self._can_island = tree, rows, can_island
         self._weight = tree.weight_at(multiplier)
         self._goes_through = tree.can_hold(NONE) & ~tree.trips
@@ -120,7 +123,9 @@ class Arcs:
             for wait in ending:
                 self._end_wait(labels, wait)
             if kind == MANUAL and self._rows.islands:
+                is_island = labels[PROMISED] > 0
                 self._end_island(labels)
+                labels = self._caps.lifted(labels, is_island)
             for wait in feeding:
                 labels = self._fed(labels, wait)
             found.append(self._equipped(labels, kind))
@@ -171,11 +176,11 @@ class Arcs:
         assert islands
         for _, spared in self._rows.sparing_waits:
             if spared.open:
-                for pair in spared.far if spared.needs is None else (*spared.far, spared.near):
+                for pair in spared.closed:
                     labels[pair] += labels[spared.open]
                 labels[spared.open] = 0.0
         real_surplus = labels[islands.surplus] - labels[islands.rounding]
-        labels[islands.false_islands] += real_surplus < -ISLAND_TOLERANCE_KW
+        labels[islands.unreal] += real_surplus < -ISLAND_TOLERANCE_KW
         labels[islands.of_open_sector] = labels[PROMISED] = 0.0
 
     def _fed_from(self, labels: Floats, node: Ints, wait: int) -> Ints:

@@ -3,6 +3,8 @@
 Any choice of rivals within a group is valid; a better one only leaves fewer labels.
 """
 
+from functools import cache
+
 import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
@@ -10,10 +12,14 @@ from sap_fast.exact.labels.lines import RANK, VALUE, Lines
 from sap_fast.exact.labels.rows import Rows
 
 NEIGHBOURS = np.outer(range(1, 6), (-1, 1)).reshape(-1, 1)
-SAMPLES, MOST_AXES = 8, 12
-# A *champion* is the best label at a sample point. The points are scattered over some labels'
-# boxes, mostly near the low corner, which is where good plans lie.
-SHARES = (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(MOST_AXES) + 1.5)) % 1) ** 4
+SAMPLES = 8
+
+
+@cache
+def _shares(axes: int) -> Floats:
+    """A *champion* is the best label at a sample point. The points are scattered over some labels'
+    boxes, mostly near the low corner, which is where good plans lie."""
+    return (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(axes) + 1.5)) % 1) ** 4
 
 
 class Contest:
@@ -60,10 +66,11 @@ class Contest:
         sizes = self.size[starts]
         hosts = starts + sizes * np.arange(SAMPLES)[:, None] // SAMPLES
         low, high = (each[:, hosts].swapaxes(0, 1) for each in (self.low, self.high))
-        points = np.repeat(low + SHARES[:, : len(self.low), None] * (high - low), sizes, axis=2)
+        points = np.repeat(low + _shares(len(self.low))[:, :, None] * (high - low), sizes, axis=2)
         values = lines[VALUE] + (points * lines[form.slopes]).sum(axis=1)
         for axis, far in form.far_rows:
-            values[1::2] -= points[1::2, axis] * lines[far.start]
+            above = np.where(lines[far.stop], lines[far.stop], points[1::2, axis])
+            values[1::2] -= above * lines[far.start]
         # Each group is set below the one before, so that one running minimum serves them all.
         values -= values.take(start, axis=1)
         values -= np.repeat(np.arange(len(starts)) * 2.5 * abs(values).max(), sizes)

@@ -35,12 +35,13 @@ class Dominance:
         multiplier: float,
         margin: float,
         budget: WorkBudget,
+        caps: Floats,
     ) -> None:
         self._rows, self._ranges, self._budget = rows, ranges, budget
         self._multiplier, self._margin = multiplier, margin
         rate = abs(tree.rates_around) + abs(tree.rates_below)
         self._noise = NOISE * float((tree.weight_at(multiplier) * rate).sum(axis=0).max()) + 1e-200
-        self._lines, self._depths = Lines(rows, ranges.is_fed), int(tree.loop_depth.max()) + 1
+        self._lines, self._depths = Lines(rows, ranges, caps), int(tree.loop_depth.max()) + 1
 
     def pruned(self, labels: Floats) -> Floats:
         cover = labels[COVER].astype(np.intp)

@@ -4,7 +4,7 @@ A fault in one zone can be felt through an island or a tie in a zone below. Such
 part, which is usually a feeder.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.exact.labels.island_bounds import IslandBounds
+from sap_fast.exact.labels.rate_caps import rates_under
 from sap_fast.exact.labels.rows import COVER, MARK, REMOTES
 from sap_fast.exact.labels.search import LabelSearch, Wanted
 from sap_fast.exact.labels.surplus_rounding import Rounding
@@ -22,6 +23,11 @@ from sap_fast.exact.tree import OBJECTIVE, Tree, lagrangian
 from sap_fast.exact.undominated import undominated
 
 FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 1024, 4, 100_000
+# In a part with DG and more nodes than this, rates are capped, at first this share over the best
+# plan's.
+LARGE_PART, FIRST_ROOM = 700, 0.4
+# Rounding errors add up along a large part, so its width is about this over the number of nodes.
+LABELS_IN_A_PASS = 16_000_000
 # Parts are searched in batches of about this many nodes, so that memory does not grow with them.
 BATCH_NODES = 25_000
 
@@ -38,12 +44,23 @@ def is_coupled(tree: Tree) -> Bools:
 
 
 class Feeders:
-    def __init__(self, tree: Tree, budget: WorkBudget, width: int | None = None) -> None:
-        self.tree, self._budget = tree, budget
+    """`best_genes` gives the genes that have a switch in the best plan so far."""
+
+    def __init__(
+        self,
+        tree: Tree,
+        budget: WorkBudget,
+        best_genes: Callable[[], Ints],
+        width: int | None = None,
+    ) -> None:
+        self.tree, self._budget, self._best_genes = tree, budget, best_genes
         self._width, self._counts, self._remote_margin = width or FIRST_WIDTH, 1, 0.0
+        self._is_sketch = False
         coupled, parent = is_coupled(tree), tree.tour.parent
         self._is_head = (tree.trips & ~(coupled & coupled[parent])) | (parent < 0)
         self.part = numbered(tree.tour.nearest_marked(self._is_head))
+        has_dg = np.bincount(self.part, tree.supply[0]) > 0
+        self.is_large = has_dg & (np.bincount(self.part) > LARGE_PART)
         self.counted = np.zeros(int(self.part.max()) + 1, dtype=bool)
         self._island_gain = IslandBounds(tree, np.where(self._is_head, -1, parent)).island_gain()
 
@@ -64,30 +81,39 @@ class Feeders:
         other.counted = self.counted | (np.arange(len(self.counted)) == part)
         return other
 
+    def sketching(self, budget: WorkBudget) -> "Feeders":
+        """The same parts, searched quickly among the likely islands. Its bounds prove nothing."""
+        other = copy(self)
+        other._is_sketch, other._budget = True, budget
+        return other
+
     def solve(self, multiplier: float, active: Bools) -> Plans:
         shape = self._counts, len(active)
         kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
         plans = Plans(kinds, np.zeros((len(self.tree.options), *shape)), np.full(shape, np.inf))
         plans.pairs[OBJECTIVE] = np.inf
-        wanted = self._wanted(multiplier, 0.0, upward=True)
-        has_false_island = self._enter_best(plans, wanted, active)
+        wanted = self._wanted(multiplier, 0.0, upward=not self._is_sketch)
+        is_unreal = self._enter_best(plans, wanted, active)
         plans.bounds[:] = lagrangian(plans.pairs, multiplier)
-        if has_false_island.any():
+        if is_unreal.any():
             wanted = self._wanted(multiplier, 0.0, upward=False)
-            plans.pairs[OBJECTIVE, has_false_island] = np.inf
-            self._enter_best(plans, wanted, has_false_island.max(axis=0))
+            plans.pairs[OBJECTIVE, is_unreal] = np.inf
+            self._enter_best(plans, wanted, is_unreal.max(axis=0))
         with_fewer = np.minimum.accumulate(plans.bounds, axis=0) + self._remote_margin
         np.minimum(plans.bounds, with_fewer, out=plans.bounds)
         return plans
 
     def _wanted(self, multiplier: float, margin: float, upward: bool) -> Wanted:
         width = self._width * (self._counts + 1) // 2 * (2 if margin else 1)
-        return Wanted(multiplier, margin, self._counts - 1, Rounding(width, upward))
+        most_surplus = float(self.tree.supply[1].max()) if self._is_sketch else np.inf
+        if self.is_large.any() and not (margin or self._is_sketch):
+            width *= max(1, LABELS_IN_A_PASS // (FIRST_WIDTH * len(self.tree)))
+        return Wanted(multiplier, margin, self._counts - 1, Rounding(width, upward), most_surplus)
 
     def _enter_best(self, plans: Plans, wanted: Wanted, active: Bools) -> Bools:
         """Record each plan that beats the one recorded. Returns, for each count and part, whether
-        its plan relies on an island that exists only by rounding."""
-        has_false_island, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
+        its plan is unreal: it relies on rounding or on a stand-in."""
+        is_unreal, trail = np.zeros(plans.bounds.shape, dtype=bool), Trail()
         for search, part, labels in self._searched(wanted, active, trail, self._budget):
             pairs = labels[search.rows.totals]
             count, values = (
@@ -100,15 +126,15 @@ class Feeders:
             best = best[values[best] < so_far]
             count, part, labels = count[best], part[best], labels[:, best]
             plans.pairs[:, count, part] = pairs[:, best]
-            is_new = np.zeros_like(has_false_island)
+            is_new = np.zeros_like(is_unreal)
             is_new[count, part] = True
             plans.kinds[is_new[:, self.part]] = 0
             for each in np.unique(count).tolist():
                 genes, kinds = trail.switches(*labels[MARK, count == each].astype(int).tolist())
                 plans.kinds[each, self.tree.places_of(genes)] = kinds
             if islands := search.rows.islands:
-                has_false_island[count, part] = labels[islands.false_islands] > 0
-        return has_false_island
+                is_unreal[count, part] = labels[islands.unreal] > 0
+        return is_unreal
 
     def _searched(
         self, wanted: Wanted, active: Bools, trail: Trail, budget: WorkBudget
@@ -123,11 +149,27 @@ class Feeders:
                 tree.only(nodes), multiplier, wanted.margin, gain, self._remote_margin
             )
             places = tree.places_of(small.gene)
+            # A stand-in has a Lagrangian value but no true pair, so it cannot be on a front.
+            caps = self._caps(small, self.is_large[self.part[places]] & (not wanted.margin))
             search = LabelSearch(
-                small, self._is_head[places], self.counted[self.part[places]], wanted, trail, budget
+                small,
+                self._is_head[places],
+                self.counted[self.part[places]],
+                wanted,
+                trail,
+                budget,
+                caps,
             )
             labels = search.run()
             yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
+
+    def _caps(self, tree: Tree, is_capped: Bools) -> Floats:
+        """The best plan's rates, with room that grows as the search is widened."""
+        if not is_capped.any():
+            return np.full_like(tree.rates, np.inf)
+        room = FIRST_ROOM * max(1, self._width / FIRST_WIDTH) ** 0.5
+        rates = rates_under(tree, np.isin(tree.gene, self._best_genes()))
+        return np.where(is_capped, (1 + room) * rates, np.inf)
 
     def fronts(
         self, multiplier: float, margin: float, allowed: Bools, trail: Trail, budget: WorkBudget

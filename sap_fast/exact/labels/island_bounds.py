@@ -1,8 +1,12 @@
 """Which nodes can be in an island, and how much an island can be worth at the most."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
+from sap.search.watch import OutOfReach
 from sap_fast.arrays import Bools, Floats, Ints, totals
 from sap_fast.exact.tree import Tree
 
@@ -51,28 +55,54 @@ class IslandBounds:
         self.surplus_below, self.surplus_above = np.array(below), np.array(above)
 
     def island_gain(self) -> Floats:
-        """The most that a switch at each node can gain by bounding an island, as pairs."""
+        """The most that a switch at each node can gain by bounding an island, as pairs.
+
+        A *patch* is a connected set of nodes that could each be in an island.
+        """
         tree, above = self._tree, self._tree.tour.parent
         patch = tree.tour.nearest_marked(tree.trips | ~self.can_island | ~self.can_island[above])
         gain = np.zeros(tree.weight.shape[1:])
         for wait in tree.island_waits if self.can_island.any() else ():
-            in_patch = np.array([self._most_weight(row, patch) for row in tree.weight[wait]])
+            in_patch = self._most_weight(wait, lambda each: totals(patch, each, len(patch))[patch])
             beside = np.where(patch == patch[above], 0, in_patch[:, above])
             gain += tree.rates_around[wait] * (in_patch + beside)
         return gain
 
-    def _most_weight(self, weight: Floats, patch: Ints) -> Floats:
-        """The most weight that islands can hold in each node's *patch*: a connected set of nodes
-        that could each be in an island.
+    def most_spared(self, wait: int) -> Floats:
+        """The most weight that islands and ties within each node's subtree can spare, as pairs."""
+        tree = self._tree
+        by_ties = tree.weight_below[wait] * tree.has_tie_below[wait]
+        in_islands = tree.waits[wait].has_islands * self._most_weight(wait, tree.tour.subtree_sums)
+        most: Floats = np.maximum(by_ties, in_islands)
+        return most
+
+    def _most_weight(self, wait: int, summed: Callable[[Floats], Floats]) -> Floats:
+        """The most weight that islands can hold in the sets of nodes that are `summed` over.
 
         An island's surplus is at least 0, so adding any multiple of it to its weight, and then
         dropping the nodes that count less than 0, can only raise the sum.
         """
-        surplus, weight = self._own_surplus * self.can_island, weight * self.can_island
-        ratios = weight[surplus < 0] / -surplus[surplus < 0]
-        bounds = [
-            totals(patch, np.maximum(0, weight + ratio * surplus), len(patch))
-            for ratio in (0.0, *(np.quantile(ratios, RATIO_QUANTILES) if len(ratios) else ()))
-        ]
-        most: Floats = np.min(bounds, axis=0)[patch]
-        return most
+        surplus, found = self._own_surplus * self.can_island, []
+        for weight in self._tree.weight[wait] * self.can_island:
+            ratios = weight[surplus < 0] / -surplus[surplus < 0]
+            tried = (0.0, *(np.unique(np.quantile(ratios, RATIO_QUANTILES)) if len(ratios) else ()))
+            found.append(
+                np.min([summed(np.maximum(0, weight + r * surplus)) for r in tried], axis=0)
+            )
+        return np.array(found)
+
+
+def with_most_spared(tree: Tree) -> Tree:
+    """A tree for the tables, in which each fault spares all that it could. Its bounds hold."""
+    islands, below = IslandBounds(tree, tree.tour.parent), tree.weight_below.copy()
+    for wait, rates in enumerate(tree.rates):
+        spared = islands.most_spared(wait)
+        # Where a rate is negative, less weight would cost more.
+        if spared.any() and (rates < 0).any():
+            raise OutOfReach("An RCS that is slower than a crew leaves no such bound.")
+        below[wait] -= spared
+    # The tables take it that a switch never keeps out more than one above it.
+    for node, parent in enumerate(tree.tour.parent.tolist()):
+        if parent >= 0:
+            np.minimum(below[..., node], below[..., parent], out=below[..., node])
+    return replace(tree, weight_below=below).for_tables()

@@ -8,8 +8,9 @@ axis for the rate of those faults. We only know that it lies between 0 and `tota
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
-from sap_fast.arrays import Bools, Floats, Ints
-from sap_fast.exact.labels.rows import COVER, Rows
+from sap_fast.arrays import Floats, Ints
+from sap_fast.exact.labels.outside_ranges import OutsideRanges
+from sap_fast.exact.labels.rows import COVER, PROMISED, Rows
 from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 RANK, VALUE = 0, 1
@@ -17,19 +18,26 @@ RANK, VALUE = 0, 1
 
 class Lines:
     """`far_rows` has, for some waits, the axis of `total` and the rows of those last weights.
+    Each is followed by a row with the label's cap on the rate of those faults, or 0 for none.
 
-    `is_fed` says for each wait and cover that a tie feeds it after every fault above its sector.
+    `caps` has a row for each wait and a column for each cover.
     """
 
-    def __init__(self, rows: Rows, is_fed: Bools) -> None:
-        self._rows, self._is_fed = rows, is_fed
+    def __init__(self, rows: Rows, ranges: OutsideRanges, caps: Floats) -> None:
+        self._rows, self._is_fed, self._caps = rows, ranges.is_fed, np.zeros_like(caps)
         self.slopes = slice(VALUE + 1, VALUE + 1 + rows.axes)
         self.far_rows: list[tuple[int, slice]] = []
         self._size = self.slopes.stop
-        for _, spared in rows.sparing_waits:
+        for wait, of_wait in enumerate(rows.waits):
+            if not (spared := of_wait.spared):
+                continue
+            if spared.open:
+                self._caps[wait] = np.where(
+                    caps[wait] < ranges.high[spared.total_axis], caps[wait], 0
+                )
             if count := len(spared.far) - 1 + bool(spared.open):
                 self.far_rows.append((spared.total_axis, slice(self._size, self._size + count)))
-                self._size += count
+                self._size += count + 1
 
     def of(self, labels: Floats, figure: int = OBJECTIVE, multiplier: float = 0.0) -> Floats:
         """In one figure, or with a multiplier in the Lagrangian value."""
@@ -56,7 +64,11 @@ class Lines:
             if spared.open:
                 opened = seen(spared.open)
                 more = [opened, *(each + opened for each in more)]
-            far_rows += more
+            if more:
+                far_rows += [
+                    *more,
+                    self._caps[wait, labels[COVER].astype(np.intp)] * labels[PROMISED],
+                ]
         if far_rows:
             lines[self.slopes.stop :] = far_rows
         if islands := rows.islands:
@@ -71,7 +83,10 @@ class Lines:
         `rivals` has a column for each of `places`.
         """
         difference = lines.take(rivals, axis=1)
-        np.subtract(lines.take(places, axis=1)[:, None, :], difference, out=difference)
+        own = lines.take(places, axis=1)
+        np.subtract(own[:, None, :], difference, out=difference)
         for axis, far in self.far_rows:
-            difference[self.slopes][axis] -= difference[far].max(axis=0, initial=0)
+            more, cap = difference[far].max(axis=0, initial=0), own[far.stop]
+            difference[VALUE] -= more * cap
+            difference[self.slopes][axis] -= more * (cap == 0)
         return difference

@@ -53,6 +53,11 @@ class SparedRows:
     needs: int | None
     open: slice | None
 
+    @property
+    def closed(self) -> list[slice]:
+        """All the pairs to which an island adds once it is closed."""
+        return self.far if self.needs is None else [*self.far, self.near]
+
 
 @dataclass(frozen=True)
 class WaitRows:
@@ -63,13 +68,13 @@ class WaitRows:
 
 @dataclass(frozen=True)
 class IslandRows:
-    """`rounding` is what `surplus_rounding` has added to the surplus, and `false_islands` counts
-    the sectors that pass for islands only thanks to that."""
+    """`rounding` is what `surplus_rounding` has added to the surplus, and `unreal` counts the
+    sectors that pass for islands only thanks to that, and the stand-ins of `rate_caps`."""
 
     surplus: int
     generators: int
     rounding: int
-    false_islands: int
+    unreal: int
 
     @property
     def of_open_sector(self) -> slice:

@@ -1,5 +1,6 @@
 """The dynamic programme over labels, from the deepest nodes of all parts up to their heads."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from sap_fast.exact.labels.dominance import Dominance
 from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW, IslandBounds
 from sap_fast.exact.labels.joins import joined
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
+from sap_fast.exact.labels.rate_caps import RateCaps
 from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, REMOTES, Rows, chosen
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.labels.surplus_rounding import Rounding
@@ -31,10 +33,14 @@ class Wanted:
     margin: float = 0.0
     most_remotes: int = 0
     rounding: Rounding | None = None
+    # Labels with a greater surplus or deficit than this are dropped, so that the plans may miss the
+    # best.
+    most_surplus: float = math.inf
 
 
 class LabelSearch:
-    """`is_head` marks the head of each part, and `is_counted` the nodes whose RCSs count."""
+    """`is_head` marks the head of each part, and `is_counted` the nodes whose RCSs count. For
+    `caps`, see `rate_caps`."""
 
     def __init__(
         self,
@@ -44,17 +50,26 @@ class LabelSearch:
         wanted: Wanted,
         trail: Trail,
         budget: WorkBudget,
+        caps: Floats,
     ) -> None:
         self._wanted, self._trail, self._budget = wanted, trail, budget
         self._schedule = schedule = Schedule(tree, is_head)
         islands = IslandBounds(tree, schedule.parent)
         self.rows = rows = Rows(tree, bool(islands.can_island.any()))
         self._ranges = OutsideRanges(tree, rows, schedule, islands, wanted.multiplier)
+        for_bound = bool(wanted.rounding and wanted.rounding.upward)
+        at_heads = RateCaps(rows, caps, islands, wanted.multiplier, for_bound)
         self._arcs = Arcs(
-            tree, rows, schedule.parent, islands.can_island, is_counted, wanted.multiplier
+            tree, rows, schedule.parent, islands.can_island, is_counted, wanted.multiplier, at_heads
         )
         self._dominance = Dominance(
-            tree, rows, self._ranges, wanted.multiplier, wanted.margin, budget
+            tree,
+            rows,
+            self._ranges,
+            wanted.multiplier,
+            wanted.margin,
+            budget,
+            caps[:, schedule.node],
         )
 
     def run(self) -> Floats:
@@ -94,7 +109,9 @@ class LabelSearch:
         if islands:
             surplus = labels[islands.surplus] + GENERATOR_BONUS_KW * labels[islands.generators]
             surplus += self._ranges.surplus[labels[COVER].astype(np.intp)]
-            labels = chosen(labels, (surplus >= GENERATOR_BONUS_KW / 2) | (labels[PROMISED] == 0))
+            may_be_kept = surplus >= GENERATOR_BONUS_KW / 2
+            may_be_kept &= abs(labels[islands.surplus]) <= self._wanted.most_surplus
+            labels = chosen(labels, may_be_kept | (labels[PROMISED] == 0))
         labels = self._dominance.pruned(labels)
         if rounding and rounding.apply(labels, self.rows):
             labels = self._dominance.pruned(labels)

@@ -1,0 +1,94 @@
+"""Comparing islands only at the failure rates that good plans leave above them.
+
+What an island saves grows with `above`, whose range reaches up to a feeder without switches. That
+may be twenty times what a good plan has, and most promising labels are the best only up there. So
+they compete only up to a *cap* on `above`. Once their islands are closed, those that are the best
+at the cap must serve beyond it too.
+
+As they are, they give real plans. For a bound, each gets a *stand-in*, in which every fault beyond
+the cap spares all that could be spared. No other label does better there. And a stand-in seldom
+pays, since the rest of the plan must first let the rate rise to the cap.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.exact.labels.island_bounds import IslandBounds
+from sap_fast.exact.labels.rows import COVER, Rows, SparedRows, chosen
+from sap_fast.exact.tree import Tree, lagrangian
+
+SAME_WEIGHT = 1e-9
+
+
+def rates_under(tree: Tree, has_switch: Bools) -> Floats:
+    """For each wait and node, the rate of its sector and of all those above, under a plan.
+
+    Caps rely on this: it never falls on the way down, and it takes in the node's whole path.
+    """
+    heads = tree.tour.nearest_marked(has_switch | tree.trips)
+    by_sector = (np.bincount(heads, abs(rate), len(tree)) for rate in tree.rates)
+    return np.array([tree.tour.path_sums(rate) for rate in by_sector])
+
+
+class RateCaps:
+    """`caps` has, for each wait and node, the cap for an island that the node heads, or
+    infinity."""
+
+    def __init__(
+        self, rows: Rows, caps: Floats, islands: IslandBounds, multiplier: float, for_bound: bool
+    ) -> None:
+        self._rows, self._caps, self._most_spared = rows, caps, cache(islands.most_spared)
+        self._multiplier, self._for_bound = multiplier, for_bound
+
+    def lifted(self, labels: Floats, is_island: Bools) -> Floats:
+        """The labels at their nodes, of which some have just closed an island, with something to
+        serve beyond the caps."""
+        rows = self._rows
+        is_island = is_island & (self._caps[:, _node(labels)] < np.inf).any(axis=0)
+        if not is_island.any():
+            return labels
+        islands = chosen(labels, is_island)
+        if not self._for_bound:
+            # Their boxes hold only up to the cap, and some label must be left for each rate.
+            islands[rows.low], islands[rows.high] = -np.inf, np.inf
+        for wait, of_wait in enumerate(rows.waits if self._for_bound else ()):
+            if of_wait.spared and of_wait.spared.open:
+                islands = np.hstack([islands, self._stand_ins(islands, wait, of_wait.spared)])
+        return np.hstack([chosen(labels, ~is_island), islands])
+
+    def _stand_ins(self, labels: Floats, wait: int, spared: SparedRows) -> Floats:
+        rows, axis, node = self._rows, spared.total_axis, _node(labels)
+        assert rows.islands
+        # Unreal labels may spare more than any plan can, and must not beat the stand-ins either.
+        most = np.max([labels[pair] for pair in spared.closed], axis=0)
+        at_nodes = self._most_spared(wait).copy()
+        for row, of_labels in zip(at_nodes, most, strict=True):
+            np.maximum.at(row, node, of_labels)
+        cap, sparable = self._caps[wait, node], at_nodes.take(node, axis=1)
+        is_at_cap = (
+            (labels[rows.low][axis] <= cap) & (cap <= labels[rows.high][axis]) & (cap < np.inf)
+        )
+        whole, least = self._value(sparable), self._value(labels[spared.far[0]])
+        # An equal stand-in would compete with its label, and the winner would have half the box.
+        is_enough = least >= (1 - SAME_WEIGHT) * whole
+        labels[rows.high][axis, is_at_cap & is_enough] = np.inf
+        kept = is_at_cap & ~is_enough
+        new, sparable, cap = chosen(labels, kept), chosen(sparable, kept), cap[kept]
+        new[rows.pair] += (sparable - chosen(most, kept)) * cap
+        for pair in spared.closed:
+            new[pair] = sparable
+        new[rows.islands.unreal] += 1
+        if spared.own_axis is None:
+            new[rows.low][axis], new[rows.high][axis] = cap, np.inf
+        else:
+            new[rows.low], new[rows.high] = -np.inf, np.inf
+        return new
+
+    def _value(self, pair: Floats) -> Floats:
+        return lagrangian(pair, self._multiplier)
+
+
+def _node(labels: Floats) -> Ints:
+    return labels[COVER].astype(np.intp)
