@@ -9,7 +9,16 @@ from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE
 from sap_fast.exact.labels.rate_caps import RateCaps
-from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, Rows, SparedRows, chosen
+from sap_fast.exact.labels.rows import (
+    COVER,
+    MARK,
+    NEW_MARK,
+    PROMISED,
+    Rows,
+    SparedRows,
+    chosen,
+    covers_of,
+)
 from sap_fast.exact.plan_trail import NO_SWITCHES, switch_mark
 from sap_fast.exact.tree import BELOW, COVERS, GIVEN, ROOM, Tree
 from sap_fast.ties import NEVER
@@ -56,7 +65,7 @@ class Arcs:
         return labels
 
     def above(self, labels: Floats) -> Floats:
-        rows, node = self._rows, _node(labels)
+        rows, node = self._rows, covers_of(labels)
         self._add_node(labels, node)
         may_pass: Bools = np.ones(len(node), dtype=bool)
         may_end: Bools = ~self._tree.is_tie_end[node]
@@ -67,13 +76,13 @@ class Arcs:
         switched = self._switched(labels, may_end)
         found = [chosen(labels, may_pass & self._goes_through[node]), *switched]
         for each in switched if rows.islands else ():
-            found.append(chosen(each, self._island_above[_node(each)]))
+            found.append(chosen(each, self._island_above[covers_of(each)]))
             found[-1][PROMISED] = 1
         if len(self._tree.serving):
             found += self._with_ties(chosen(labels, may_pass & self._tree.is_tie_end[node]))
         labels = np.concatenate(found, axis=1)
         for row in rows.coverage.values():
-            labels[row] = labels[row].astype(np.intp) & self._served_above[0, _node(labels)]
+            labels[row] = labels[row].astype(np.intp) & self._served_above[0, covers_of(labels)]
         return self._with_needs_met(labels)
 
     def _with_ties(self, labels: Floats) -> Iterator[Floats]:
@@ -81,7 +90,7 @@ class Arcs:
         for kind in (MANUAL, REMOTE) if labels.size else ():
             tied = self._equipped(labels, kind)
             for acts, row in self._rows.coverage.items():
-                tied[row] = self._tree.tie_ends[COVERS, _node(tied)] * (ACTS[kind] >= acts)
+                tied[row] = self._tree.tie_ends[COVERS, covers_of(tied)] * (ACTS[kind] >= acts)
             yield tied
 
     def _with_needs_met(self, labels: Floats) -> Floats:
@@ -89,7 +98,7 @@ class Arcs:
         meet."""
         if not self._rows.needs:
             return labels
-        depth = self._depth_above.take(_node(labels), axis=1)[self._looped]
+        depth = self._depth_above.take(covers_of(labels), axis=1)[self._looped]
         return chosen(labels, cast(Bools, (labels[self._rows.needs] <= depth).all(axis=0)))
 
     def _add_node(self, labels: Floats, node: Ints) -> None:
@@ -116,7 +125,7 @@ class Arcs:
         for kind in self._device:
             ending = [wait for wait, rule in waits if rule.ends_at == ACTS[kind]]
             feeding = [wait for wait, rule in waits if rule.looks_from == ACTS[kind]]
-            may_end = may_end & self._holds_from[kind][node := _node(labels)]
+            may_end = may_end & self._holds_from[kind][node := covers_of(labels)]
             labels = chosen(labels, may_end & self._is_in_box(labels, node, ending, feeding))
             if not labels.size:
                 break
@@ -135,13 +144,18 @@ class Arcs:
         return found
 
     def _equipped(self, labels: Floats, kind: int) -> Floats:
-        labels = chosen(labels, self._holds[kind][_node(labels)])
-        labels[NEW_MARK : self._rows.totals.stop] += self._device[kind].take(_node(labels), axis=1)
+        labels = chosen(labels, self._holds[kind][covers_of(labels)])
+        labels[NEW_MARK : self._rows.totals.stop] += self._device[kind].take(
+            covers_of(labels), axis=1
+        )
         return labels
 
     def _in_series(self, labels: Floats, row: int) -> Floats:
         """Count the recloser at each label's node, and drop the label if that makes too many."""
-        series, is_placed = self._tree.series[:, _node(labels)], ~self._tree.trips[_node(labels)]
+        series, is_placed = (
+            self._tree.series[:, covers_of(labels)],
+            ~self._tree.trips[covers_of(labels)],
+        )
         given = labels[row] + series[GIVEN] * (labels[row] > 0)
         labels[row] = np.where(is_placed, np.maximum(labels[row], series[BELOW]) + 1, given)
         return chosen(labels, ~is_placed | (labels[row] <= series[ROOM]))
@@ -164,7 +178,7 @@ class Arcs:
 
     def _end_wait(self, labels: Floats, wait: int) -> None:
         of_wait, weights = self._rows.waits[wait], self._tree.weight_below[wait]
-        labels[self._rows.pair] += labels[of_wait.rate] * weights.take(_node(labels), axis=1)
+        labels[self._rows.pair] += labels[of_wait.rate] * weights.take(covers_of(labels), axis=1)
         labels[of_wait.rate] = 0.0
         self._open(labels, of_wait.waiting_axis)
 
@@ -196,7 +210,7 @@ class Arcs:
         return np.where(is_served[-1], np.maximum(is_served.argmax(axis=0), fed_from), NEVER)
 
     def _fed(self, labels: Floats, wait: int) -> Floats:
-        spared, node = self._rows.waits[wait].spared, _node(labels)
+        spared, node = self._rows.waits[wait].spared, covers_of(labels)
         if spared and self._tree.has_tie_below[wait][node].any():
             return self._fed_through_ties(labels, node, wait, spared)
         if spared and spared.own_axis is not None:
@@ -232,7 +246,3 @@ class Arcs:
         claim[spared.near], claim[spared.needs] = weights[:, can_claim], fed_from[can_claim]
         claim[high] = np.inf
         return np.concatenate(found, axis=1)
-
-
-def _node(labels: Floats) -> Ints:
-    return cast(Ints, labels[COVER].astype(np.intp))

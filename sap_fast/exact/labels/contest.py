@@ -19,7 +19,8 @@ SAMPLES = 8
 def _shares(axes: int) -> Floats:
     """A *champion* is the best label at a sample point. The points are scattered over some labels'
     boxes, mostly near the low corner, which is where good plans lie."""
-    return (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(axes) + 1.5)) % 1) ** 4
+    shares: Floats = (np.outer(range(1, SAMPLES + 1), np.sqrt(np.arange(axes) + 1.5)) % 1) ** 4
+    return shares
 
 
 class Contest:

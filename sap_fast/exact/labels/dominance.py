@@ -12,7 +12,7 @@ from sap_fast.exact.goal import NOISE
 from sap_fast.exact.labels.contest import Contest
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
-from sap_fast.exact.labels.rows import COVER, PROMISED, REMOTES, Rows, chosen
+from sap_fast.exact.labels.rows import COVER, PROMISED, REMOTES, Rows, chosen, covers_of
 from sap_fast.exact.tree import Tree
 from sap_fast.exact.undominated import SAME_LIMITED, undominated
 
@@ -44,7 +44,7 @@ class Dominance:
         self._lines, self._depths = Lines(rows, ranges, caps), int(tree.loop_depth.max()) + 1
 
     def pruned(self, labels: Floats) -> Floats:
-        cover = labels[COVER].astype(np.intp)
+        cover = covers_of(labels)
         is_crowded = np.bincount(cover)[cover] > FEW_LABELS
         if not is_crowded.any():
             return labels
@@ -56,7 +56,7 @@ class Dominance:
         if self._margin:
             labels = self._on_own_front(labels)
         lines = self._lines.of(labels, multiplier=self._multiplier)
-        corner = self._ranges.low.take(labels[COVER].astype(np.intp), axis=1)
+        corner = self._ranges.low.take(covers_of(labels), axis=1)
         value = lines[VALUE] + (lines[self._lines.slopes] * corner).sum(axis=0)
         contest = Contest(labels, lines, self._groups(labels), value, rows)
         if len(places := np.flatnonzero(contest.size > CHAMPIONS_FROM)):

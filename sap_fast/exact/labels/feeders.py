@@ -13,7 +13,7 @@ from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.exact.labels.island_bounds import IslandBounds
 from sap_fast.exact.labels.rate_caps import rates_under
-from sap_fast.exact.labels.rows import COVER, MARK, REMOTES
+from sap_fast.exact.labels.rows import MARK, REMOTES, covers_of
 from sap_fast.exact.labels.search import LabelSearch, Wanted
 from sap_fast.exact.labels.surplus_rounding import Rounding
 from sap_fast.exact.parts import Front, Plans, numbered
@@ -161,7 +161,7 @@ class Feeders:
                 caps,
             )
             labels = search.run()
-            yield search, self.part[places[labels[COVER].astype(np.intp)]], labels
+            yield search, self.part[places[covers_of(labels)]], labels
 
     def _caps(self, tree: Tree, is_capped: Bools) -> Floats:
         """The best plan's rates, with room that grows as the search is widened."""

@@ -10,7 +10,7 @@ import numpy as np
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Floats, Ints
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
-from sap_fast.exact.labels.rows import COVER, PROMISED, Rows
+from sap_fast.exact.labels.rows import PROMISED, Rows, covers_of
 from sap_fast.exact.tree import LIMITED, OBJECTIVE
 
 RANK, VALUE = 0, 1
@@ -57,7 +57,7 @@ class Lines:
             more = [each - far[0] for each in far[1:]]
             if spared.own_axis is not None:
                 by_loop = seen(spared.near) - far[0]
-                is_fed = self._is_fed[wait, labels[COVER].astype(np.intp)]
+                is_fed = self._is_fed[wait, covers_of(labels)]
                 slopes[spared.total_axis] -= by_loop * is_fed
                 slopes[spared.own_axis] = -by_loop * ~is_fed
                 more = [each * ~is_fed for each in more]
@@ -67,7 +67,7 @@ class Lines:
             if more:
                 far_rows += [
                     *more,
-                    self._caps[wait, labels[COVER].astype(np.intp)] * labels[PROMISED],
+                    self._caps[wait, covers_of(labels)] * labels[PROMISED],
                 ]
         if far_rows:
             lines[self.slopes.stop :] = far_rows

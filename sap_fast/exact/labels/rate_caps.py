@@ -14,9 +14,9 @@ from functools import cache
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.arrays import Bools, Floats
 from sap_fast.exact.labels.island_bounds import IslandBounds
-from sap_fast.exact.labels.rows import COVER, Rows, SparedRows, chosen
+from sap_fast.exact.labels.rows import Rows, SparedRows, chosen, covers_of
 from sap_fast.exact.tree import Tree, lagrangian
 
 SAME_WEIGHT = 1e-9
@@ -46,7 +46,7 @@ class RateCaps:
         """The labels at their nodes, of which some have just closed an island, with something to
         serve beyond the caps."""
         rows = self._rows
-        is_island = is_island & (self._caps[:, _node(labels)] < np.inf).any(axis=0)
+        is_island = is_island & (self._caps[:, covers_of(labels)] < np.inf).any(axis=0)
         if not is_island.any():
             return labels
         islands = chosen(labels, is_island)
@@ -59,7 +59,7 @@ class RateCaps:
         return np.hstack([chosen(labels, ~is_island), islands])
 
     def _stand_ins(self, labels: Floats, wait: int, spared: SparedRows) -> Floats:
-        rows, axis, node = self._rows, spared.total_axis, _node(labels)
+        rows, axis, node = self._rows, spared.total_axis, covers_of(labels)
         assert rows.islands
         # Unreal labels may spare more than any plan can, and must not beat the stand-ins either.
         most = np.max([labels[pair] for pair in spared.closed], axis=0)
@@ -88,7 +88,3 @@ class RateCaps:
 
     def _value(self, pair: Floats) -> Floats:
         return lagrangian(pair, self._multiplier)
-
-
-def _node(labels: Floats) -> Ints:
-    return labels[COVER].astype(np.intp)

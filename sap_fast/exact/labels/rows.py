@@ -27,7 +27,7 @@ from itertools import count, islice
 import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
-from sap_fast.arrays import Bools, Floats
+from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.exact.tree import Tree
 from sap_fast.ties import NEVER
 
@@ -147,6 +147,11 @@ class Rows:
         labels = np.zeros((self.size, size))
         labels[self.low], labels[self.high] = -np.inf, np.inf
         return labels
+
+
+def covers_of(labels: Floats) -> Ints:
+    covers: Ints = labels[COVER].astype(np.intp)
+    return covers
 
 
 def chosen(labels: Floats, mask: Bools) -> Floats:

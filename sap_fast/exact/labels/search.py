@@ -14,7 +14,16 @@ from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW, IslandBounds
 from sap_fast.exact.labels.joins import joined
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
 from sap_fast.exact.labels.rate_caps import RateCaps
-from sap_fast.exact.labels.rows import COVER, MARK, NEW_MARK, PROMISED, REMOTES, Rows, chosen
+from sap_fast.exact.labels.rows import (
+    COVER,
+    MARK,
+    NEW_MARK,
+    PROMISED,
+    REMOTES,
+    Rows,
+    chosen,
+    covers_of,
+)
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.labels.surplus_rounding import Rounding
 from sap_fast.exact.plan_trail import NO_SWITCHES, Trail
@@ -77,7 +86,7 @@ class LabelSearch:
         value."""
         schedule, labels = self._schedule, self.rows.blank(0)
         for depth in reversed(range(len(schedule.turns))):
-            labels[COVER] = schedule.node[labels[COVER].astype(np.intp)]
+            labels[COVER] = schedule.node[covers_of(labels)]
             if len(leaves := schedule.leaves[depth]):
                 labels = np.concatenate([labels, self._arcs.at_leaves(leaves)], axis=1)
             labels = self._arcs.above(labels)
@@ -88,7 +97,7 @@ class LabelSearch:
         return labels
 
     def _after_turn(self, labels: Floats, turn: int) -> Floats:
-        schedule, cover = self._schedule, labels[COVER].astype(np.intp)
+        schedule, cover = self._schedule, covers_of(labels)
         is_joining, is_right = schedule.turn[cover] == turn, schedule.is_right[cover]
         labels[COVER] = np.where(is_joining, schedule.into[cover], cover)
         sides = chosen(labels, is_joining & ~is_right), chosen(labels, is_joining & is_right)
@@ -108,7 +117,7 @@ class LabelSearch:
         islands, rounding = self.rows.islands, self._wanted.rounding
         if islands:
             surplus = labels[islands.surplus] + GENERATOR_BONUS_KW * labels[islands.generators]
-            surplus += self._ranges.surplus[labels[COVER].astype(np.intp)]
+            surplus += self._ranges.surplus[covers_of(labels)]
             may_be_kept = surplus >= GENERATOR_BONUS_KW / 2
             may_be_kept &= abs(labels[islands.surplus]) <= self._wanted.most_surplus
             labels = chosen(labels, may_be_kept | (labels[PROMISED] == 0))
