@@ -14,7 +14,7 @@ from functools import cache
 
 import numpy as np
 
-from sap_fast.arrays import Bools, Floats
+from sap_fast.arrays import Bools, Floats, totals
 from sap_fast.exact.labels.island_bounds import IslandBounds
 from sap_fast.exact.labels.rows import Rows, SparedRows, chosen, covers_of
 from sap_fast.exact.tree import Tree, lagrangian
@@ -28,7 +28,7 @@ def rates_under(tree: Tree, has_switch: Bools) -> Floats:
     Caps rely on this: it never falls on the way down, and it takes in the node's whole path.
     """
     heads = tree.tour.nearest_marked(has_switch | tree.trips)
-    by_sector = (np.bincount(heads, abs(rate), len(tree)) for rate in tree.rates)
+    by_sector = (totals(heads, abs(rate), len(tree)) for rate in tree.rates)
     return np.array([tree.tour.path_sums(rate) for rate in by_sector])
 
 
