@@ -1,14 +1,17 @@
-"""One call of `scipy.optimize.milp`, which can always be stopped.
+"""Calls of `scipy.optimize.milp` that can always be stopped.
 
 HiGHS ignores Ctrl-C, prints to standard output, and on a large model overruns its time limit by
-minutes. So it gets a process of its own.
+minutes. So it gets a process of its own, which serves all the calls of one search.
 """
 
 import os
 import pickle
 import subprocess
 import sys
+import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from sap.errors import SapError
@@ -22,36 +25,65 @@ LONGEST_WAIT_S = 1e6
 # Run with -P, and with our own search path last, so that no file of the user's hides a module.
 CHILD = """
 import os, pickle, sys, time
-path, deadline = pickle.load(sys.stdin.buffer)
-sys.path += path
+sys.path += pickle.load(sys.stdin.buffer)
 from scipy.optimize import milp
-arguments = pickle.load(sys.stdin.buffer)
-if deadline is not None:
-    arguments["options"]["time_limit"] = max(0.0, deadline - time.time())
-# HiGHS may print, so the answer leaves by a copy of standard output.
-with os.fdopen(os.dup(1), "wb") as answer:
-    os.dup2(2, 1)
-    pickle.dump(milp(**arguments), answer)
+# HiGHS may print, so the answers leave by a copy of standard output.
+answers = os.fdopen(os.dup(1), "wb")
+os.dup2(2, 1)
+while sys.stdin.buffer.peek():
+    deadline, arguments = pickle.load(sys.stdin.buffer)
+    if deadline is not None:
+        arguments["options"]["time_limit"] = max(0.0, deadline - time.time())
+    pickle.dump(milp(**arguments), answers)
+    answers.flush()
 """
 
 
-def call_milp(arguments: dict[str, Any], seconds: float | None) -> Any:
-    deadline = None if seconds is None else time.time() + seconds
-    path = [folder for folder in sys.path if os.path.realpath(folder) != os.path.realpath("")]
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-c", CHILD],
-            input=pickle.dumps((path, deadline)) + pickle.dumps(arguments),
-            capture_output=True,
-            timeout=None if seconds is None or seconds > LONGEST_WAIT_S else seconds + GRACE_S,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise Stopped(AT_TIME_LIMIT) from None
-    except OSError as error:
-        raise SapError(f"the MILP solver could not be started: {error}") from None
-    if done.returncode or not done.stdout:
-        last_words = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
+class Highs(ExitStack):
+    """A context manager. Its process starts at the first call, and is killed on leaving."""
+
+    _child: "subprocess.Popen[bytes] | None" = None
+
+    def milp(self, arguments: dict[str, Any], seconds: float | None) -> Any:
+        request = pickle.dumps((None if seconds is None else time.time() + seconds, arguments))
+        if not self._child:
+            path = [each for each in sys.path if os.path.realpath(each) != os.path.realpath("")]
+            self._child, request = self._started(), pickle.dumps(path) + request
+        wait = None if seconds is None or seconds > LONGEST_WAIT_S else seconds + GRACE_S
+        try:
+            return self._talker.submit(_exchange, self._child, request).result(wait)
+        except TimeoutError:
+            raise Stopped(AT_TIME_LIMIT) from None
+        except (OSError, EOFError, pickle.UnpicklingError):
+            status = self._child.wait()
+        self._printed.seek(0)
+        last_words = self._printed.read().decode(errors="replace").strip().splitlines()[-1:]
         cause = "".join(f": {line}" for line in last_words)
-        raise SapError(f"the MILP solver died with status {done.returncode}{cause}")
-    return pickle.loads(done.stdout)
+        raise SapError(f"the MILP solver died with status {status}{cause}")
+
+    def _started(self) -> "subprocess.Popen[bytes]":
+        command, pipe = [sys.executable, "-P", "-c", CHILD], subprocess.PIPE
+        try:
+            self._printed = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._printed)
+        except OSError as error:
+            raise SapError(f"the MILP solver could not be started: {error}") from None
+        self.callback(_close, child)
+        # Pipes cannot be waited for with a time limit on every system, but a thread can.
+        self._talker = self.enter_context(ThreadPoolExecutor(1))
+        self.callback(child.kill)
+        return child
+
+
+def _exchange(child: "subprocess.Popen[bytes]", request: bytes) -> Any:
+    assert child.stdin and child.stdout
+    child.stdin.write(request)
+    child.stdin.flush()
+    return pickle.load(child.stdout)
+
+
+def _close(child: "subprocess.Popen[bytes]") -> None:
+    # Closing the pipe fails if some of a request is still unsent.
+    with suppress(OSError), child:
+        pass
+    child.wait()

@@ -1,9 +1,11 @@
 import json
 import os
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from scipy import optimize
 
 from sap.cli.main import main
 from sap.studies import paper
@@ -92,3 +94,10 @@ def small_cases(monkeypatch, write):
     monkeypatch.setattr(paper, "UTILITY", replace(first, name="Utility"))
     monkeypatch.setattr(paper, "TABLE_11", (first, second))
     monkeypatch.setattr(paper, "TABLE_12", (first, second))
+
+
+@pytest.fixture
+def highs_in_this_process(monkeypatch):
+    """That spares each search half a second of imports."""
+    call = "sap_fast.highs.Highs.milp"
+    monkeypatch.setattr(call, lambda _, arguments, __: optimize.milp(**deepcopy(arguments)))

@@ -36,7 +36,7 @@ from sap.studies.bench_cases import (
     LITERAL,
     METHODS,
     MILP,
-    OPENDSS,
+    NOT_DOWNLOADED,
     TRANSFER,
     Run,
     limits,
@@ -141,10 +141,10 @@ class Bench:
         _show(title, ("Case", second_column, *SOLVE_HEADERS), rows, left=2)
 
     def _public(self, name: str) -> str | None:
-        if name not in OPENDSS:
+        if name not in NOT_DOWNLOADED:
             return name if self.has(name) else None
-        path = Path(os.environ.get("SAP_DATA", ""), OPENDSS[name])
-        return str(path) if path.is_file() and find_spec("dss") else None
+        path = Path(os.environ.get("SAP_DATA", ""), NOT_DOWNLOADED[name])
+        return str(path) if path.is_file() and (path.suffix != ".dss" or find_spec("dss")) else None
 
     def scaling(self, everything: bool) -> None:
         shapes: list[tuple[int, int | None]] = [(BUSES, FEEDERS), (10 * BUSES, 10 * FEEDERS)]
@@ -171,6 +171,15 @@ class Bench:
             else:
                 rows.append((name, "not available", "", ""))
         _show("Least ENS by count", ("Network", "Up to switches", *SOLVE_HEADERS[:2]), rows)
+
+    def reconfigurations(self, everything: bool) -> None:
+        rows = []
+        for name in ("bus_32_1", *("bus_135_8", "bus_873_7", "bus_10476_84") * everything):
+            if self.has(name):
+                run = measure("reconfigure", name, "--json")
+                losses = (f"{each['losses_kw']:,.3f}" for each in (run.json["today"], run.json))
+                rows.append((name, f"{run.seconds:.2f}", f"{run.megabytes:.0f}", *losses))
+        _show("sap reconfigure", ("Network", *SOLVE_HEADERS[:2], "Today (kW)", "Found (kW)"), rows)
 
     def loading(self) -> None:
         rows = []
@@ -213,7 +222,7 @@ def _show(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true", help="add some four minutes of slower cases")
+    parser.add_argument("--all", action="store_true", help="add some eight minutes of slower cases")
     everything = parser.parse_args().all
     print(f"Whole processes; Python {platform.python_version()}, {os.cpu_count()} cores\n")
     with tempfile.TemporaryDirectory() as folder:
@@ -227,6 +236,7 @@ def main() -> None:
         bench.public_cases("Further cases, exact", "Options", bench_cases.further_cases(everything))
         bench.scaling(everything)
         bench.count_curves()
+        bench.reconfigurations(everything)
         if everything:
             bench.loading()
             print(f"sap --help: {measure('--help').seconds:.3f} s")

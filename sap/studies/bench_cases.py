@@ -18,11 +18,14 @@ METHODS = {
 }
 EXACT, GAP_0, TRANSFER, LITERAL, CONTINUED, DESCENT, MILP, LONG_MILP = METHODS
 
-# These are not downloaded, so they are run only from $SAP_DATA.
-OPENDSS = {
+# These are run only from $SAP_DATA.
+NOT_DOWNLOADED = {
     "IEEE 8500": "opendss/ieee8500/Master.dss",
     "EPRI ckt24": "opendss/ckt24/master_ckt24.dss",
+    "EPRI J1": "opendss/J1/Master_withPV.dss",
+    "rural_10000": "../cases/rural_10000.csv",
 }
+DEAR_WITH_DG = "--config dear_energy --dg-share 20"
 
 
 class Run(NamedTuple):
@@ -41,7 +44,7 @@ def limits(case: paper.Case) -> list[str]:
 def papers_cases(everything: bool) -> list[Run]:
     r8 = paper.TABLE_11[0]
     small, medium = (replace(paper.TABLE_12[place], dg=None) for place in (2, 4))
-    cases = [(r8, EXACT), (r8, GAP_0), (small, EXACT), (small, MILP)]
+    cases = [(r8, EXACT), (small, EXACT), (small, MILP)]
     if everything:
         cases += [(r8, method) for method in (LITERAL, CONTINUED, DESCENT)]
         cases += [(medium, EXACT), (medium, LONG_MILP)]
@@ -67,15 +70,22 @@ def further_cases(everything: bool) -> list[Run]:
     ]
     if everything:
         cases += [
-            ("R8", "--saidi-reduction 10 --transfer --dg R8_s1_dg"),
             ("R8", "--saidi-reduction 10 --transfer --dg R8_s2_dg"),
             ("R2", "--saidi-reduction 10 --transfer"),
             ("R8", "--keep-existing --max-switches 5 --transfer"),
             ("R1", "--saidi-reduction 20 --dg-share 20"),
-            ("R9", "--saidi-reduction 20 --dg-share 40"),
             ("bus_873_7", "--saidi-reduction 60 --dg-share 50"),
             ("IEEE 8500", "--saidi-reduction 30"),
-            ("IEEE 8500", "--saidi-reduction 30 --dg-share 20"),
-            ("EPRI ckt24", "--saidi-reduction 30 --dg-share 20"),
+            ("EPRI J1", f"{DEAR_WITH_DG} --saidi-limit 43.47"),
+            ("IEEE 8500", f"{DEAR_WITH_DG} --saidi-limit 78"),
+            ("EPRI ckt24", f"{DEAR_WITH_DG} --saidi-limit 53.72"),
+            ("rural_10000", "--saidi-reduction 20 --dg-share 20"),
+            ("IEEE 8500", "--saidi-limit 7.15 --dg-share 20"),
+            ("R8", "--saidi-reduction 10 --check-transfers"),
+            ("R9", "--place-ties --saidi-limit 2.955 --gap 0.001"),
+            ("R8", "--place-ties --keep-existing --budget 300000 --gap 0.001"),
+            ("bus_10476_84", "--config automation --place-ties --gap 0.001"),
+            ("bus_10476_84", "--config reclosers"),
+            ("R8", "--config reclosers --saidi-limit 4.6 --saifi-limit 1.9 --gap 0.002"),
         ]
     return [Run(name, f"`{options}`", name, options.split()) for name, options in cases]

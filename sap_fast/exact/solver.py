@@ -1,10 +1,13 @@
 """The exact method from end to end."""
 
 from contextlib import suppress
+from dataclasses import replace
 
-from sap.extensions.tie_placement import best_ties, plainest_ties
+from sap.extensions.tie_placement import best_ties, plainest_ties, tie_options, tie_plan
+from sap.model.candidates import fully_switched
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch, WorkBudget
+from sap_fast import reliability
 from sap_fast.evaluator import FastEvaluator
 from sap_fast.exact.branching import sketch_plans, solve_with_labels
 from sap_fast.exact.gap_closing import close_gap
@@ -23,6 +26,7 @@ from sap_fast.exact.tree import LIMITED, OBJECTIVE, Tree
 WORK_WITH_TABLES = 1e9
 WORK, WORK_PER_NODE = 4e8, 40_000
 SIDE_WORK, WORK_FOR_A_MESSAGE = 5e7, 2e8
+SEED_GAP = 0.02
 
 
 def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
@@ -34,8 +38,28 @@ def solve_exact(solution: Solution, gap: float, watch: Watch) -> None:
     if len(aim.allowed) > 1 or not are_ties_free:
         from sap_fast.exact.columns.search import solve_with_columns
 
+        if len(aim.allowed) <= 1:
+            _seed_with_plain_ties(goal)
         solve_with_columns(goal)
-        return
+    else:
+        _solve_with_one_limit(goal)
+
+
+def _seed_with_plain_ties(goal: Goal) -> None:
+    """A good plan for a run that ends before the columns give one: every tie is used, none
+    upgraded."""
+    aim, problem = goal.solution.aim, goal.solution.aim.problem
+    # Without --keep-existing, the first option takes a tie out of use.
+    options, place = tie_options(problem), 0 if problem.keep_existing else 1
+    ties = tie_plan(options, (min(place, len(each) - 1) for each in options.values()))
+    if aim.is_met(aim.of_plan({**fully_switched(problem), **ties}, reliability)):
+        evaluator, gap = FastEvaluator(problem, ties=ties), max(goal.gap, SEED_GAP)
+        with suppress(OutOfReach):
+            _solve_with_one_limit(replace(goal.restricted(), evaluator=evaluator, gap=gap))
+
+
+def _solve_with_one_limit(goal: Goal) -> None:
+    evaluator, solution, watch, aim = goal.evaluator, goal.solution, goal.watch, goal.solution.aim
     tree = without_dominated(tree_of(evaluator, aim))
     tree.fixed[: len(aim.figures)] += aim.of_switches(evaluator.ties)
     goal.prove(max(0.0, float(tree.floor()[OBJECTIVE])))

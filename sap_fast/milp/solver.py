@@ -13,7 +13,7 @@ from sap.remarks import Remark
 from sap.search.solution import Solution
 from sap.search.watch import AT_TIME_LIMIT, Stopped, Watch
 from sap_fast import reliability
-from sap_fast.highs import call_milp
+from sap_fast.highs import Highs
 from sap_fast.milp.model import build_model
 from sap_fast.reliability import indices
 
@@ -50,7 +50,8 @@ def solve_milp(problem: Problem, solution: Solution, gap: float, watch: Watch) -
     solution.notes.append(start_note)
     for _ in range(MAX_ATTEMPTS):
         watch.report("solving the MILP", 0)
-        found = call_milp(arguments, watch.seconds_left)
+        with Highs() as highs:
+            found = highs.milp(arguments, watch.seconds_left)
         if found.status not in (SOLVED, AT_LIMIT):
             raise SapError(f"the MILP solver gave up: {found.message}")
         if found.x is None:

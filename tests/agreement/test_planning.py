@@ -1,13 +1,11 @@
 """Checked and decided ties, reclosers, damage functions and further limits, all mixed."""
 
 import math
-from copy import deepcopy
 from dataclasses import replace
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from scipy import optimize
 
 from sap.exact.brute_force import brute_force
 from sap.extensions.reach import reaches
@@ -22,11 +20,7 @@ def close(value):
     return pytest.approx(value, rel=1e-8, abs=1e-7)
 
 
-@pytest.fixture(autouse=True)
-def highs_in_this_process(monkeypatch):
-    """That spares each call half a second of imports."""
-    call = "sap_fast.exact.columns.master.call_milp"
-    monkeypatch.setattr(call, lambda arguments, _: optimize.milp(**deepcopy(arguments)))
+pytestmark = pytest.mark.usefixtures("highs_in_this_process")
 
 
 @given(planning_problems(max_arcs=12), st.data())

@@ -15,7 +15,7 @@ from sap_fast.arrays import Bools, Floats
 from sap_fast.exact.columns.pool import Columns, Duals
 from sap_fast.exact.columns.pricing import Pricing
 from sap_fast.exact.goal import Goal
-from sap_fast.highs import call_milp
+from sap_fast.highs import Highs
 
 # The objective is scaled to about this size, and each limit to the next, to suit HiGHS's
 # tolerances.
@@ -84,7 +84,7 @@ class Master:
             found.x[self._size : self._size + limits] > 1e-7,
         )
 
-    def integer(self, goal: Goal, bound: float, most_nodes: int, gap: float) -> float:
+    def integer(self, highs: Highs, goal: Goal, bound: float, most_nodes: int, gap: float) -> float:
         """Hands in the best plan, and returns an objective that no choice of these is below.
 
         The objective is measured from the `bound`, in units of the gap that is left.
@@ -114,7 +114,7 @@ class Master:
         }
         proven = bound
         for _ in range(MAX_ATTEMPTS):
-            found = call_milp(arguments, goal.watch.seconds_left)
+            found = highs.milp(arguments, goal.watch.seconds_left)
             if found.status == INFEASIBLE:
                 return np.inf
             if found.x is None:

@@ -11,6 +11,7 @@ from sap_fast.exact.columns.master import Master, Relaxed
 from sap_fast.exact.columns.pool import Columns, Duals
 from sap_fast.exact.columns.pricing import Pricing
 from sap_fast.exact.goal import Goal
+from sap_fast.highs import Highs
 
 # In the budget's units, of which a core does some 30 million a second.
 WORK = 2e9
@@ -26,16 +27,17 @@ NODES_FOR_A_PLAN, NODES_FOR_A_PROOF = 50, 20_000
 
 def solve_with_columns(goal: Goal) -> None:
     goal.prove(0.0)
-    search = ColumnSearch(goal, WorkBudget(goal.watch, WORK))
-    allowed = np.ones(len(search.pricing.ties.tie), dtype=bool)
-    best_first(goal, search.branch(goal, allowed, search.pricing.nothing()))
+    with Highs() as highs:
+        search = ColumnSearch(goal, WorkBudget(goal.watch, WORK), highs)
+        allowed = np.ones(len(search.pricing.ties.tie), dtype=bool)
+        best_first(goal, search.branch(goal, allowed, search.pricing.nothing()))
 
 
 class ColumnSearch:
     """Throughout, `allowed` says which of the ties' options a branch may take."""
 
-    def __init__(self, goal: Goal, budget: WorkBudget) -> None:
-        self.pricing, self._budget = Pricing(goal, budget), budget
+    def __init__(self, goal: Goal, budget: WorkBudget, highs: Highs) -> None:
+        self.pricing, self._highs = Pricing(goal, budget), highs
         self._pool: Columns | None = None
         self._highest = np.zeros(len(self.pricing.allowed))
         self._pool_at_last_plan, self._passes = 0, 0
@@ -110,7 +112,9 @@ class ColumnSearch:
             np.ones(len(self.pricing.ties.tie), bool),
         )
         if not goal.is_reached:
-            Master(self.pricing, useful, everything).integer(goal, bound, NODES_FOR_A_PLAN, 0.1)
+            Master(self.pricing, useful, everything).integer(
+                self._highs, goal, bound, NODES_FOR_A_PLAN, 0.1
+            )
 
     def _split(self, relaxed: Relaxed, allowed: Bools) -> list[Bools]:
         """At the tie and level about which the linear programme is least decided, by its cost."""
@@ -140,7 +144,7 @@ class ColumnSearch:
             wider = margin + 4 * pricing.noise
             columns = pricing.within(wider, duals, allowed)
             least = Master(pricing, columns, excess <= wider).integer(
-                goal, bound, NODES_FOR_A_PROOF, 0.0
+                self._highs, goal, bound, NODES_FOR_A_PROOF, 0.0
             )
             goal.prove(
                 goal.cost
