@@ -222,7 +222,7 @@ def _show(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true", help="add some eight minutes of slower cases")
+    parser.add_argument("--all", action="store_true", help="add some ten minutes of slower cases")
     everything = parser.parse_args().all
     print(f"Whole processes; Python {platform.python_version()}, {os.cpu_count()} cores\n")
     with tempfile.TemporaryDirectory() as folder:
