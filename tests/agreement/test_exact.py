@@ -130,7 +130,7 @@ def test_milp_and_exact_agree(problem):
     with pytest.MonkeyPatch.context() as patch:
         # In this process, which spares each example half a second of imports.
         patch.setattr(
-            "sap_fast.milp.solver.call_milp", lambda arguments, _: optimize.milp(**arguments)
+            "sap_fast.highs.Highs.milp", lambda __, arguments, _: optimize.milp(**arguments)
         )
         milp = solve_problem(problem, FAST, method="milp", gap=0)
     assert_proves(milp, solve_problem(problem, FAST, gap=0).total_cost)
