@@ -111,7 +111,8 @@ class Arcs:
                 for axis in filter(None, (spared.total_axis, spared.own_axis)):
                     labels[rows.low.start + axis :: rows.axes] -= rate
                 if spared.open:
-                    labels[spared.open] += tree.weight[wait].take(node, axis=1) * labels[PROMISED]
+                    weight = tree.weight[wait].take(node, axis=1)
+                    labels[spared.open.weight] += weight * labels[PROMISED]
         if islands := rows.islands:
             own = self._supply.take(node, axis=1) * labels[PROMISED]
             labels[islands.surplus : islands.generators + 1] += own
@@ -132,9 +133,8 @@ class Arcs:
             for wait in ending:
                 self._end_wait(labels, wait)
             if kind == MANUAL and self._rows.islands:
-                is_island = labels[PROMISED] > 0
                 self._end_island(labels)
-                labels = self._caps.lifted(labels, is_island)
+                labels = self._caps.lifted(labels)
             for wait in feeding:
                 labels = self._fed(labels, wait)
             found.append(self._equipped(labels, kind))
@@ -188,11 +188,16 @@ class Arcs:
     def _end_island(self, labels: Floats) -> None:
         islands = self._rows.islands
         assert islands
-        for _, spared in self._rows.sparing_waits:
-            if spared.open:
-                for pair in spared.closed:
-                    labels[pair] += labels[spared.open]
-                labels[spared.open] = 0.0
+        low, high = labels[self._rows.low], labels[self._rows.high]
+        for _, spared, opened in self._rows.island_waits:
+            for pair in spared.closed:
+                labels[pair] += labels[opened.weight]
+            labels[opened.weight] = 0.0
+            # All of `total` now lies above the island.
+            total, above, is_island = spared.total_axis, opened.above_axis, labels[PROMISED] > 0
+            np.maximum(low[total], low[above], out=low[total], where=is_island)
+            np.minimum(high[total], high[above], out=high[total], where=is_island)
+            self._open(labels, above)
         real_surplus = labels[islands.surplus] - labels[islands.rounding]
         labels[islands.unreal] += real_surplus < -ISLAND_TOLERANCE_KW
         labels[islands.of_open_sector] = labels[PROMISED] = 0.0

@@ -9,10 +9,10 @@ import numpy as np
 
 from sap_fast.arrays import Bools, Floats, Ints, run_starts
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
-from sap_fast.exact.labels.rows import Rows
+from sap_fast.exact.labels.rows import PROMISED, Rows
 
 NEIGHBOURS = np.outer(range(1, 6), (-1, 1)).reshape(-1, 1)
-SAMPLES = 8
+SAMPLES, PLAIN_RIVALS = 8, 4
 
 
 @cache
@@ -60,6 +60,17 @@ class Contest:
         rivals: Ints = start + (places - start + steps) % self.size[places]
         return rivals
 
+    def plain_rivals(self) -> tuple[Ints, Ints]:
+        """The promising labels that have plain rivals, and some of those, spread over their group.
+
+        A rival stands after its label, so it never replaces one that is just as good.
+        """
+        after = np.minimum(self.start + self.size, len(self.size) - 1)
+        is_promising = self.labels[PROMISED, self.place] > 0
+        places = np.flatnonzero(is_promising & (self._group[after] == self._group + 1))
+        first = after[places]
+        return places, first + self.size[first] * np.arange(PLAIN_RIVALS)[:, None] // PLAIN_RIVALS
+
     def champions(self, form: Lines) -> Ints:
         """For each sample point and label: the champion among the labels with no less surplus."""
         lines, start, places = self.lines, self.start, np.arange(len(self.start))
@@ -70,8 +81,7 @@ class Contest:
         points = np.repeat(low + _shares(len(self.low))[:, :, None] * (high - low), sizes, axis=2)
         values = lines[VALUE] + (points * lines[form.slopes]).sum(axis=1)
         for axis, far in form.far_rows:
-            above = np.where(lines[far.stop], lines[far.stop], points[1::2, axis])
-            values[1::2] -= above * lines[far.start]
+            values[1::2] -= points[1::2, axis] * lines[far.start]
         # Each group is set below the one before, so that one running minimum serves them all.
         values -= values.take(start, axis=1)
         values -= np.repeat(np.arange(len(starts)) * 2.5 * abs(values).max(), sizes)

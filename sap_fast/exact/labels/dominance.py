@@ -12,6 +12,7 @@ from sap_fast.exact.goal import NOISE
 from sap_fast.exact.labels.contest import Contest
 from sap_fast.exact.labels.lines import RANK, VALUE, Lines
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
+from sap_fast.exact.labels.promise_worth import PromiseWorth
 from sap_fast.exact.labels.rows import COVER, PROMISED, REMOTES, Rows, chosen, covers_of
 from sap_fast.exact.tree import Tree
 from sap_fast.exact.undominated import SAME_LIMITED, undominated
@@ -32,16 +33,16 @@ class Dominance:
         tree: Tree,
         rows: Rows,
         ranges: OutsideRanges,
+        worth: PromiseWorth,
         multiplier: float,
         margin: float,
         budget: WorkBudget,
-        caps: Floats,
     ) -> None:
-        self._rows, self._ranges, self._budget = rows, ranges, budget
+        self._rows, self._ranges, self._worth, self._budget = rows, ranges, worth, budget
         self._multiplier, self._margin = multiplier, margin
         rate = abs(tree.rates_around) + abs(tree.rates_below)
         self._noise = NOISE * float((tree.weight_at(multiplier) * rate).sum(axis=0).max()) + 1e-200
-        self._lines, self._depths = Lines(rows, ranges, caps), int(tree.loop_depth.max()) + 1
+        self._lines, self._depths = Lines(rows, ranges), int(tree.loop_depth.max()) + 1
 
     def pruned(self, labels: Floats) -> Floats:
         cover = covers_of(labels)
@@ -52,6 +53,11 @@ class Dominance:
         low, high = labels[rows.low], labels[rows.high]
         np.maximum(low, self._ranges.low.take(cover, axis=1), out=low)
         np.minimum(high, self._ranges.high.take(cover, axis=1), out=high)
+        for _, spared, opened in rows.island_waits:
+            # `above` is a part of `total`.
+            total, above = spared.total_axis, opened.above_axis
+            np.minimum(high[above], high[total], out=high[above])
+            np.maximum(low[total], low[above], out=low[total])
         labels = chosen(labels, is_crowded & (low <= high).all(axis=0))
         if self._margin:
             labels = self._on_own_front(labels)
@@ -63,18 +69,29 @@ class Dominance:
             self._narrow(contest, places, contest.champions(self._lines)[:, places])
         if len(places := np.flatnonzero(contest.size > 1)):
             self._narrow(contest, places, contest.neighbours(places))
+        if rows.islands:
+            self._narrow_by_plain_labels(contest)
         return np.concatenate([few, contest.survivors()], axis=1)
 
+    def _narrow_by_plain_labels(self, contest: Contest) -> None:
+        """This spoils the lines of the promising labels, so it comes last."""
+        places, rivals = contest.plain_rivals()
+        if len(places):
+            worth = self._worth.of(contest.labels.take(contest.place[places], axis=1))
+            self._lines.give_up_promises(contest.lines, places, worth)
+            self._narrow(contest, places, rivals)
+
     def _groups(self, labels: Floats) -> Floats:
-        """Only labels that ask the same of the rest of the plan compete."""
-        group: Floats = 2 * labels[COVER] + labels[PROMISED]
+        """Only labels that ask the same of the rest of the plan compete. A group of promising
+        labels has an even number, and the next is that of the plain ones that ask the same."""
+        group: Floats = labels[COVER]
         for needs in self._rows.needs:
             group = group * self._depths + labels[needs]
         for row in filter(None, (*self._rows.coverage.values(), self._rows.reclosers)):
             states, place = np.unique(labels[row], return_inverse=True)
             group = group * len(states) + place
-        group *= labels[REMOTES].max(initial=0) + 1
-        group += labels[REMOTES]
+        group = 2 * (group * (labels[REMOTES].max(initial=0) + 1) + labels[REMOTES])
+        group += 1 - labels[PROMISED]
         return group
 
     def _on_own_front(self, labels: Floats) -> Floats:

@@ -14,7 +14,7 @@ from sap_fast.exact.tree import Tree
 # generator and that its DG covers its load.
 GENERATOR_BONUS_KW = 1000 * ISLAND_TOLERANCE_KW
 # The quantiles of weight per kW of load that are tried as the multiplier of the surplus.
-RATIO_QUANTILES = (0, 0.5, 0.75, 0.9, 0.97, 1)
+QUANTILES = (0, 0.5, 0.75, 0.9, 0.97, 1)
 
 
 def always_fed(tree: Tree, parent: Ints, wait: int) -> Bools:
@@ -41,6 +41,7 @@ class IslandBounds:
             self._own_surplus[is_pointless] = -1 - np.maximum(self._own_surplus, 0).sum()
             self._find_surpluses(is_pointless)
         self.can_island: Bools = self.surplus_below + self.surplus_above >= GENERATOR_BONUS_KW / 2
+        self.can_head: Bools = self.surplus_below >= GENERATOR_BONUS_KW / 2
 
     def _find_surpluses(self, is_pointless: Bools) -> None:
         tree = self._tree
@@ -76,20 +77,24 @@ class IslandBounds:
         most: Floats = np.maximum(by_ties, in_islands)
         return most
 
-    def _most_weight(self, wait: int, summed: Callable[[Floats], Floats]) -> Floats:
-        """The most weight that islands can hold in the sets of nodes that are `summed` over.
+    def stakes(self, weight: Floats) -> tuple[float, Floats]:
+        """The ratio that leaves the least stake in all, and each node's stake."""
+        return min(self._stakes_by_ratio(weight), key=lambda each: each[1].sum())
 
-        An island's surplus is at least 0, so adding any multiple of it to its weight, and then
-        dropping the nodes that count less than 0, can only raise the sum.
+    def _most_weight(self, wait: int, summed: Callable[[Floats], Floats]) -> Floats:
+        """The most weight that islands can hold in the sets of nodes that are `summed` over."""
+        by_figure = map(self._stakes_by_ratio, self._tree.weight[wait])
+        return np.array([np.min([summed(x) for _, x in each], axis=0) for each in by_figure])
+
+    def _stakes_by_ratio(self, weight: Floats) -> list[tuple[float, Floats]]:
+        """A node's *stake* is its weight plus some ratio of its surplus, or 0 if that is less.
+
+        An island's surplus is at least 0, so at any ratio its weight is at most its nodes' stakes.
         """
-        surplus, found = self._own_surplus * self.can_island, []
-        for weight in self._tree.weight[wait] * self.can_island:
-            ratios = weight[surplus < 0] / -surplus[surplus < 0]
-            tried = (0.0, *(np.unique(np.quantile(ratios, RATIO_QUANTILES)) if len(ratios) else ()))
-            found.append(
-                np.min([summed(np.maximum(0, weight + r * surplus)) for r in tried], axis=0)
-            )
-        return np.array(found)
+        surplus, weight = self._own_surplus * self.can_island, weight * self.can_island
+        ratios = np.sort(weight[surplus < 0] / -surplus[surplus < 0])
+        tried = {0.0, *(ratios[int(q * (len(ratios) - 1))] for q in QUANTILES if len(ratios))}
+        return [(ratio, np.maximum(0, weight + ratio * surplus)) for ratio in sorted(tried)]
 
 
 def with_most_spared(tree: Tree) -> Tree:

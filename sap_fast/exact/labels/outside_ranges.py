@@ -21,10 +21,18 @@ class OutsideRanges:
     `high` are their Lagrangian values. `is_fed` says for each wait that a tie feeds the open sector
     after every fault above it. `surplus` is the most DG less load that the rest of the open sector
     can add.
+
+    `most_above` has, for each wait and node, the highest `above` at which islands are compared.
     """
 
     def __init__(
-        self, tree: Tree, rows: Rows, schedule: Schedule, islands: IslandBounds, multiplier: float
+        self,
+        tree: Tree,
+        rows: Rows,
+        schedule: Schedule,
+        islands: IslandBounds,
+        most_above: Floats,
+        multiplier: float,
     ) -> None:
         self._tree, self._schedule, node = tree, schedule, schedule.node
         self.low_pairs, self.high_pairs = np.zeros((2, tree.weight.shape[1], rows.axes, len(node)))
@@ -44,7 +52,7 @@ class OutsideRanges:
             self._set(of_wait.waiting_axis, least, most, below.sum(axis=1, keepdims=True))
             multipliers[of_wait.waiting_axis] = multiplier
             if of_wait.spared:
-                self._set_rates(wait, of_wait.spared)
+                self._set_rates(wait, of_wait.spared, most_above[wait, node])
         self.low, self.high = (
             each[OBJECTIVE] + multipliers * each[LIMITED]
             for each in (self.low_pairs, self.high_pairs)
@@ -60,7 +68,7 @@ class OutsideRanges:
         beside: Floats = whole[:, schedule.node + 1] - schedule.summed(of_subtrees)
         return beside
 
-    def _set_rates(self, wait: int, spared: SparedRows) -> None:
+    def _set_rates(self, wait: int, spared: SparedRows, most_above: Floats) -> None:
         tree, node = self._tree, self._schedule.node
         rate, below = tree.rates[wait], tree.rates_below[wait]
         inside, scale = self._schedule.summed(below * ~tree.trips), float(rate.sum())
@@ -68,6 +76,8 @@ class OutsideRanges:
         most = np.where(self.is_fed[wait], most_own, tree.rates_around[wait, node] - inside)
         unfed = Regions(tree.tour, (tree.fed_from[wait] < NEVER) | (self._schedule.parent < 0))
         self._set(spared.total_axis, unfed.path_sums(rate)[node], most, scale)
+        if spared.open:
+            self._set(spared.open.above_axis, 0 * most, np.minimum(most, most_above), scale)
         if spared.own_axis is not None:
             self._set(spared.own_axis, rate[node], most_own, scale)
 

@@ -2,8 +2,9 @@
 
 What an island saves grows with `above`, whose range reaches up to a feeder without switches. That
 may be twenty times what a good plan has, and most promising labels are the best only up there. So
-they compete only up to a *cap* on `above`. Once their islands are closed, those that are the best
-at the cap must serve beyond it too.
+they compete only up to a *cap* on `above`. Where an island could be closed, the labels that are the
+best at the cap must serve beyond it too. That includes the plain ones, which may have dominated an
+island.
 
 As they are, they give real plans. For a bound, each gets a *stand-in*, in which every fault beyond
 the cap spares all that could be spared. No other label does better there. And a stand-in seldom
@@ -41,22 +42,22 @@ class RateCaps:
     ) -> None:
         self._rows, self._caps, self._most_spared = rows, caps, cache(islands.most_spared)
         self._multiplier, self._for_bound = multiplier, for_bound
+        self._is_capped = islands.can_head & (caps < np.inf).any(axis=0)
 
-    def lifted(self, labels: Floats, is_island: Bools) -> Floats:
-        """The labels at their nodes, of which some have just closed an island, with something to
-        serve beyond the caps."""
-        rows = self._rows
-        is_island = is_island & (self._caps[:, covers_of(labels)] < np.inf).any(axis=0)
-        if not is_island.any():
+    def lifted(self, labels: Floats) -> Floats:
+        """The labels that have just closed their sectors, with something to serve beyond the
+        caps."""
+        rows, is_capped = self._rows, self._is_capped[covers_of(labels)]
+        if not is_capped.any():
             return labels
-        islands = chosen(labels, is_island)
-        if not self._for_bound:
+        capped = chosen(labels, is_capped)
+        if self._for_bound:
+            for wait, spared, _ in rows.island_waits:
+                capped = np.hstack([capped, self._stand_ins(capped, wait, spared)])
+        else:
             # Their boxes hold only up to the cap, and some label must be left for each rate.
-            islands[rows.low], islands[rows.high] = -np.inf, np.inf
-        for wait, of_wait in enumerate(rows.waits if self._for_bound else ()):
-            if of_wait.spared and of_wait.spared.open:
-                islands = np.hstack([islands, self._stand_ins(islands, wait, of_wait.spared)])
-        return np.hstack([chosen(labels, ~is_island), islands])
+            capped[rows.low], capped[rows.high] = -np.inf, np.inf
+        return np.hstack([chosen(labels, ~is_capped), capped])
 
     def _stand_ins(self, labels: Floats, wait: int, spared: SparedRows) -> Floats:
         rows, axis, node = self._rows, spared.total_axis, covers_of(labels)

@@ -17,8 +17,8 @@ A device that a tie feeds spares its whole subtree. `near` exceeds `far` only wh
 *claims* a tie within the feeder. It then `needs` the open sector's head to have some loop depth.
 
 A label may promise that its open sector will be an island. It then carries that sector's weight,
-`open`, and its surplus. Each label also has a *box*: a range of `waiting`, `total` and `own` (its
-*axes*), outside which some other label dominates it.
+`open`, and its surplus. Each label also has a *box*: a range of each of the four numbers above
+(its *axes*), outside which some other label dominates it.
 """
 
 from dataclasses import dataclass
@@ -28,6 +28,7 @@ import numpy as np
 
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
+from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW
 from sap_fast.exact.tree import Tree
 from sap_fast.ties import NEVER
 
@@ -36,6 +37,14 @@ from sap_fast.ties import NEVER
 COVER, PROMISED, MARK, NEW_MARK = range(4)
 # From here on rows add up when two labels join. The first counts RCSs, and then comes the pair.
 REMOTES = 4
+
+
+@dataclass(frozen=True)
+class OpenRows:
+    """The weight that a promised island spares in one wait."""
+
+    weight: slice
+    above_axis: int
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class SparedRows:
     total_axis: int
     own_axis: int | None
     needs: int | None
-    open: slice | None
+    open: OpenRows | None
 
     @property
     def closed(self) -> list[slice]:
@@ -80,6 +89,11 @@ class IslandRows:
     def of_open_sector(self) -> slice:
         return slice(self.surplus, self.rounding + 1)
 
+    def with_bonus(self, labels: Floats) -> Floats:
+        """The surplus as `island_bounds` counts it."""
+        surplus: Floats = labels[self.surplus] + GENERATOR_BONUS_KW * labels[self.generators]
+        return surplus
+
     def keeps_promise(self, labels: Floats) -> Bools:
         kept: Bools = (labels[self.generators] > 0) & (labels[self.surplus] >= -ISLAND_TOLERANCE_KW)
         return kept
@@ -104,6 +118,11 @@ class Rows:
             for wait in range(len(tree.rates))
         ]
         self.sparing_waits = [(wait, wait.spared) for wait in self.waits if wait.spared]
+        self.island_waits = [
+            (place, wait.spared, wait.spared.open)
+            for place, wait in enumerate(self.waits)
+            if wait.spared and wait.spared.open
+        ]
         self.needs = [each.needs for _, each in self.sparing_waits if each.needs is not None]
         self.reclosers = next(self._rows) if len(tree.series) else None
         fed_by = (
@@ -127,7 +146,8 @@ class Rows:
 
     def _spared(self, tree: Tree, wait: int) -> SparedRows | None:
         fed_from, depth, parent = tree.fed_from[wait], tree.loop_depth[wait], tree.tour.parent
-        opened = self._pair() if self.islands and tree.waits[wait].has_islands else None
+        has_islands = self.islands and tree.waits[wait].has_islands
+        opened = OpenRows(self._pair(), next(self._axes)) if has_islands else None
         if (fed_from == NEVER).all() and not opened:
             return None
         by_loop = (fed_from > 0) & (fed_from < NEVER) & (parent >= 0)

@@ -13,6 +13,7 @@ from sap_fast.exact.labels.dominance import Dominance
 from sap_fast.exact.labels.island_bounds import GENERATOR_BONUS_KW, IslandBounds
 from sap_fast.exact.labels.joins import joined
 from sap_fast.exact.labels.outside_ranges import OutsideRanges
+from sap_fast.exact.labels.promise_worth import PromiseWorth
 from sap_fast.exact.labels.rate_caps import RateCaps
 from sap_fast.exact.labels.rows import (
     COVER,
@@ -65,7 +66,8 @@ class LabelSearch:
         self._schedule = schedule = Schedule(tree, is_head)
         islands = IslandBounds(tree, schedule.parent)
         self.rows = rows = Rows(tree, bool(islands.can_island.any()))
-        self._ranges = OutsideRanges(tree, rows, schedule, islands, wanted.multiplier)
+        most_above = np.minimum(tree.rates_around - tree.rates_below, caps)
+        self._ranges = OutsideRanges(tree, rows, schedule, islands, most_above, wanted.multiplier)
         for_bound = bool(wanted.rounding and wanted.rounding.upward)
         at_heads = RateCaps(rows, caps, islands, wanted.multiplier, for_bound)
         self._arcs = Arcs(
@@ -75,10 +77,10 @@ class LabelSearch:
             tree,
             rows,
             self._ranges,
+            PromiseWorth(tree, rows, schedule, islands, most_above, wanted.multiplier),
             wanted.multiplier,
             wanted.margin,
             budget,
-            caps[:, schedule.node],
         )
 
     def run(self) -> Floats:
@@ -116,8 +118,7 @@ class LabelSearch:
         np.minimum(labels[REMOTES], self._wanted.most_remotes, out=labels[REMOTES])
         islands, rounding = self.rows.islands, self._wanted.rounding
         if islands:
-            surplus = labels[islands.surplus] + GENERATOR_BONUS_KW * labels[islands.generators]
-            surplus += self._ranges.surplus[covers_of(labels)]
+            surplus = islands.with_bonus(labels) + self._ranges.surplus[covers_of(labels)]
             may_be_kept = surplus >= GENERATOR_BONUS_KW / 2
             may_be_kept &= abs(labels[islands.surplus]) <= self._wanted.most_surplus
             labels = chosen(labels, may_be_kept | (labels[PROMISED] == 0))
