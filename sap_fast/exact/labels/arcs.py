@@ -8,6 +8,7 @@ import numpy as np
 from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Bools, Floats, Ints
 from sap_fast.evaluator import ACTS, MANUAL, NONE, REMOTE
+from sap_fast.exact.labels.island_bounds import IslandBounds
 from sap_fast.exact.labels.rate_caps import RateCaps
 from sap_fast.exact.labels.rows import (
     COVER,
@@ -33,12 +34,12 @@ class Arcs:
         tree: Tree,
         rows: Rows,
         parent: Ints,
-        can_island: Bools,
+        islands: IslandBounds,
         is_counted: Bools,
         multiplier: float,
         caps: RateCaps,
     ) -> None:
-        self._caps = caps
+        self._caps, self._can_head, can_island = caps, islands.can_head, islands.can_island
         self._tree, self._rows, self._can_island = tree, rows, can_island
         self._weight = tree.weight_at(multiplier)
         self._goes_through = tree.can_hold(NONE) & ~tree.trips
@@ -72,7 +73,8 @@ class Arcs:
         if rows.islands:
             is_plain: Bools = labels[PROMISED] == 0
             may_pass = is_plain | self._island_above[node]
-            may_end &= is_plain | rows.islands.keeps_promise(labels)
+            # A rounded surplus may pass at a node that can head no island, and has no stand-ins.
+            may_end &= is_plain | (rows.islands.keeps_promise(labels) & self._can_head[node])
         switched = self._switched(labels, may_end)
         found = [chosen(labels, may_pass & self._goes_through[node]), *switched]
         for each in switched if rows.islands else ():

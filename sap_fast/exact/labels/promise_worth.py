@@ -19,12 +19,15 @@ from sap_fast.exact.labels.rows import Rows, covers_of
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.tree import Tree, lagrangian
 
+# Rounding may raise a label's stake by this share before some of its weight is paid out.
+ROOM_FOR_ROUNDING = 0.05
+
 
 class _OfWait(NamedTuple):
     """A label's *stake* is its open weight, and `ratio` more for each kW of its surplus.
 
-    `table` has a column for each cover. Its rows are the greatest stake of a real label, the worth
-    at a stake of 0, and the worth of each unit of stake up to the greatest, and beyond it.
+    `table` has a column for each cover. Its rows are the greatest stake, the worth at a stake of 0,
+    what each unit of stake adds to that, and the highest rate above any head.
     """
 
     open: slice
@@ -47,18 +50,39 @@ class PromiseWorth:
         self._rows, self._multiplier, self._waits = rows, multiplier, list[_OfWait]()
         for wait, _, opened in rows.island_waits:
             ratio, stakes = islands.stakes(lagrangian(tree.weight[wait], multiplier))
+            stakes = stakes * (1 + ROOM_FOR_ROUNDING)
             table = _table(tree, schedule, islands, most_above[wait] * islands.can_head, stakes)
             self._waits.append(_OfWait(opened.weight, ratio, table))
 
     def of(self, labels: Floats) -> Floats:
-        islands, worth = self._rows.islands, np.zeros(labels.shape[1])
-        assert islands
-        surplus = islands.with_bonus(labels)
+        worth = np.zeros(labels.shape[1])
         for each in self._waits:
-            most, at_zero, slope, steepest = each.table.take(covers_of(labels), axis=1)
-            stake = lagrangian(labels[each.open], self._multiplier) + each.ratio * surplus
-            worth += at_zero + slope * stake.clip(0, most) + steepest * (stake - most).clip(0)
+            _, at_zero, slope, _ = each.table.take(covers_of(labels), axis=1)
+            worth += at_zero + slope * self._stake(labels, each).clip(0)
         return worth
+
+    def pay_out_excess(self, labels: Floats) -> None:
+        """The worth of other labels relies on the greatest stake, which rounding up can exceed.
+
+        The excess is then taken off the open weight, in place, and credited at the highest rate.
+        """
+        islands = self._rows.islands
+        assert islands
+        is_raised = labels[islands.rounding] > 0
+        for each in self._waits:
+            most, *_, highest_rate = each.table.take(covers_of(labels), axis=1)
+            excess = self._stake(labels, each) - most
+            weight = lagrangian(labels[each.open], self._multiplier)
+            over = np.flatnonzero(is_raised & (excess > 0) & (weight > 0))
+            paid = labels[each.open, over] * (excess[over] / weight[over])
+            labels[each.open, over] -= paid
+            labels[self._rows.pair, over] -= paid * highest_rate[over]
+            labels[islands.unreal, over] += 1
+
+    def _stake(self, labels: Floats, wait: _OfWait) -> Floats:
+        assert self._rows.islands
+        weight = lagrangian(labels[wait.open], self._multiplier)
+        return weight + wait.ratio * self._rows.islands.with_bonus(labels)
 
 
 def _table(

@@ -78,7 +78,7 @@ class WaitRows:
 @dataclass(frozen=True)
 class IslandRows:
     """`rounding` is what `surplus_rounding` has added to the surplus, and `unreal` counts the
-    sectors that pass for islands only thanks to that, and the stand-ins of `rate_caps`."""
+    sectors that may pass for islands only thanks to that, and the stand-ins of `rate_caps`."""
 
     surplus: int
     generators: int

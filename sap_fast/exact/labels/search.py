@@ -71,13 +71,14 @@ class LabelSearch:
         for_bound = bool(wanted.rounding and wanted.rounding.upward)
         at_heads = RateCaps(rows, caps, islands, wanted.multiplier, for_bound)
         self._arcs = Arcs(
-            tree, rows, schedule.parent, islands.can_island, is_counted, wanted.multiplier, at_heads
+            tree, rows, schedule.parent, islands, is_counted, wanted.multiplier, at_heads
         )
+        self._worth = PromiseWorth(tree, rows, schedule, islands, most_above, wanted.multiplier)
         self._dominance = Dominance(
             tree,
             rows,
             self._ranges,
-            PromiseWorth(tree, rows, schedule, islands, most_above, wanted.multiplier),
+            self._worth,
             wanted.multiplier,
             wanted.margin,
             budget,
@@ -124,6 +125,7 @@ class LabelSearch:
             labels = chosen(labels, may_be_kept | (labels[PROMISED] == 0))
         labels = self._dominance.pruned(labels)
         if rounding and rounding.apply(labels, self.rows):
+            self._worth.pay_out_excess(labels)
             labels = self._dominance.pruned(labels)
         require_room(max(4 * labels.shape[1], self._trail.size // 8))
         return labels

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sap.model.sectors import ISLAND_TOLERANCE_KW
 from sap_fast.arrays import Floats, run_starts
 from sap_fast.exact.labels.rows import COVER, PROMISED, Rows
 
@@ -44,4 +45,8 @@ class Rounding:
         # Their boxes came from comparisons with the old surpluses.
         raised = crowded[change > 0]
         labels[rows.low, raised], labels[rows.high, raised] = -np.inf, np.inf
+        # They may now dominate labels that have a generator, so they must pass for such labels.
+        unfed = raised[labels[islands.generators, raised] == 0]
+        unfed = unfed[labels[islands.surplus, unfed] >= -ISLAND_TOLERANCE_KW]
+        labels[islands.generators, unfed] = labels[islands.unreal, unfed] = 1
         return bool(change.any())
