@@ -123,8 +123,9 @@ class Problem(PaperProblem):
     def price_at(self, site: int, switch: SwitchType) -> float:
         """A switch on a candidate line pays for that line too."""
         arc = self.network.at(site)
-        is_built = isinstance(arc, Tie) and arc.is_candidate and switch != NO_SWITCH
-        return switch.price + (getattr(arc, "price", None) or 0.0) * is_built
+        if isinstance(arc, Tie) and arc.is_candidate and switch != NO_SWITCH:
+            return switch.price + (arc.price or 0.0)
+        return switch.price
 
     def prices_paid(self, plan: Plan) -> list[float]:
         """For each switch of a plan but those that are kept."""

@@ -32,7 +32,9 @@ def fewest_switches(problem: PaperProblem) -> Plan:
 
 def fully_switched(problem: PaperProblem) -> Plan:
     """Section 4.6: the plan behind SAIDI_min, with the best adequate switch on every candidate."""
-    return {i: arc.cheapest(RCS) or arc.types[0] for i, arc in candidates(problem).items()}
+    arcs = candidates(problem)
+    best = {arc: arc.cheapest(RCS) or arc.types[0] for arc in set(arcs.values())}
+    return {i: best[arc] for i, arc in arcs.items()}
 
 
 def manual_switches(problem: PaperProblem) -> Plan:

@@ -109,14 +109,16 @@ class Aim:
 
     def of_switches(self, switches: Plan) -> list[float]:
         """A tie that a plan gives another switch no longer costs what it does today."""
-        problem, prices = self.problem, self.problem.prices_paid(switches)
-        values = {figure: spent(figure, prices) for figure in BUDGETS}
-        now = [problem.price_at(site, switch) for site, switch in switches.items()]
-        today = [
-            -each.price for site, each in problem.installed_on_ties.items() if site in switches
-        ]
-        values["cost"] = problem.yearly(math.fsum(now + today))
-        return self._listed(lambda figure, _: values.get(figure, 0.0))
+        problem, on_ties = self.problem, self.problem.installed_on_ties
+
+        def value(figure: str, _: Area | None) -> float:
+            if figure != "cost":
+                return spent(figure, problem.prices_paid(switches)) if figure in BUDGETS else 0.0
+            now = [problem.price_at(site, switch) for site, switch in switches.items()]
+            today = [-each.price for site, each in on_ties.items() if site in switches]
+            return problem.yearly(math.fsum(now + today))
+
+        return self._listed(value)
 
     def of_plan(self, switches: Plan, backend: Evaluating) -> list[float]:
         problem, indices = self.problem, backend.indices(self.problem, switches)

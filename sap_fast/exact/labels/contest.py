@@ -30,6 +30,8 @@ class Contest:
     def __init__(
         self, labels: Floats, lines: Floats, group: Floats, value: Floats, rows: Rows
     ) -> None:
+        # Short integers are sorted much faster.
+        group = group.astype(np.min_scalar_type(int(group.max(initial=0)) + 1))
         self.place = order = np.lexsort((value, -lines[RANK], group))
         self.labels, self._rows = labels, rows
         self.lines, self._group = lines.take(order, axis=1), group[order]
@@ -46,8 +48,9 @@ class Contest:
 
     def _find_groups(self) -> None:
         self.low, self.high = self._boxes[: self._rows.axes], self._boxes[self._rows.axes :]
-        self.start = np.searchsorted(self._group, self._group)
-        self.size = np.searchsorted(self._group, self._group, side="right") - self.start
+        self._starts = starts = run_starts(self._group)
+        self._sizes = sizes = np.concatenate([starts[1:], [len(self._group)]]) - starts
+        self.start, self.size = starts.repeat(sizes), sizes.repeat(sizes)
 
     def survivors(self) -> Floats:
         labels = self.labels.take(self.place, axis=1)
@@ -74,12 +77,12 @@ class Contest:
     def champions(self, form: Lines) -> Ints:
         """For each sample point and label: the champion among the labels with no less surplus."""
         lines, start, places = self.lines, self.start, np.arange(len(self.start))
-        starts = run_starts(start)
-        sizes = self.size[starts]
+        starts, sizes = self._starts, self._sizes
         hosts = starts + sizes * np.arange(SAMPLES)[:, None] // SAMPLES
         low, high = (each[:, hosts].swapaxes(0, 1) for each in (self.low, self.high))
         points = np.repeat(low + _shares(len(self.low))[:, :, None] * (high - low), sizes, axis=2)
-        values = lines[VALUE] + (points * lines[form.slopes]).sum(axis=1)
+        values = np.einsum("san,an->sn", points, lines[form.slopes])
+        values += lines[VALUE]
         for axis, far in form.far_rows:
             values[1::2] -= points[1::2, axis] * lines[far.start]
         # Each group is set below the one before, so that one running minimum serves them all.

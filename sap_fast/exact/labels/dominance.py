@@ -44,12 +44,12 @@ class Dominance:
         self._noise = NOISE * float((tree.weight_at(multiplier) * rate).sum(axis=0).max()) + 1e-200
         self._lines, self._depths = Lines(rows, ranges), int(tree.loop_depth.max()) + 1
 
-    def pruned(self, labels: Floats) -> Floats:
+    def pruned(self, labels: Floats, is_wanted: Bools) -> Floats:
         cover = covers_of(labels)
-        is_crowded = np.bincount(cover)[cover] > FEW_LABELS
+        is_crowded = is_wanted & (np.bincount(cover, is_wanted)[cover] > FEW_LABELS)
+        rows, few = self._rows, chosen(labels, is_wanted & ~is_crowded)
         if not is_crowded.any():
-            return labels
-        rows, few = self._rows, chosen(labels, ~is_crowded)
+            return few
         low, high = labels[rows.low], labels[rows.high]
         np.maximum(low, self._ranges.low.take(cover, axis=1), out=low)
         np.minimum(high, self._ranges.high.take(cover, axis=1), out=high)
@@ -77,7 +77,9 @@ class Dominance:
         """This spoils the lines of the promising labels, so it comes last."""
         places, rivals = contest.plain_rivals()
         if len(places):
-            worth = self._worth.of(contest.labels.take(contest.place[places], axis=1))
+            worth = self._worth.of(
+                contest.labels, contest.place[places], contest.high.take(places, axis=1)
+            )
             self._lines.give_up_promises(contest.lines, places, worth)
             self._narrow(contest, places, rivals)
 
@@ -90,9 +92,9 @@ class Dominance:
         for row in filter(None, (*self._rows.coverage.values(), self._rows.reclosers)):
             states, place = np.unique(labels[row], return_inverse=True)
             group = group * len(states) + place
-        group = 2 * (group * (labels[REMOTES].max(initial=0) + 1) + labels[REMOTES])
-        group += 1 - labels[PROMISED]
-        return group
+        group = group * (labels[REMOTES].max(initial=0) + 1) + labels[REMOTES]
+        numbers: Floats = 2 * group + 1 - labels[PROMISED]
+        return numbers
 
     def _on_own_front(self, labels: Floats) -> Floats:
         """Among labels that differ in nothing but their totals, dominance needs no boxes."""
@@ -123,8 +125,8 @@ class Dominance:
         slope = difference[self._lines.slopes]
         low, high = contest.low.take(places, axis=1), contest.high.take(places, axis=1)
         # The least by which a label is worse than a rival anywhere in its box.
-        worse = np.minimum(slope * low[:, None, :], slope * high[:, None, :]).sum(axis=0)
-        worse += difference[VALUE]
+        worse = difference[VALUE] + np.einsum("akn,an->kn", slope, low)
+        worse += np.einsum("akn,an->kn", np.minimum(slope, 0), high - low)
         if self._rows.islands:
             # A rival with less surplus might not be an island when the label is.
             worse[difference[RANK] > 0] = -np.inf
@@ -138,7 +140,8 @@ class Dominance:
         slope /= np.maximum(room, self._noise)
         new_high = np.minimum(high, low + 1 / slope.max(axis=1, initial=1e-300))
         new_low = np.maximum(low, high + 1 / slope.min(axis=1, initial=-1e-300))
-        contest.low[:, places], contest.high[:, places] = new_low, new_high
+        for row, new in zip((*contest.low, *contest.high), (*new_low, *new_high), strict=True):
+            row[places] = new
         alive &= (new_low <= new_high).all(axis=0)
         return alive
 

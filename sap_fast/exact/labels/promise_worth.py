@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sap_fast.arrays import Floats
+from sap_fast.arrays import Floats, Ints
 from sap_fast.exact.labels.island_bounds import IslandBounds
-from sap_fast.exact.labels.rows import Rows, covers_of
+from sap_fast.exact.labels.rows import OpenRows, Rows, covers_of
 from sap_fast.exact.labels.schedule import Schedule
 from sap_fast.exact.tree import Tree, lagrangian
 
@@ -23,16 +23,19 @@ from sap_fast.exact.tree import Tree, lagrangian
 ROOM_FOR_ROUNDING = 0.05
 
 
-class _OfWait(NamedTuple):
+class _Table(NamedTuple):
     """A label's *stake* is its open weight, and `ratio` more for each kW of its surplus.
 
-    `table` has a column for each cover. Its rows are the greatest stake, the worth at a stake of 0,
-    what each unit of stake adds to that, and the highest rate above any head.
+    For each cover: the greatest stake `inside` it and `outside`, the `highest_rate` above any head,
+    and the worth as a line in the label's stake.
     """
 
-    open: slice
     ratio: float
-    table: Floats
+    inside: Floats
+    outside: Floats
+    highest_rate: Floats
+    at_zero: Floats
+    slope: Floats
 
 
 class PromiseWorth:
@@ -47,18 +50,18 @@ class PromiseWorth:
         most_above: Floats,
         multiplier: float,
     ) -> None:
-        self._rows, self._multiplier, self._waits = rows, multiplier, list[_OfWait]()
+        self._rows, self._multiplier, self._waits = rows, multiplier, []
         for wait, _, opened in rows.island_waits:
-            ratio, stakes = islands.stakes(lagrangian(tree.weight[wait], multiplier))
-            stakes = stakes * (1 + ROOM_FOR_ROUNDING)
-            table = _table(tree, schedule, islands, most_above[wait] * islands.can_head, stakes)
-            self._waits.append(_OfWait(opened.weight, ratio, table))
+            weight = lagrangian(tree.weight[wait], multiplier)
+            self._waits.append((opened, _table(tree, schedule, islands, weight, most_above[wait])))
 
-    def of(self, labels: Floats) -> Floats:
-        worth = np.zeros(labels.shape[1])
-        for each in self._waits:
-            _, at_zero, slope, _ = each.table.take(covers_of(labels), axis=1)
-            worth += at_zero + slope * self._stake(labels, each).clip(0)
+    def of(self, labels: Floats, places: Ints, high: Floats) -> Floats:
+        """For the labels at these places, whose boxes now reach up to `high`."""
+        worth, cover = np.zeros(len(places)), covers_of(labels)[places]
+        for opened, table in self._waits:
+            stake = self._stake(labels, opened, table)[places]
+            in_box = high[opened.above_axis] * (stake + table.outside[cover])
+            worth += np.minimum(table.at_zero[cover] + table.slope[cover] * stake, in_box)
         return worth
 
     def pay_out_excess(self, labels: Floats) -> None:
@@ -68,36 +71,39 @@ class PromiseWorth:
         """
         islands = self._rows.islands
         assert islands
-        is_raised = labels[islands.rounding] > 0
-        for each in self._waits:
-            most, *_, highest_rate = each.table.take(covers_of(labels), axis=1)
-            excess = self._stake(labels, each) - most
-            weight = lagrangian(labels[each.open], self._multiplier)
+        is_raised, cover = labels[islands.rounding] > 0, covers_of(labels)
+        for opened, table in self._waits:
+            excess = self._stake(labels, opened, table) - table.inside[cover]
+            weight = lagrangian(labels[opened.weight], self._multiplier)
             over = np.flatnonzero(is_raised & (excess > 0) & (weight > 0))
-            paid = labels[each.open, over] * (excess[over] / weight[over])
-            labels[each.open, over] -= paid
-            labels[self._rows.pair, over] -= paid * highest_rate[over]
+            paid = labels[opened.weight, over] * (excess[over] / weight[over])
+            labels[opened.weight, over] -= paid
+            labels[self._rows.pair, over] -= paid * table.highest_rate[cover[over]]
             labels[islands.unreal, over] += 1
 
-    def _stake(self, labels: Floats, wait: _OfWait) -> Floats:
+    def _stake(self, labels: Floats, opened: OpenRows, table: _Table) -> Floats:
         assert self._rows.islands
-        weight = lagrangian(labels[wait.open], self._multiplier)
-        return weight + wait.ratio * self._rows.islands.with_bonus(labels)
+        weight = lagrangian(labels[opened.weight], self._multiplier)
+        return np.maximum(0, weight + table.ratio * self._rows.islands.with_bonus(labels))
 
 
 def _table(
-    tree: Tree, schedule: Schedule, islands: IslandBounds, above: Floats, stakes: Floats
-) -> Floats:
+    tree: Tree, schedule: Schedule, islands: IslandBounds, weight: Floats, most_above: Floats
+) -> _Table:
     """The worth is the greatest of one line for each possible head, so it lies under its chord."""
-    below = tree.zones.subtree_sums(stakes)
-    own = schedule.summed(below * ~tree.trips)
+    ratio, stakes = islands.stakes(weight)
+    below = tree.zones.subtree_sums(stakes) * (1 + ROOM_FOR_ROUNDING)
+    inside, above = schedule.summed(below * ~tree.trips), most_above * islands.can_head
     goes_up = np.where(tree.trips, -1, schedule.parent)
-    found = np.zeros((3, len(own)))
-    covers, head = np.arange(len(own)), schedule.node
+    found = np.zeros((4, len(inside)))
+    covers, head = np.arange(len(inside)), schedule.node
     while len(covers := covers[is_on := (head >= 0) & islands.can_island[head]]):
         head = head[is_on]
-        lines = above[head] * [below[head] - own[covers], below[head], np.ones(len(head))]
-        found[:, covers] = np.maximum(found[:, covers], lines)
+        rate, outside = above[head], below[head] - inside[covers]
+        of_head = outside * (rate > 0), rate, rate * outside, rate * below[head]
+        for row, own in zip(found, of_head, strict=True):
+            row[covers] = np.maximum(row[covers], own)
         head = goes_up[head]
-    at_zero, at_most, steepest = found
-    return np.array([own, at_zero, (at_most - at_zero) / np.where(own > 0, own, 1), steepest])
+    outside, highest_rate, at_zero, at_most = found
+    slope = (at_most - at_zero) / np.where(inside > 0, inside, 1)
+    return _Table(ratio, inside, outside, highest_rate, at_zero, slope)

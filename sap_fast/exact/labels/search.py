@@ -118,15 +118,16 @@ class LabelSearch:
         self._budget.spend(STEP_WORK + 10 * labels.shape[1])
         np.minimum(labels[REMOTES], self._wanted.most_remotes, out=labels[REMOTES])
         islands, rounding = self.rows.islands, self._wanted.rounding
+        is_wanted = np.ones(labels.shape[1], dtype=bool)
         if islands:
             surplus = islands.with_bonus(labels) + self._ranges.surplus[covers_of(labels)]
-            may_be_kept = surplus >= GENERATOR_BONUS_KW / 2
-            may_be_kept &= abs(labels[islands.surplus]) <= self._wanted.most_surplus
-            labels = chosen(labels, may_be_kept | (labels[PROMISED] == 0))
-        labels = self._dominance.pruned(labels)
+            is_wanted = surplus >= GENERATOR_BONUS_KW / 2
+            is_wanted &= abs(labels[islands.surplus]) <= self._wanted.most_surplus
+            is_wanted |= labels[PROMISED] == 0
+        labels = self._dominance.pruned(labels, is_wanted)
         if rounding and rounding.apply(labels, self.rows):
             self._worth.pay_out_excess(labels)
-            labels = self._dominance.pruned(labels)
+            labels = self._dominance.pruned(labels, np.ones(labels.shape[1], dtype=bool))
         require_room(max(4 * labels.shape[1], self._trail.size // 8))
         return labels
 
