@@ -7,12 +7,11 @@ narrow gap.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from sap.search.watch import OutOfReach, WorkBudget
+from sap.search.watch import WorkBudget
 from sap_fast.arrays import Bools, Ints
 from sap_fast.evaluator import MANUAL, REMOTE
 from sap_fast.exact.gap_closing import close_gap
@@ -23,15 +22,15 @@ from sap_fast.exact.multiplier_search import Bracket, search_multiplier
 from sap_fast.exact.parts import BestPlan
 
 # The factor by which the multiplier first changes. It is small, because the search starts near the
-# best multiplier and each pass over the labels takes long.
-FIRST_STEP, FIRST_STEP_IN_BRANCH = 1.4, 1.12
+# best multiplier and each pass over the labels takes long. A branch, or a search that follows
+# sketches, starts nearer still.
+FIRST_STEP, FIRST_STEP_IF_NEAR = 1.4, 1.12
 # A gap under this share of a manual switch is closed without branching.
 NARROW_GAP, MARGIN_GROWTH = 0.05, 3
 # With more undecided parts than this, branching on one gains nothing: another buys the fraction.
 MOST_UNDECIDED_PARTS = 2
 # An RCS is ruled out only if it cannot pay by this many times the gap.
 REMOTE_MARGIN_IN_GAPS = 6
-SKETCH_GAP = 0.005
 
 
 class Branch(NamedTuple):
@@ -51,16 +50,6 @@ def best_first(goal: Goal, root: Branch) -> None:
         goal.prove(min(goal.cost, *(branch.goal.bound for branch in branches)))
 
 
-def sketch_plans(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> float:
-    """Where full passes take long, quick ones first find a good plan. Returns their multiplier."""
-    sketches, rough = KnownPlans(feeders.sketching(budget)), goal.restricted()
-    rough.gap = max(goal.gap, SKETCH_GAP)
-    with suppress(OutOfReach):
-        for each in search_multiplier(sketches, sketches.everything, rough, multiplier, FIRST_STEP):
-            multiplier = each.best.multiplier
-    return multiplier
-
-
 def solve_with_labels(feeders: Feeders, goal: Goal, budget: WorkBudget, multiplier: float) -> None:
     known_plans = KnownPlans(feeders)
     best_first(goal, _branch(known_plans, known_plans.everything, goal, budget, multiplier))
@@ -78,7 +67,7 @@ def _steps(
 ) -> Iterator[Sequence[Branch]]:
     feeders = known_plans.parts
     assert isinstance(feeders, Feeders)
-    step = FIRST_STEP if allowed.all() else FIRST_STEP_IN_BRANCH
+    step = FIRST_STEP if allowed.all() and not feeders.is_large.any() else FIRST_STEP_IF_NEAR
     while True:
         for bracket in search_multiplier(known_plans, allowed, goal, multiplier, step):  # noqa: B007
             yield ()

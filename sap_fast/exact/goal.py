@@ -38,6 +38,10 @@ class Goal:
         """For a search among only some plans, whose bounds say nothing about the others."""
         return replace(self, bound=bound, covers_all_plans=False)
 
+    def roughly(self, gap: float) -> "Goal":
+        """For a search that only looks for a good plan, and is content with this gap."""
+        return replace(self.restricted(), gap=max(self.gap, gap))
+
     @property
     def limit(self) -> float:
         return next(iter(self.solution.aim.allowed), 0.0)

@@ -9,7 +9,7 @@ from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch, WorkBudget
 from sap_fast import reliability
 from sap_fast.evaluator import FastEvaluator
-from sap_fast.exact.branching import sketch_plans, solve_with_labels
+from sap_fast.exact.branching import solve_with_labels
 from sap_fast.exact.gap_closing import close_gap
 from sap_fast.exact.goal import Goal
 from sap_fast.exact.known_plans import KnownPlans
@@ -17,6 +17,7 @@ from sap_fast.exact.labels.feeders import Feeders, is_coupled
 from sap_fast.exact.labels.island_bounds import with_most_spared
 from sap_fast.exact.multiplier_search import search_multiplier
 from sap_fast.exact.pruning import without_dominated
+from sap_fast.exact.sketches import sketch_plans
 from sap_fast.exact.tables.coarse_blocks import coarsened, fits
 from sap_fast.exact.tables.zones import Zones
 from sap_fast.exact.terms import tree_of
@@ -53,9 +54,9 @@ def _seed_with_plain_ties(goal: Goal) -> None:
     options, place = tie_options(problem), 0 if problem.keep_existing else 1
     ties = tie_plan(options, (min(place, len(each) - 1) for each in options.values()))
     if aim.is_met(aim.of_plan({**fully_switched(problem), **ties}, reliability)):
-        evaluator, gap = FastEvaluator(problem, ties=ties), max(goal.gap, SEED_GAP)
+        evaluator = FastEvaluator(problem, ties=ties)
         with suppress(OutOfReach):
-            _solve_with_one_limit(replace(goal.restricted(), evaluator=evaluator, gap=gap))
+            _solve_with_one_limit(replace(goal.roughly(SEED_GAP), evaluator=evaluator))
 
 
 def _solve_with_one_limit(goal: Goal) -> None:
@@ -85,17 +86,23 @@ def _solve_with_one_limit(goal: Goal) -> None:
         budget = WorkBudget(watch, WORK_FOR_A_MESSAGE, is_fixed=True)
     feeders = Feeders(tree, budget, goal.best_genes)
     if feeders.is_large.any():
-        _bound_with_tables(tree, goal)
-        multiplier = sketch_plans(feeders, goal, WorkBudget(watch, WORK, is_fixed=True), multiplier)
+        multiplier = max(multiplier, _bound_with_tables(tree, goal))
+        multiplier = sketch_plans(tree, goal, multiplier)
     solve_with_labels(feeders, goal, budget, multiplier)
 
 
-def _bound_with_tables(tree: Tree, goal: Goal) -> None:
-    """A first bound, for a run that is stopped before a pass over the labels has ended."""
-    if not len(tree.series):
-        with suppress(OutOfReach):
+def _bound_with_tables(tree: Tree, goal: Goal) -> float:
+    """A first bound, for a run that is stopped before a pass over the labels has ended. It is too
+    rough to be worth refining. Returns a multiplier to start from."""
+    with suppress(OutOfReach):
+        if not len(tree.series):
             hopeful = with_most_spared(tree)
-            _solve_with_tables(hopeful if fits(hopeful) else coarsened(hopeful)[1], goal)
+            zones = Zones(hopeful if fits(hopeful) else coarsened(hopeful)[1], goal.watch)
+            known_plans = KnownPlans(zones)
+            for bracket in search_multiplier(known_plans, known_plans.everything, goal):
+                if bracket.high:
+                    return bracket.high.multiplier
+    return 0.0
 
 
 def _solve_with_tables(tree: Tree, goal: Goal, budget: WorkBudget | None = None) -> float:

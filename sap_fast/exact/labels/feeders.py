@@ -22,7 +22,7 @@ from sap_fast.exact.pruning import without_unprofitable
 from sap_fast.exact.tree import OBJECTIVE, Tree, lagrangian
 from sap_fast.exact.undominated import undominated
 
-FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 1024, 4, 100_000
+SKETCH_WIDTH, FIRST_WIDTH, WIDTH_GROWTH, MAX_WIDTH = 256, 1024, 4, 100_000
 # In a part with DG and more nodes than this, rates are capped, at first this share over the best
 # plan's.
 LARGE_PART, FIRST_ROOM = 700, 0.4
@@ -44,7 +44,8 @@ def is_coupled(tree: Tree) -> Bools:
 
 
 class Feeders:
-    """`best_genes` gives the genes that have a switch in the best plan so far."""
+    """`best_genes` gives the genes that have a switch in the best plan so far. A sketch is searched
+    quickly, among the likely islands, so its bounds prove nothing."""
 
     def __init__(
         self,
@@ -52,10 +53,11 @@ class Feeders:
         budget: WorkBudget,
         best_genes: Callable[[], Ints],
         width: int | None = None,
+        is_sketch: bool = False,
     ) -> None:
         self.tree, self._budget, self._best_genes = tree, budget, best_genes
-        self._width, self._counts, self._remote_margin = width or FIRST_WIDTH, 1, 0.0
-        self._is_sketch = False
+        self._width = width or (SKETCH_WIDTH if is_sketch else FIRST_WIDTH)
+        self._is_sketch, self._counts, self._remote_margin = is_sketch, 1, 0.0
         coupled, parent = is_coupled(tree), tree.tour.parent
         self._is_head = (tree.trips & ~(coupled & coupled[parent])) | (parent < 0)
         self.part = numbered(tree.tour.nearest_marked(self._is_head))
@@ -79,12 +81,6 @@ class Feeders:
         other = copy(self)
         other._counts, other._remote_margin = counts, remote_margin
         other.counted = self.counted | (np.arange(len(self.counted)) == part)
-        return other
-
-    def sketching(self, budget: WorkBudget) -> "Feeders":
-        """The same parts, searched quickly among the likely islands. Its bounds prove nothing."""
-        other = copy(self)
-        other._is_sketch, other._budget = True, budget
         return other
 
     def solve(self, multiplier: float, active: Bools) -> Plans:

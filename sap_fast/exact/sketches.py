@@ -1,0 +1,44 @@
+"""Where full passes over the labels take long, quick ones first find a good plan."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from sap.search.watch import OutOfReach, WorkBudget
+from sap_fast.evaluator import NONE
+from sap_fast.exact.branching import FIRST_STEP, solve_with_labels
+from sap_fast.exact.goal import Goal
+from sap_fast.exact.known_plans import KnownPlans
+from sap_fast.exact.labels.feeders import Feeders
+from sap_fast.exact.multiplier_search import search_multiplier
+from sap_fast.exact.tree import Tree
+
+SKETCH_GAP, SKETCH_WORK = 0.005, 4e8
+SHORTLIST_GAP, SHORTLIST_WORK = 0.002, 5e7
+
+
+def sketch_plans(tree: Tree, goal: Goal, multiplier: float) -> float:
+    """Hands in the plans that it finds, and returns their multiplier."""
+    budget = WorkBudget(goal.watch, SKETCH_WORK, is_fixed=True)
+    sketches = KnownPlans(Feeders(tree, budget, goal.best_genes, is_sketch=True))
+    rough = goal.roughly(SKETCH_GAP)
+    with suppress(OutOfReach):
+        for each in search_multiplier(sketches, sketches.everything, rough, multiplier, FIRST_STEP):
+            multiplier = each.best.multiplier
+    if multiplier:
+        _search_shortlist(sketches, goal.roughly(SHORTLIST_GAP), multiplier)
+    return multiplier
+
+
+def _search_shortlist(sketches: KnownPlans, goal: Goal, multiplier: float) -> None:
+    """The best plans at nearby multipliers may lie far to each side of the limit. The arcs that
+    they use are few enough for branching and margins, which find the plans in between."""
+    tree = sketches.parts.tree
+    is_listed = np.isin(tree.gene, goal.best_genes())
+    for plan in sketches.known(sketches.everything):
+        is_listed |= plan.kinds != NONE
+    barred = ~is_listed & (np.arange(len(tree.option_cost)) != NONE)[:, None]
+    budget = WorkBudget(goal.watch, SHORTLIST_WORK, is_fixed=True)
+    shortlist = Feeders(tree.barring(barred).contracted(), budget, goal.best_genes, is_sketch=True)
+    with suppress(OutOfReach):
+        solve_with_labels(shortlist, goal, budget, multiplier)
