@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sap.network.plan import Plan
+from sap.search.chromosome import Chromosome
 from sap.search.solution import Solution
 from sap.search.watch import OutOfReach, Watch
 from sap_fast import reliability
@@ -69,8 +70,11 @@ class Goal:
             self.solution.prove(bound)
 
     def offer(self, genes: Ints, kinds: Ints, ties: Plan | None = None) -> None:
+        self.offer_chromosome(self.evaluator.chromosome(genes, kinds), ties)
+
+    def offer_chromosome(self, chromosome: Chromosome, ties: Plan | None = None) -> None:
         evaluator = self.evaluator
-        switches = evaluator.genes.decode(evaluator.chromosome(genes, kinds))
+        switches = evaluator.genes.decode(chromosome)
         self.solution.consider(
             {**switches, **(evaluator.ties if ties is None else ties)}, reliability
         )

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from sap.search.walk import Walk
 from sap.search.watch import OutOfReach, WorkBudget
 from sap_fast.evaluator import NONE
 from sap_fast.exact.branching import FIRST_STEP, solve_with_labels
@@ -14,11 +15,13 @@ from sap_fast.exact.multiplier_search import search_multiplier
 from sap_fast.exact.tree import Tree
 
 SKETCH_GAP, SKETCH_WORK = 0.005, 4e8
-SHORTLIST_GAP, SHORTLIST_WORK = 0.002, 5e7
+SHORTLIST_GAP, SHORTLIST_WORK = 0.002, 1e8
+POLISH_WORK = 2e7
 
 
 def sketch_plans(tree: Tree, goal: Goal, multiplier: float) -> float:
     """Hands in the plans that it finds, and returns their multiplier."""
+    _polish(goal)
     budget = WorkBudget(goal.watch, SKETCH_WORK, is_fixed=True)
     sketches = KnownPlans(Feeders(tree, budget, goal.best_genes, is_sketch=True))
     rough = goal.roughly(SKETCH_GAP)
@@ -27,7 +30,23 @@ def sketch_plans(tree: Tree, goal: Goal, multiplier: float) -> float:
             multiplier = each.best.multiplier
     if multiplier:
         _search_shortlist(sketches, goal.roughly(SHORTLIST_GAP), multiplier)
+        _polish(goal)
     return multiplier
+
+
+def _polish(goal: Goal) -> None:
+    """Single moves add islands to a plan from the tables, and spend what is left of the limit."""
+    evaluator = goal.evaluator
+    if evaluator.problem.minimize != "cost":
+        return
+    start = evaluator.genes.encode(goal.solution.switches)
+    budget = WorkBudget(goal.watch, POLISH_WORK, is_fixed=True)
+    walk = Walk(evaluator, start, 0.0, keeps_limit=True, budget=budget)
+    try:
+        with suppress(OutOfReach):
+            walk.run()
+    finally:
+        goal.offer_chromosome(walk.chromosome)
 
 
 def _search_shortlist(sketches: KnownPlans, goal: Goal, multiplier: float) -> None:
