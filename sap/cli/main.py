@@ -5,6 +5,8 @@ Nearly all imports wait until `main` runs, since before that Ctrl-C would print 
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import sys
 import warnings
@@ -60,6 +62,9 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        # The process is about to end anyway, and a last collection would walk the whole network.
+        atexit.register(gc.freeze)
     try:
         return _with_streams(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:

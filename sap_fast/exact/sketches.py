@@ -1,4 +1,4 @@
-"""Where full passes over the labels take long, quick ones first find a good plan."""
+"""Where full passes over the labels take long, quick ones first find a good plan and bound."""
 
 from contextlib import suppress
 
@@ -17,10 +17,12 @@ from sap_fast.exact.tree import Tree
 SKETCH_GAP, SKETCH_WORK = 0.005, 4e8
 SHORTLIST_GAP, SHORTLIST_WORK = 0.002, 1e8
 POLISH_WORK = 2e7
+# A gap wider than this is worth a pass that gives only a bound, in case no full pass ever ends.
+WIDE_GAP = 0.2
 
 
 def sketch_plans(tree: Tree, goal: Goal, multiplier: float) -> float:
-    """Hands in the plans that it finds, and returns their multiplier."""
+    """Hands in what it finds, and returns the multiplier of its plans."""
     _polish(goal)
     budget = WorkBudget(goal.watch, SKETCH_WORK, is_fixed=True)
     sketches = KnownPlans(Feeders(tree, budget, goal.best_genes, is_sketch=True))
@@ -28,6 +30,10 @@ def sketch_plans(tree: Tree, goal: Goal, multiplier: float) -> float:
     with suppress(OutOfReach):
         for each in search_multiplier(sketches, sketches.everything, rough, multiplier, FIRST_STEP):
             multiplier = each.best.multiplier
+    if goal.bound < (1 - WIDE_GAP) * goal.target:
+        feeders = Feeders(tree, WorkBudget(goal.watch, SKETCH_WORK, is_fixed=True), goal.best_genes)
+        with suppress(OutOfReach):
+            goal.prove(feeders.rough_bound(multiplier, goal.limit))
     if multiplier:
         _search_shortlist(sketches, goal.roughly(SHORTLIST_GAP), multiplier)
         _polish(goal)

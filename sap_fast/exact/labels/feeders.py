@@ -16,7 +16,7 @@ from sap_fast.exact.labels.rate_caps import rates_under
 from sap_fast.exact.labels.rows import MARK, REMOTES, covers_of
 from sap_fast.exact.labels.search import LabelSearch, Wanted
 from sap_fast.exact.labels.surplus_rounding import Rounding
-from sap_fast.exact.parts import Front, Plans, numbered
+from sap_fast.exact.parts import BestPlan, Front, Plans, numbered
 from sap_fast.exact.plan_trail import Trail
 from sap_fast.exact.pruning import without_unprofitable
 from sap_fast.exact.tree import OBJECTIVE, Tree, lagrangian
@@ -84,13 +84,8 @@ class Feeders:
         return other
 
     def solve(self, multiplier: float, active: Bools) -> Plans:
-        shape = self._counts, len(active)
-        kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
-        plans = Plans(kinds, np.zeros((len(self.tree.options), *shape)), np.full(shape, np.inf))
-        plans.pairs[OBJECTIVE] = np.inf
         wanted = self._wanted(multiplier, 0.0, upward=not self._is_sketch)
-        is_unreal = self._enter_best(plans, wanted, active)
-        plans.bounds[:] = lagrangian(plans.pairs, multiplier)
+        plans, is_unreal = self._first_pass(wanted, active)
         if is_unreal.any():
             wanted = self._wanted(multiplier, 0.0, upward=False)
             plans.pairs[OBJECTIVE, is_unreal] = np.inf
@@ -98,6 +93,23 @@ class Feeders:
         with_fewer = np.minimum.accumulate(plans.bounds, axis=0) + self._remote_margin
         np.minimum(plans.bounds, with_fewer, out=plans.bounds)
         return plans
+
+    def rough_bound(self, multiplier: float, limit: float) -> float:
+        """From one pass that rounds up as coarsely as in a small part, and so gives no plan."""
+        wanted = Wanted(multiplier, rounding=Rounding(self._width, upward=True))
+        plans, _ = self._first_pass(wanted, np.ones_like(self.counted))
+        kinds = plans.kinds[0].astype(np.intp)
+        best = BestPlan(self, multiplier, kinds, plans.pairs[:, 0], plans.bounds.min(axis=0))
+        return best.lower_bound(limit)
+
+    def _first_pass(self, wanted: Wanted, active: Bools) -> tuple[Plans, Bools]:
+        shape = self._counts, len(active)
+        kinds = np.zeros((self._counts, len(self.tree)), dtype=np.int8)
+        plans = Plans(kinds, np.zeros((len(self.tree.options), *shape)), np.full(shape, np.inf))
+        plans.pairs[OBJECTIVE] = np.inf
+        is_unreal = self._enter_best(plans, wanted, active)
+        plans.bounds[:] = lagrangian(plans.pairs, wanted.multiplier)
+        return plans, is_unreal
 
     def _wanted(self, multiplier: float, margin: float, upward: bool) -> Wanted:
         width = self._width * (self._counts + 1) // 2 * (2 if margin else 1)
