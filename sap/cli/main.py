@@ -8,6 +8,7 @@ from __future__ import annotations
 import atexit
 import gc
 import importlib
+import os
 import sys
 import warnings
 
@@ -34,6 +35,7 @@ COMMANDS = {
     "instances": "list the networks known by name, or download them",
 }
 EXIT_INFEASIBLE, EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_BROKEN_PIPE = 1, 2, 130, 141
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
@@ -63,8 +65,7 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        # The process is about to end anyway, and a last collection would walk the whole network.
-        atexit.register(gc.freeze)
+        _tune_own_process()
     try:
         return _with_streams(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
@@ -72,6 +73,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         tell("sap: interrupted")
         return EXIT_INTERRUPTED
+
+
+def _tune_own_process() -> None:
+    """A program that calls `main` with arguments keeps its own settings."""
+    # A network is many objects and few cycles, so collections only cost time, the last one too.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    # No matrix here is large enough to repay starting threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _with_streams(arguments: list[str]) -> int:
