@@ -9,9 +9,9 @@ from sap.search.watch import Watch, WorkBudget
 from sap.solving.methods import solve_problem
 from sap.studies.synthetic import generate, unbranched
 from sap_fast.evaluator import FastEvaluator
-from sap_fast.exact import branching, goal, solver
+from sap_fast.exact import branching, goal, sketches, solver
 from sap_fast.exact.known_plans import KnownPlans
-from sap_fast.exact.labels import feeders
+from sap_fast.exact.labels import dominance, feeders
 from sap_fast.exact.labels.island_bounds import with_most_spared
 from sap_fast.exact.tables import coarse_blocks as coarse
 from sap_fast.exact.tables.zones import Zones
@@ -62,6 +62,38 @@ def test_capped_rates_give_valid_bounds_and_real_plans(monkeypatch, seed, transf
     assert least == pytest.approx(best)
     assert bound <= best + 1e-6 <= found + 2e-6
     assert hopeful.at(0.0, hopeful.everything).bounds.sum() <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", [68, 317])
+def test_a_label_without_a_generator_is_rounded_up_safely(monkeypatch, seed):
+    """In these feeders, such a label takes the place of one that the best plan needs."""
+    network = generate(80, 1, seed=seed, dg_share=70)
+    problem = problem_of(network, parameters=Parameters(energy_cost_per_mwh=3000))
+    tree = tree_of(FastEvaluator(problem), Aim(problem))
+    monkeypatch.setattr(dominance, "FEW_LABELS", 0)
+
+    def bound(width):
+        parts = feeders.Feeders(tree, WorkBudget(Watch(), 1e9), lambda: tree.gene, width)
+        return parts.rough_bound(0.0, 0.0)
+
+    assert max(bound(2), bound(4)) <= bound(100_000) + 1e-6
+
+
+@pytest.mark.parametrize("step", ["_polish", "_search_shortlist", "rough_bound"])
+def test_each_quick_step_narrows_the_gap_of_a_large_feeder(with_dg, monkeypatch, step):
+    problem, best = with_dg
+    monkeypatch.setattr(feeders, "LARGE_PART", 0)
+    monkeypatch.setattr(sketches, "WIDE_GAP", 0)
+    monkeypatch.setattr(solver, "solve_with_labels", lambda *_: None)
+    if step == "_polish":
+        monkeypatch.setattr(sketches, "SKETCH_WORK", 0)
+        monkeypatch.setattr(sketches, "SHORTLIST_WORK", 0)
+    else:
+        monkeypatch.setattr(sketches, "POLISH_WORK", 0)
+    with_step = solve_problem(problem, FAST, gap=0)
+    monkeypatch.setattr(feeders.Feeders if step == "rough_bound" else sketches, step, lambda *_: 0)
+    assert brackets(with_step, best.total_cost)
+    assert with_step.gap < solve_problem(problem, FAST, gap=0).gap
 
 
 @pytest.mark.parametrize("work", [0, 1e6, 3e6])
