@@ -71,6 +71,12 @@ class Tree:
     def is_tie_end(self) -> Bools:
         return cast(Bools, self.tie_ends.any(axis=0))
 
+    def network_nodes(self, node_of_gene: Ints) -> Ints:
+        """The node of the network that each of these stands for."""
+        return np.where(
+            self.gene < 0, -1 - self.gene, np.append(node_of_gene, 0)[self.gene.clip(0)]
+        )
+
     def ending_at(self, acts: Acts) -> list[int]:
         return [place for place, wait in enumerate(self.waits) if wait.ends_at == acts]
 

@@ -32,7 +32,10 @@ class Study:
 def read_study(path: FilePath) -> Study:
     """`path` may also be the name of a shipped study."""
     if not os.path.exists(path):
-        path = shipped_studies().get(str(path).removesuffix(".toml"), path)
+        name, shipped = str(path).removesuffix(".toml"), shipped_studies()
+        if name not in shipped and (hint := suggestion(name, shipped)):
+            raise InputError(f"{path}: neither a file nor a shipped study{hint}")
+        path = shipped.get(name, path)
     text = read_text(path)
 
     def error(key: str, cause: str) -> InputError:

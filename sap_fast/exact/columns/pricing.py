@@ -38,14 +38,13 @@ class Pricing:
         tree, self._genes = self._tree, len(goal.evaluator.node)
         self.ties = TieChoices(self._aim, ways)
         nodes = np.append(goal.evaluator.node, [way.end.near for way in ways]).astype(np.intp)
-        self._limit_at = limit_at[
-            :, np.where(tree.gene < 0, -1 - tree.gene, np.append(nodes, 0)[tree.gene.clip(0)])
-        ]
+        self._limit_at = limit_at[:, tree.network_nodes(nodes)]
         self._ends, self._best_genes = np.flatnonzero(tree.is_tie_end), goal.best_genes
         self._part = Feeders(tree, budget, goal.best_genes).part
         self.parts = int(self._part.max()) + 1
         self.fixed, self.allowed = tree.fixed[: len(self._aim.figures)], np.array(self._aim.allowed)
         self._last: tuple[Tree, Floats] | None = None
+        self.noise = 0.0
 
     def nothing(self) -> Duals:
         return Duals(np.zeros(len(self.allowed)), np.zeros((len(LEVELS), len(self._ends))))

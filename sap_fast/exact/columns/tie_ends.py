@@ -35,7 +35,7 @@ def with_tie_ends(tree: Tree, evaluator: FastEvaluator) -> tuple[Tree, list[Way]
     ways = ways_of(problem, evaluator.arrays.tour, ends)[0] if problem.place_ties else []
     if not ways:
         return tree, ways
-    node = np.where(tree.gene < 0, -1 - tree.gene, np.append(evaluator.node, 0)[tree.gene.clip(0)])
+    node = tree.network_nodes(evaluator.node)
     nearest = evaluator.arrays.tour.nearest(node, tree.tour)
     ways.sort(key=lambda way: nearest[way.end.near])
     above = nearest[[way.end.near for way in ways]]
