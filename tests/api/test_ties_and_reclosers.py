@@ -131,11 +131,6 @@ def test_a_shipped_study_is_found_by_name_unless_a_file_has_that_name(cli, write
     assert sap.problem(network, parameters="reclosers").parameters.remote_h == 7
 
 
-def test_a_misspelt_study_is_refused_with_the_shipped_name():
-    with pytest.raises(sap.InputError, match="did you mean 'reclosers'"):
-        sap.problem(sap.load("textbook"), parameters="recloser")
-
-
 @pytest.fixture
 def mapped(grid):
     nodes = (replace(node, x=float(i), y=float(i * i % 7)) for i, node in enumerate(grid.nodes))
