@@ -74,7 +74,11 @@ def test_evaluate_exits_0_on_an_infeasible_plan(cli):
         (["tune", "town", "--config", "reclosers"], "does not model reclosers"),
         (["solve", "town", "--place-ties", "--method", "memetic"], "not model the placing of"),
         (["solve", "town", "--budget", -1], "budget must be a finite number"),
-        (["solve", "town", "--config", "recloser"], "did you mean 'reclosers'"),
+        (["solve", "town", "--config", "missing.toml"], "missing.toml: cannot be read"),
+        (
+            ["solve", "town", "--config", "recloser"],
+            "recloser: neither a file nor a shipped study; did you mean 'reclosers'?",
+        ),
         (["solve", "town", "--report", "page.pdf"], "must end in .html"),
         (["solve", "town", "--column", "load_kw"], "expected OURS=THEIRS"),
         (["solve", "town", "--column", "x=a", "--column", "x=b"], "two headers"),
